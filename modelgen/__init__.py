@@ -1,0 +1,1 @@
+"""Energy-project financial models as live-formula Excel workbooks."""

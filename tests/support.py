@@ -1,0 +1,6 @@
+"""What the tests of every part need."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
