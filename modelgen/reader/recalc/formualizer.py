@@ -1,0 +1,88 @@
+"""formualizer: starts at once and is quick, but lacks some of what other people's workbooks use."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import formualizer
+from formualizer import LiteralValue
+
+from modelgen.errors import ModelgenError
+from modelgen.reader.addresses import Key
+from modelgen.reader.book import Book, CellError, Value
+from modelgen.reader.recalc.engine import Content, Edits, Engine, Formula, Values, all_values, changes
+
+_ERRORS = {
+    "Div": "#DIV/0!",
+    "Na": "#N/A",
+    "Name": "#NAME?",
+    "Null": "#NULL!",
+    "Num": "#NUM!",
+    "Ref": "#REF!",
+    "Value": "#VALUE!",
+}
+
+
+class Adapter(Engine):
+    name = "formualizer"
+
+    def lacks(self, function: str) -> bool:
+        return _lacks(function)
+
+    def _recalculate(self, book: Book, edits: Iterable[Edits], only: Sequence[Key] | None) -> Iterator[Values]:
+        try:
+            workbook = _load(book)
+            wanted = list(all_values(book)) if only is None else only
+            for change in changes(book, edits):
+                for key, content in change.items():
+                    _set(workbook, key, content)
+                workbook.evaluate_all()
+                fetch = workbook.get_value
+                keys = [*wanted, *change] if only is None else wanted
+                yield Values({key: raw if type(raw := fetch(*key)) is float else _value(raw) for key in keys})
+        except (ModelgenError, GeneratorExit, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # A Rust panic is no Exception.
+            raise self._failure(book, error) from error
+
+
+def _load(book: Book) -> formualizer.Workbook:
+    settings = formualizer.EvaluationConfig()
+    # The static check finds cycles in branches that are never taken.
+    settings.cycle_detection = "runtime"
+    settings.enable_parallel = False
+    config = formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
+    workbook = formualizer.Workbook.from_bytes(book.data, config=config)
+    workbook.set_temporal_egress("serial")
+    return workbook
+
+
+def _set(workbook: formualizer.Workbook, key: Key, content: Content) -> None:
+    if isinstance(content, Formula):
+        workbook.set_formula(*key, "=" + content.text)
+    elif content is None:
+        workbook.set_value(*key, LiteralValue.empty())
+    elif isinstance(content, str):
+        workbook.set_value(*key, LiteralValue.text(content))
+    else:
+        workbook.set_value(*key, content if isinstance(content, bool) else float(content))
+
+
+def _value(raw: Any) -> Value:
+    if raw is None or isinstance(raw, str | bool):
+        return raw
+    if isinstance(raw, dict):
+        kind = raw.get("kind", "Calc")
+        return CellError(_ERRORS.get(kind, f"#{kind.upper()}!"))
+    return _value(raw[0][0]) if isinstance(raw, list) else float(raw)
+
+
+@cache
+def _lacks(function: str) -> bool:
+    probe = formualizer.Workbook()
+    probe.add_sheet("Probe")
+    try:
+        probe.set_formula("Probe", 1, 1, f"={function}(1)")
+        return _value(probe.evaluate_cell("Probe", 1, 1)) == CellError("#NAME?")
+    except Exception as error:
+        return "#NAME?" in str(error)
