@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from modelgen.errors import ModelgenError
@@ -49,8 +50,8 @@ _CURRENCY = re.compile(
     r"usd|eur|gbp|jpy|cny|rmb|chf|aud|cad|nzd|sgd|hkd|sek|nok|dkk|pln|czk|huf|ron|try|rub|uah|brl|mxn|clp|cop|ars|"
     r"zar|ngn|kes|egp|mad|aed|sar|qar|ils|pkr|bdt|lkr|npr|idr|myr|thb|vnd|php|krw|twd"
 )
-_SWITCHES = dict.fromkeys(re.split(" ", "yes y true on 1 1.0 wahr ja vrai oui sí si verdadero vero sim हाँ हां"), True)
-_SWITCHES |= dict.fromkeys(re.split(" ", "no n false off 0 0.0 falsch nein faux non falso não nee नहीं"), False)
+_YES = re.compile(r"yes|y|true|on|1([.,]0{1,2})?|wahr|ja|vrai|oui|s[ií]|verdadero|vero|sim|हाँ|हां")
+_NO = re.compile(r"no|n|false|off|0([.,]0{1,2})?|falsch|nein|faux|non|falso|não|nee|नहीं")
 
 # Not NFKC, which would turn 10² into 102.
 _LOOKALIKES = str.maketrans(
@@ -60,6 +61,7 @@ _LOOKALIKES = str.maketrans(
     | {"’": "'", "ʼ": "'", "％": "%", "＋": "+", "．": ".", "，": ",", "￥": "¥", "\u095c": "ड़", "\u095b": "ज़"}
 )
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
+_NO_UNIT = Unit()
 _LONGEST = 400
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?")
 # A point straight after a letter ends an abbreviation: Rs.500 is not half a rupee.
@@ -136,12 +138,22 @@ def may_group_with_point(text: str) -> bool:
 
 
 def read_switch(text: str) -> bool:
-    try:
-        return _SWITCHES[_tidy(text)]
-    except KeyError:
-        raise ModelgenError(f"{quoted(text)} is neither yes nor no. Write yes or no, true or false, 1 or 0.") from None
+    if _YES.fullmatch(_tidy(text)):
+        return True
+    if _NO.fullmatch(_tidy(text)):
+        return False
+    raise ModelgenError(f"{quoted(text)} is neither yes nor no. Write yes or no, true or false, 1 or 0.")
 
 
+def unit_of(text: str) -> Unit | None:
+    """The unit that a number is typed with; None if the text is not a number."""
+    if _PLAIN.fullmatch(text):
+        return _NO_UNIT
+    typed = _take_apart(text)
+    return typed.unit if typed else None
+
+
+@lru_cache(maxsize=256)
 def read_unit(text: str) -> Unit | None:
     """What "₹ Cr", "%" or "Mio. EUR" does to a number; None if a word is unknown or the words clash."""
     words = [word or symbol for word, symbol in _WORDS.findall(_tidy(text))]
@@ -206,7 +218,7 @@ def _take_apart(text: str) -> _Typed | None:
         return None
     before, digits, exponent, after = parts.groups()
     sign = _sign("".join(_SIGNS.findall(before)), "".join(_SIGNS.findall(after)))
-    unit = read_unit(_SIGNS.sub(" ", f"{before} {after}")) if before or after else Unit()
+    unit = read_unit(_SIGNS.sub(" ", f"{before} {after}"))
     readings = {mark: plain for mark in _MARKS if (plain := _plain_digits(digits, mark, exponent is None))}
     if sign is None or unit is None or not readings or _starts_with_scale(before):
         return None
@@ -216,7 +228,7 @@ def _take_apart(text: str) -> _Typed | None:
 
 def _starts_with_scale(before: str) -> bool:
     """B12 and L5 are labels, not billions and lakhs."""
-    unit = read_unit(_SIGNS.sub(" ", before)) if before else Unit()
+    unit = read_unit(_SIGNS.sub(" ", before))
     return unit is None or (unit.power > 0 and not unit.currency)
 
 
@@ -283,7 +295,7 @@ def _split_tight(inside: str, decimal_mark: DecimalMark | None, is_bracketed: bo
         return pieces
     parts, whole = [_take_apart(piece) for piece in pieces], _take_apart(inside)
     # "000" is no item, and the items of a list are written alike: "1,250 Cr" is not 1 and 250 Cr.
-    units = {part.unit != Unit() for part in parts if part}
+    units = {part.unit != _NO_UNIT for part in parts if part}
     if not all(parts) or len(units) > 1 or any(_LEADING_ZERO.match(piece) for piece in pieces[1:]):
         if whole is None and all(parts):
             raise _unclear_list(inside)

@@ -25,7 +25,7 @@ _CONTROL = r"[\x00-\x08\x0e-\x19\x1c-\x1f]"
 _GARBLED = (
     r"[À-ÖØ-öø-ÿ]{4}|\b[À-ÖØ-öø-ÿ]{3}\b"  # Cyrillic, Greek, Hebrew, Arabic
     r"|[^\x00-\x7f\xa0]{5}"  # Chinese, Japanese, Korean, Thai
-    r"|[^\W\d_][¡-¬¯±³¶¸¹¼-¿ƒ†‡ˆ‰˜„‚][^\W\d_]|[£¥¯][a-zà-ÿ]{2}|[a-z]{2}[¹¿]"  # Central European, DOS
+    r"|[^\W\d_][¡-¬¯±³¶¸¹¼-¿ƒ†‡ˆ‰˜„‚][^\W\d_]|[£¥¯](?:[à-ÿ]|[a-z][à-ÿ])|[a-z]{2}[¹¿]"  # Central European, DOS
     r"|Ÿ|[a-z][À-ÖØ-ÞŠŒŽ](?![A-Z])"  # Macintosh
     r"|[ÂÃ][\xa0-¿]|â[€‚]|à[¤¥]"  # UTF-8, with a line pasted in from elsewhere
     r"|\ufffd"
