@@ -62,7 +62,8 @@ class Grid(NamedTuple):
 
 def text_grid(text: str, place: str, likeness: Callable[[Line], tuple[int, int]]) -> Grid:
     """Split at the delimiter under which some line looks most like the header."""
-    lines = text.split("\n")
+    # A table pasted from a chat or a wiki comes between fences.
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     if declared := _DECLARED_DELIMITER.fullmatch(lines[0]):
         return Grid(place, _split(["", *lines[1:]], declared[1]), declared[1])
 

@@ -209,6 +209,7 @@ def _unfused(word: str) -> tuple[str, ...]:
     return (word,)
 
 
+@lru_cache(maxsize=4096)
 def _take_apart(text: str) -> _Typed | None:
     if len(text) > _LONGEST:
         return None
@@ -259,7 +260,7 @@ def _customary_mark(text: str, typed: _Typed) -> DecimalMark:
     decimal, whole = sorted(typed.readings.values(), key=lambda digits: "." not in digits)
     raise ModelgenError(
         f"{quoted(text)} could be {whole} or {decimal}, and no other number shows which decimal mark is meant. "
-        f"Write it with {whole} or {decimal}0."
+        f"Write {whole} for the first, or {decimal}0 for the second."
     )
 
 
@@ -297,7 +298,8 @@ def _split_tight(inside: str, decimal_mark: DecimalMark | None, is_bracketed: bo
     # "000" is no item, and the items of a list are written alike: "1,250 Cr" is not 1 and 250 Cr.
     units = {part.unit != _NO_UNIT for part in parts if part}
     if not all(parts) or len(units) > 1 or any(_LEADING_ZERO.match(piece) for piece in pieces[1:]):
-        if whole is None and all(parts):
+        has_foreign_comma = whole is not None and decimal_mark == "." and "." not in whole.readings
+        if all(parts) and (whole is None or has_foreign_comma):
             raise _unclear_list(inside)
         return [inside]
     if decimal_mark == "," and "," in inside:

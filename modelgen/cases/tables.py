@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 __all__ = ["CARRY_ALL", "Row", "Table", "read_table"]
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "gesamtergebnis", "average")
 
 
 @dataclass(slots=True)
@@ -167,6 +168,8 @@ class _RowReader:
                 _put(row.cells, column.name, column.item, self._value(cell, at))
             except ModelgenError as error:
                 problems.append(f"{self._grid.place_of(line.number, at)}, {column.name}: {error}")
+        if line is self._lines[-1] and (name := str(row.cells.get(NAME))).casefold().rstrip(":") in _TOTALS:
+            problems.append(f"{row.place}: {quoted(name)} looks like a summary, not a case. Delete or rename the row.")
         row.problem = next(filter(None, problems), None)
         return row
 

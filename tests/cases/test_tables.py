@@ -66,6 +66,7 @@ def read(tmp_path_factory):
         "name,Capex (₹ Cr),Discount rate (%)\n007,2.25,12.5\nSüd,,7%",
         "name;Capex [Mio. €];Rate in %\n007;22,5;12,5\nSüd;;7",
         "name,capex ($'000),rate\n007,22500,0.125\nSüd,,0.07",
+        "```csv\nname,capex,rate\n007,22500000,0.125\nSüd,,0.07\n```",
         ",name,capex,rate\n0,007,22500000,0.125\n1,Süd,,0.07",
         "name,capex,rate\n007,22500000,0.125,\nSüd,,0.07,",
     ],
@@ -141,6 +142,10 @@ def test_names_carried_columns_and_lists_settle_no_mark(read):
     assert (table.decimal_mark, table.columns, table.carried_columns) == (None, ("name", "flows", "capex"), ("Note",))
     assert table.rows[0].carried == {"Note": " 2,5"}
     assert table.rows[0].place_of("capex").endswith("t.csv, line 2, capex")
+
+
+def test_a_row_of_totals_is_not_taken_for_a_case(read):
+    assert "looks like a summary" in read("name,capex\na,1\nb,2\nTotal,3").rows[-1].problem
 
 
 def test_options(read):
