@@ -97,6 +97,16 @@ class Sheet:
     def _lines(self) -> tuple[list[int], list[int]]:
         return list(self.rows), list(self.columns)
 
+    def trimmed(self, area: Area) -> Area | None:
+        """The area without the empty rows and columns at its edges, or None if that leaves nothing."""
+        rows = self.columns.get(area.left, []) if area.width == 1 else self._lines[0]
+        columns = self.rows.get(area.top, []) if area.height == 1 else self._lines[1]
+        top, bottom = bisect_left(rows, area.top), bisect_right(rows, area.bottom) - 1
+        left, right = bisect_left(columns, area.left), bisect_right(columns, area.right) - 1
+        if top > bottom or left > right:
+            return None
+        return Area(area.sheet, rows[top], columns[left], rows[bottom], columns[right])
+
     def filled(self, area: Area) -> Iterator[Position]:
         """The filled cells of an area in reading order. Empty cells cost nothing."""
         rows, columns = self._lines
@@ -128,6 +138,7 @@ class Book:
     """The files that formulas call [1], [2] and so on."""
     calculation: dict[str, str] = field(default_factory=dict)
     """The file's calculation settings, such as `calcMode` and `iterate`."""
+    counts_from_1904: bool = False
     converted: bool = False
 
     def value(self, sheet: str, row: int, column: int) -> Value:

@@ -66,6 +66,7 @@ def _read(data: bytes, name: str) -> Book:
         book.external_links.append(next((link.target for link in targets), ""))
     for entry in root.iterfind("calcPr"):
         book.calculation = dict(entry.attrib)
+    book.counts_from_1904 = any(is_on(entry.get("date1904")) for entry in root.iterfind("workbookPr"))
     for part in package.linked("", "custom-properties"):
         book.properties = {
             entry.get("name", ""): unescape("".join(value.text or "" for value in entry))

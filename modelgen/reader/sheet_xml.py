@@ -7,7 +7,7 @@ from modelgen import limits
 from modelgen.reader.addresses import LAST_COLUMN, Area, Position, address, column_number, parse_address
 from modelgen.reader.book import Cell, CellError, DataTable, Sheet, Value
 from modelgen.reader.package import Package, is_on, local_name, unescape, xml_parser
-from modelgen.reader.tokens import Token, copy_tokens, nesting_depth, tokenize
+from modelgen.reader.tokens import Copier, nesting_depth, tokenize
 
 _DIGITS = "0123456789"
 _DAY_ZERO = datetime(1899, 12, 30)
@@ -56,7 +56,7 @@ class SheetReader:
         self.stored: str | None = None
         self.phonetic = False
         self.text: list[str] = []
-        self.shared: dict[str, tuple[Position, list[Token]]] = {}
+        self.shared: dict[str, Copier] = {}
         self.copies: list[tuple[Position, str]] = []
 
     def read(self, package: Package) -> None:
@@ -155,7 +155,7 @@ class SheetReader:
             )
         kind = attributes.get("t")
         if kind == "shared" and text:
-            self.shared[attributes.get("si", "")] = position, tokenize(text)
+            self.shared[attributes.get("si", "")] = Copier(tokenize(text), *position)
         elif kind == "shared":
             self.copies.append((position, attributes.get("si", "")))
         elif kind in ("array", "dataTable"):
@@ -172,9 +172,8 @@ class SheetReader:
         for (row, column), group in self.copies:
             if group not in self.shared:
                 raise ValueError(f"{self.sheet.name}!{address(row, column)} copies a formula that isn't there")
-            (first_row, first_column), tokens = self.shared[group]
             _, value, style = cells[row, column]
-            cells[row, column] = Cell(copy_tokens(tokens, row - first_row, column - first_column), value, style)
+            cells[row, column] = Cell(self.shared[group].at(row, column), value, style)
 
 
 def _serial_date(text: str) -> float:

@@ -1,5 +1,6 @@
 """Formula text as formualizer's tokens, and copying a formula to another cell."""
 
+import re
 from collections.abc import Iterable
 from itertools import accumulate
 from typing import Literal, NamedTuple
@@ -7,10 +8,12 @@ from typing import Literal, NamedTuple
 import formualizer
 from formualizer import TokenSubType, TokenType
 
+from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, column_letters, column_number
 from modelgen.reader.references import Reference, parse_reference
 
 TokenKind = Literal["reference", "name", "function", "number", "text", "error", "space", "other"]
 
+_COORDINATES = re.compile(r"\$?[A-Za-z]+|\$?[0-9]+|:")
 _OPERANDS: dict[int, TokenKind] = {
     int(TokenSubType.Number): "number",  # type: ignore[call-overload]
     int(TokenSubType.Text): "text",  # type: ignore[call-overload]
@@ -51,13 +54,46 @@ def function_name(text: str) -> str:
     return text.rstrip("(").upper().removeprefix("_XLFN.").removeprefix("_XLWS.")
 
 
-def copy_tokens(tokens: Iterable[Token], down: int, across: int) -> str:
-    return "".join([str(reference.moved(down, across)) if reference else text for _, text, reference in tokens])
+class Copier:
+    """A formula, ready to be copied to many cells. Like Excel's shared formulas, it wraps at the sheet's edge."""
+
+    def __init__(self, tokens: Iterable[Token], row: int, column: int) -> None:
+        self._pieces: list[str] = []
+        self._rows: list[tuple[int, int]] = []
+        self._columns: list[tuple[int, int]] = []
+        settled = ""
+        for kind, text, _ in tokens:
+            if kind != "reference":
+                settled += text
+                continue
+            sheet, mark, corners = text.rpartition("!")
+            settled += sheet + mark
+            for piece in _COORDINATES.findall(corners):
+                if piece.isalnum():
+                    moving, offset = (
+                        (self._rows, int(piece) - row)
+                        if piece.isdigit()
+                        else (self._columns, column_number(piece) - column)
+                    )
+                    moving.append((len(self._pieces) + 1, offset - 1))
+                    self._pieces += settled, piece
+                    settled = ""
+                else:
+                    settled += piece
+        self._pieces.append(settled)
+
+    def at(self, row: int, column: int) -> str:
+        pieces = self._pieces.copy()
+        for index, offset in self._rows:
+            pieces[index] = str((row + offset) % LAST_ROW + 1)
+        for index, offset in self._columns:
+            pieces[index] = column_letters((column + offset) % LAST_COLUMN + 1)
+        return "".join(pieces)
 
 
 def copy_formula(formula: str, down: int, across: int) -> str:
     """The formula as it reads when copied so many rows down and columns across."""
-    return copy_tokens(tokenize(formula), down, across)
+    return Copier(tokenize(formula), 0, 0).at(down, across)
 
 
 def nesting_depth(formula: str) -> int:

@@ -35,11 +35,11 @@ class Adapter(Engine):
             wanted = list(all_values(book)) if only is None else only
             for change in changes(book, edits):
                 for key, content in change.items():
-                    _set(workbook, key, content)
+                    write_content(workbook, key, content)
                 workbook.evaluate_all()
                 fetch = workbook.get_value
                 keys = [*wanted, *change] if only is None else wanted
-                yield Values({key: raw if type(raw := fetch(*key)) is float else _value(raw) for key in keys})
+                yield Values({key: raw if type(raw := fetch(*key)) is float else read_value(raw) for key in keys})
         except (ModelgenError, GeneratorExit, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A Rust panic is no Exception.
@@ -57,7 +57,7 @@ def _load(book: Book) -> formualizer.Workbook:
     return workbook
 
 
-def _set(workbook: formualizer.Workbook, key: Key, content: Content) -> None:
+def write_content(workbook: formualizer.Workbook, key: Key, content: Content) -> None:
     if isinstance(content, Formula):
         workbook.set_formula(*key, "=" + content.text)
     elif content is None:
@@ -68,13 +68,13 @@ def _set(workbook: formualizer.Workbook, key: Key, content: Content) -> None:
         workbook.set_value(*key, content if isinstance(content, bool) else float(content))
 
 
-def _value(raw: Any) -> Value:
+def read_value(raw: Any) -> Value:
     if raw is None or isinstance(raw, str | bool):
         return raw
     if isinstance(raw, dict):
         kind = raw.get("kind", "Calc")
         return CellError(_ERRORS.get(kind, f"#{kind.upper()}!"))
-    return _value(raw[0][0]) if isinstance(raw, list) else float(raw)
+    return read_value(raw[0][0]) if isinstance(raw, list) else float(raw)
 
 
 @cache
@@ -83,6 +83,6 @@ def _lacks(function: str) -> bool:
     probe.add_sheet("Probe")
     try:
         probe.set_formula("Probe", 1, 1, f"={function}(1)")
-        return _value(probe.evaluate_cell("Probe", 1, 1)) == CellError("#NAME?")
+        return read_value(probe.evaluate_cell("Probe", 1, 1)) == CellError("#NAME?")
     except Exception as error:
         return "#NAME?" in str(error)

@@ -1,0 +1,1 @@
+"""One rule a file. Any function here that is marked with `@rule` runs in every audit."""
