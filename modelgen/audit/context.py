@@ -9,6 +9,7 @@ from modelgen.audit.labels import Labels
 from modelgen.audit.recalculation import Recalculator
 from modelgen.audit.results import find_results
 from modelgen.audit.shapes import Block, Shape, find_blocks, find_shapes, rectangles
+from modelgen.audit.strips import Strips
 from modelgen.reader import Area, Book, Key, Node, Value, copy_formula, full_address, quote_sheet, tokenize
 from modelgen.reader.names import Resolver
 from modelgen.reader.number_formats import is_date_format
@@ -66,6 +67,10 @@ class Context:
     def graph(self) -> Graph:
         return Graph(self.book, self.shapes, self.array_anchors)
 
+    @cached_property
+    def strips(self) -> Strips:
+        return Strips(self)
+
     def formula(self, key: Key) -> str | None:
         """As written, without "="."""
         cell = self.book.sheets[key[0]].cells.get(key[1:])
@@ -75,6 +80,11 @@ class Context:
         """The cell's formula, parsed and with its names resolved."""
         shape = self.shape_of.get(key)
         return shape.tree_at(key) if shape else None
+
+    def areas(self, key: Key) -> list[Area]:
+        """What the cell's formula refers to, in order."""
+        shape = self.shape_of.get(key)
+        return [reference.area(key[0]) for reference in shape.references_at(key)] if shape else []
 
     def blocks_calling(self, *functions: str) -> list[Block]:
         return [block for block in self.blocks if not block.shape.functions.isdisjoint(functions)]

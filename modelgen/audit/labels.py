@@ -18,7 +18,7 @@ _UNIT_WORD = (
 )
 _UNIT = re.compile(rf"[(\[]?(?:(?>{_UNIT_WORD})(?![a-z])[-/ ·*]*|[$€£₹¥]){{1,5}}[)\]]?", re.IGNORECASE)
 _UNIT_IN_LABEL = re.compile(r"[(\[]([^()\[\]]+)[)\]]\W*$")
-_NO_LABEL = re.compile(r"\W*|n\.?/?a\.?|[\W\d]*[.,]\d+\W*", re.IGNORECASE)
+_NO_LABEL = re.compile(r"\W*|yes|no|n\.?/?a\.?|[\W\d]*[.,]\d+\W*", re.IGNORECASE)
 _TIME_WORD = re.compile(r"\b(years?|yr|periods?|months?|quarters?|fy)\b", re.IGNORECASE)
 _LONGEST_LABEL = 60
 _DAY_ZERO = date(1899, 12, 30)
@@ -48,6 +48,12 @@ class Labels:
 
     def heading(self, key: Key) -> str:
         """The column's period, or else the nearest text above."""
+        sheet, row, column = key
+        beside = (self._value_of((sheet, row, column + step)) for step in (-2, -1, 1, 2))
+        if all(value is None or (isinstance(value, str) and value) for value in beside) and self.row_label(key):
+            # A lone figure in a list has nothing to do with a timeline, or a note, that happens to lie above it.
+            if not self.timeline(key, across=False):
+                return ""
         texts = self._texts_before(key, across=False)
         return next((text for text in texts if not _UNIT.fullmatch(text)), texts[0] if texts else "")
 

@@ -36,13 +36,17 @@ Finder = Callable[[Context], Iterable[Fault]]
 
 @dataclass(frozen=True)
 class Rule:
-    """`bad` and `good` are an example of the fault and of its cure, in a line each."""
+    """`bad` and `good` are an example of the fault and of its cure, in a line each.
+
+    `yields_to` names the rules that explain a cell better, if they report it too.
+    """
 
     id: str
     summary: str
     bad: str
     good: str
     find: Finder = field(repr=False)
+    yields_to: tuple[str, ...] = ()
 
 
 class Check(Protocol):
@@ -52,8 +56,23 @@ class Check(Protocol):
         """The faults, which are reported under `Supplement.rule`, and what else the report should show."""
 
 
-def rule(id: str, summary: str, *, bad: str, good: str) -> Callable[[Finder], Rule]:
-    return lambda find: Rule(id, summary, bad, good, find)
+def rule(id: str, summary: str, *, bad: str, good: str, yields_to: tuple[str, ...] = ()) -> Callable[[Finder], Rule]:
+    return lambda find: Rule(id, summary, bad, good, find, yields_to)
+
+
+def without_repeats(faults: Sequence[tuple[str, Fault]]) -> list[tuple[str, Fault]]:
+    """Drop each fault whose cells are all reported by rules that its own yields to."""
+    betters = {one.id: one.yields_to for one in all_rules()}
+    reported = {(name, key) for name, fault in faults if fault.severity != "info" for key in fault.cells}
+
+    def is_explained(name: str, key: Key) -> bool:
+        return any((better, key) in reported for better in betters.get(name, ()))
+
+    return [
+        (name, fault)
+        for name, fault in faults
+        if not fault.cells or not all(is_explained(name, key) for key in fault.cells)
+    ]
 
 
 @cache

@@ -12,7 +12,7 @@ from modelgen.audit.config import Config, read_config
 from modelgen.audit.context import Context, quote
 from modelgen.audit.effects import ranked_findings
 from modelgen.audit.report import Audit, FileAudit, SheetMap
-from modelgen.audit.rule import Check, Fault
+from modelgen.audit.rule import Check, Fault, without_repeats
 from modelgen.audit.shapes import rectangles
 from modelgen.errors import ModelgenError
 from modelgen.reader import Area, open_workbook
@@ -152,7 +152,7 @@ def _examine(path: Path, context: Context, plan: _Plan) -> FileAudit:
         supplements.append(supplement)
     standing: list[tuple[str, Fault]] = []
     accepted: list[tuple[str, Fault]] = []
-    for pair in faults:
+    for pair in without_repeats(faults):
         (accepted if any(one.covers(path, *pair) for one in plan.config.accept) else standing).append(pair)
     findings = ranked_findings(context, standing)
     recalculation = context.comparison.summary()

@@ -19,6 +19,7 @@ class Shape:
         self.anchor, self.tokens = anchor, tokens
         self.references = [token.reference for token in tokens if token.reference]
         self.functions = frozenset([function_name(token.text) for token in tokens if token.kind == "function"])
+        self.numbers = [float(token.text) for token in tokens if token.kind == "number"]
         self.cells: list[Key] = []
 
     @cached_property

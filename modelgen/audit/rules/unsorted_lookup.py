@@ -1,0 +1,94 @@
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from modelgen.audit.context import Context, quote
+from modelgen.audit.recalculation import agree
+from modelgen.audit.rule import Fault, rule
+from modelgen.reader import Area, Key, Node, Value
+
+_EXACT = {
+    "VLOOKUP": (3, Node("logical", False)),
+    "HLOOKUP": (3, Node("logical", False)),
+    "MATCH": (2, Node("number", 0.0)),
+}
+
+
+class Search(NamedTuple):
+    call: Node
+    keys: Area
+    descending: bool
+
+
+@rule(
+    "unsorted-lookup",
+    "A lookup takes the nearest match, which needs sorted keys, and its keys are not sorted.",
+    bad='=VLOOKUP("Wind",A2:B5,2) over Solar, Wind, Hydro, Gas.',
+    good='=VLOOKUP("Wind",A2:B5,2,FALSE).',
+)
+def find(context: Context) -> Iterator[Fault]:
+    @cache
+    def disorder(keys: Area, descending: bool, kind: type) -> tuple[Key, Key] | None:
+        cells = [key for key in context.filled(keys) if type(context.value(key)) is kind and context.value(key) != ""]
+        # A heading may well be out of order.
+        cells = cells[1:] if kind is str and keys.height > 10_000 else cells
+        order: Any = {key: _folded(context.value(key)) for key in cells}
+        pairs = pairwise(cells[::-1] if descending else cells)
+        return next(((one, other) for one, other in pairs if order[one] > order[other]), None)
+
+    for block in context.blocks_calling("LOOKUP", *_EXACT):
+        first = block.area.first
+        tree = context.tree(first)
+        for search in _searches(context, tree, first[0]) if tree else ():
+            sought = context.evaluate(search.call.args[0], first)
+            if (
+                tree
+                and not _seeks_the_last(sought)
+                and (pair := disorder(search.keys, search.descending, type(sought or 0.0)))
+            ):
+                yield _fault(context, block.cells, tree, search, sought, pair)
+                break
+
+
+def _folded(value: Value) -> Value:
+    # Excel's sorting ignores case, hyphens and apostrophes.
+    return value.casefold().replace("-", "").replace("'", "") if isinstance(value, str) else value
+
+
+def _seeks_the_last(sought: Value) -> bool:
+    """Looking up a value past all others is the usual way to find the last entry."""
+    return (isinstance(sought, float) and abs(sought) >= 1e15) or (
+        isinstance(sought, str) and sought.lower().startswith("zzz")
+    )
+
+
+def _searches(context: Context, tree: Node, sheet: str) -> Iterator[Search]:
+    for call in tree.calls("LOOKUP", *_EXACT):
+        area = context.area(call.args[1], sheet) if len(call.args) > 1 else None
+        mode = call.args[_EXACT[call.value][0] :] if call.value in _EXACT else ()
+        setting = str(mode[0]).removesuffix("()") if mode else "1"
+        if area and setting in ("1", "TRUE", "-1"):
+            across = call.value == "HLOOKUP" or (call.value != "VLOOKUP" and area.width > area.height)
+            keys = area._replace(bottom=area.top) if across else area._replace(right=area.left)
+            yield Search(call, keys, setting == "-1" and call.value == "MATCH")
+
+
+def _fault(
+    context: Context, cells: list[Key], tree: Node, search: Search, sought: Value, pair: tuple[Key, Key]
+) -> Fault:
+    call, first = search.call, cells[0]
+    message = (
+        f"{context.describe(cells)} has {context.content(first)}, which takes the nearest match and so needs sorted keys. "
+        f"But {search.keys.address} has {context.show(context.value(pair[0]))} beside {context.show(context.value(pair[1]))}, "
+        "out of order, so the wrong entry can come back without any error."
+    )
+    present = any(_folded(context.value(key)) == _folded(sought) for key in context.filled(search.keys))
+    if call.value not in _EXACT or not present:
+        return Fault("warning", cells, f"{message} Sort the keys.")
+    place, mode = _EXACT[call.value]
+    mended = tree.replace(call, call._replace(args=(*call.args[:place], mode)))
+    value = context.evaluate(mended, first)
+    wrong = value is not None and context.value(first) is not None and not agree(value, context.value(first))
+    fix = {key: context.copied(first, key, str(mended)) for key in cells}
+    return Fault("error" if wrong else "warning", cells, f"{message} Expected {quote(mended)}.", fix, watch=[first])
