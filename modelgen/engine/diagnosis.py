@@ -1,0 +1,90 @@
+"""What is wrong with a case, or worth a warning, in words. Each function maps a case's index to its messages."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from modelgen.engine.evaluation import Evaluation
+from modelgen.engine.inputs import extent
+from modelgen.engine.operations import Array
+from modelgen.language.declarations import Kind
+from modelgen.language.figures import figure, listed
+from modelgen.language.spec import Quantity, Spec
+from modelgen.language.units import RATE
+from modelgen.language.validation import names_in
+from modelgen.limits import MAX_PERIODS
+
+
+def refusals(spec: Spec, given: Mapping[str, Array]) -> dict[int, str]:
+    """The cases whose inputs contradict each other or need too long a timeline."""
+    return {case: message for case, _, message in reversed(list(broken_requirements(spec, given)))}
+
+
+def broken_requirements(spec: Spec, given: Mapping[str, Array]) -> Iterator[tuple[int, str, str]]:
+    """The case, the name of the quantity at fault, and the message."""
+    last_period = extent(spec, given)[1]
+    fitting = (last_period >= spec.timeline.first) & (last_period <= MAX_PERIODS)
+    for case in np.flatnonzero(~fitting).tolist():
+        causes = listed([name for name in spec.inputs if name in spec.needed_for(["_last_period"])])
+        message = (
+            f"with this {causes}, the timeline would end in {spec.timeline.label.lower()} {last_period[case]:,.0f}. "
+            f"It must end between {spec.timeline.first} and the limit of {MAX_PERIODS:,}."
+        )
+        yield case, "_last_period", message
+    requirements = spec.of_kind(Kind.REQUIREMENT)
+    quoted = {q.name: names_in(q.declared.note) for q in requirements}
+    periods = int(last_period[fitting].max(initial=1)) + 1
+    evaluation = Evaluation(spec, given, periods, only=[*quoted, *(n for names in quoted.values() for n in names)])
+    for requirement in requirements:
+        for case in np.flatnonzero(fitting & (evaluation[requirement.name] == 0)).tolist():
+            shown = {name: _shown(evaluation, name, case) for name in quoted[requirement.name]}
+            yield case, requirement.name, requirement.declared.note.format(**shown)
+
+
+def faults(evaluation: Evaluation) -> dict[int, str]:
+    """The cases in which a cell would hold an error, such as #DIV/0!, with the first such cell of each."""
+    found: dict[int, str] = {}
+    for name, array in evaluation.values.items():
+        quantity = evaluation.spec[name]
+        if quantity.expr is None or array.dtype != float:
+            continue
+        sound = ~np.isinf(array) if quantity.may_be_missing else np.isfinite(array)
+        if not sound.all():
+            sound = np.broadcast_to(sound, (len(sound), evaluation.cases))
+            for case in np.flatnonzero(~sound.all(axis=0)).tolist():
+                found.setdefault(case, _fault(evaluation, quantity, int(sound[:, case].argmin())))
+    return found
+
+
+def failed_checks(evaluation: Evaluation) -> dict[int, list[str]]:
+    found: dict[int, list[str]] = {}
+    for check in evaluation.spec.of_kind(Kind.CHECK):
+        for case in np.flatnonzero(evaluation[check.name] == 0).tolist():
+            found.setdefault(case, []).append(f'The check "{check.label}" fails. {check.declared.note}'.strip())
+    return found
+
+
+def several_roots(evaluation: Evaluation) -> dict[int, list[str]]:
+    found: dict[int, list[str]] = {}
+    for name, roots in evaluation.roots.items():
+        roots = np.broadcast_to(roots, (len(roots), evaluation.cases))
+        for case in np.flatnonzero(np.isfinite(roots).sum(axis=0) > 1).tolist():
+            rates = [figure(root, RATE) for root in roots[:, case].tolist() if root == root]
+            found.setdefault(case, []).append(
+                f"{evaluation.spec[name].label} has {len(rates)} roots, {listed(rates)}; "
+                f"{_shown(evaluation, name, case)} is shown. With several IRRs, decide by the NPV."
+            )
+    return found
+
+
+def _shown(evaluation: Evaluation, name: str, case: int) -> str:
+    return figure(evaluation[name][case : case + 1].tolist()[0], evaluation.spec[name].unit)
+
+
+def _fault(evaluation: Evaluation, quantity: Quantity, period: int) -> str:
+    timeline = evaluation.spec.timeline
+    when = f" in {timeline.label.lower()} {period + timeline.first}" if quantity.is_row else ""
+    return (
+        f'"{quantity.label}" is no number{when}: its rule divides by zero, overflows or calculates with "n/a". Check '
+        f"the inputs, or guard the rule with when() or ratio() ({quantity.declared.where})."
+    )

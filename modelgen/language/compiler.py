@@ -1,0 +1,133 @@
+"""From a model class to its `Spec`."""
+
+from modelgen.errors import ModelError
+from modelgen.language import analysis, tracing
+from modelgen.language.declarations import Alias, Computed, Declaration, Kind
+from modelgen.language.expressions import COMPARISONS, IN_USE, PERIOD, Call, Expr, Ref
+from modelgen.language.inputs import Switch, Yearly
+from modelgen.language.model import Exhibit, Model
+from modelgen.language.ordering import evaluation_order
+from modelgen.language.spec import Quantity, Spec
+from modelgen.language.units import FLAG, RATE, TEXT, YEAR
+from modelgen.language.validation import validate
+from modelgen.language.wording import guess_name, roots_name
+from modelgen.language.workings import Workings, as_number
+
+USUAL_GUESS = 0.1
+_KEPT_AS = "_compiled_spec"
+CONDITION_KINDS = (Kind.CHECK, Kind.REQUIREMENT)
+
+
+def compile_model(model: type[Model]) -> Spec:
+    """Done once for each class, which then keeps its spec."""
+    if _KEPT_AS not in vars(model):
+        setattr(model, _KEPT_AS, _compile(model))
+    spec: Spec = getattr(model, _KEPT_AS)
+    return spec
+
+
+def _compile(model: type[Model]) -> Spec:
+    declared = tracing.declarations_of(model)
+    quantities = {PERIOD.name: Quantity(PERIOD.name, Declaration(Kind.PERIOD, model.timeline.label, YEAR))}
+    for name, declaration in declared.items():
+        if not isinstance(declaration, Alias):
+            expr = tracing.trace(declaration, model, declared) if isinstance(declaration, Computed) else None
+            quantities[name] = Quantity(name, declaration, expr)
+            quantities[name].section = tracing.section_of(name, model, declared)
+    aliases = {name: alias for name, alias in declared.items() if isinstance(alias, Alias)}
+    for alias in aliases.values():
+        tracing.require_known(alias.of, declared, alias.where)
+        quantities[alias.of].label = alias.label
+
+    _require_lists_to_end_in_time(quantities)
+    _seed_irrs(quantities)
+    _mark_what_may_be_missing(quantities)
+    bounded = not issubclass(model, Exhibit)
+    workings = Workings(quantities, bounded=bounded)
+    for quantity in list(quantities.values()):
+        _rewrite(quantity, workings)
+    _seed_irrs(quantities)
+    _mark_what_may_be_missing(quantities)
+    for quantity in quantities.values():
+        _finish(quantity, quantities, bounded=bounded)
+
+    spec = Spec(model, quantities, evaluation_order(quantities), {name: alias.of for name, alias in aliases.items()})
+    validate(spec)
+    return spec
+
+
+def _require_lists_to_end_in_time(quantities: dict[str, Quantity]) -> None:
+    """Money after the last period would drop out of every result without a word."""
+    for name, quantity in list(quantities.items()):
+        if isinstance(quantity.declared, Yearly) and quantity.declared.first is None:
+            refusal = (
+                f"{name} has an amount after the last year ({{last_year}}). Shorten the list or lengthen the life."
+            )
+            declared = Declaration(Kind.REQUIREMENT, f"{quantity.label} ends by the last year", FLAG, note=refusal)
+            rule = Call("reach", Ref(name)) <= Ref("last_year")
+            quantities[f"_{name}_ends_in_time"] = Quantity(f"_{name}_ends_in_time", declared, rule)
+
+
+def _seed_irrs(quantities: dict[str, Quantity]) -> None:
+    for name, quantity in list(quantities.items()):
+        if isinstance(quantity.expr, Call) and quantity.expr.op == "irr" and quantity.kind in (Kind.VALUE, Kind.RESULT):
+            note = "Where the sheet's IRR starts its search. Change it if the IRR reads n/a or finds another root"
+            guess = Declaration(Kind.SEED, f"{quantity.label}: first guess", RATE, note=note)
+            roots = Declaration(Kind.SEED, f"{quantity.label}: every root", TEXT, note="As found when it was built")
+            for seed, declared, rule in (
+                (guess_name(name), guess, Call("if", Call("exists", Ref(name)), Ref(name), USUAL_GUESS)),
+                (roots_name(name), roots, Call("roots", Ref(name))),
+            ):
+                quantities.setdefault(seed, Quantity(seed, declared, rule))
+
+
+def _mark_what_may_be_missing(quantities: dict[str, Quantity]) -> None:
+    changed = True
+    while changed:
+        changed = False
+        for quantity in quantities.values():
+            if quantity.expr is None or quantity.may_be_missing:
+                continue
+            if quantity.kind is Kind.RESULT and analysis.may_fail(quantity.expr, quantities):
+                quantity.expr = Call("or_missing", quantity.expr)
+            if analysis.may_be_missing(quantity.expr, quantities):
+                quantity.may_be_missing = changed = True
+
+
+def _rewrite(quantity: Quantity, workings: Workings) -> None:
+    if quantity.expr is None:
+        return
+    try:
+        expr = workings.rewrite(quantity.expr, quantity, whole_rule=True)
+        if quantity.kind is not Kind.ROW and analysis.varies_by_period(expr, workings.quantities):
+            if quantity.kind not in CONDITION_KINDS:
+                raise ModelError("It has a figure for each period. Make it a @row, or use total(), at() or lowest().")
+            expr = workings.rewrite(Call("total", Call("if", expr, 0, 1)) == 0, quantity)
+    except ModelError as error:
+        raise ModelError(f"{quantity.declared.where}, in {quantity.name}: {error}") from None
+    quantity.expr = expr
+
+
+def _finish(quantity: Quantity, quantities: dict[str, Quantity], *, bounded: bool) -> None:
+    expr = quantity.expr
+    if expr is None:
+        return
+    if quantity.kind not in CONDITION_KINDS:
+        is_switch = isinstance(expr, Ref) and isinstance(quantities[expr.name].declared, Switch)
+        expr = Call("if", expr, 1, 0) if is_switch else as_number(expr)
+    expr = _guard_comparisons(expr, quantities)
+    if quantity.kind is Kind.ROW and quantity.name != IN_USE.name and bounded:
+        expr = analysis.ended(expr, quantities, missing=quantity.may_be_missing)
+    quantity.expr = expr
+
+
+def _guard_comparisons(expr: Expr, quantities: dict[str, Quantity]) -> Expr:
+    """A spreadsheet holds "n/a" to be greater than any number. Here no comparison with it is true."""
+    if not isinstance(expr, Call):
+        return expr
+    guarded = Call(expr.op, *(_guard_comparisons(argument, quantities) for argument in expr.args))
+    if expr.op in COMPARISONS:
+        for side in guarded.args:
+            if analysis.may_be_missing(side, quantities):
+                guarded = Call("and", Call("exists", side), guarded)
+    return guarded

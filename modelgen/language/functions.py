@@ -1,0 +1,154 @@
+"""The functions of the row language. Each has one meaning in the engine and one spelling in a formula."""
+
+from functools import reduce
+
+from modelgen.errors import ModelError
+from modelgen.language.expressions import NOT_AVAILABLE, PERIOD, Call, Expr, Operand, expression
+
+
+def when(condition: Operand, then: Operand, otherwise: Operand) -> Expr:
+    """One value or the other, by a condition, a flag or a switch."""
+    return Call("if", condition, then, otherwise)
+
+
+def flag(condition: Operand) -> Expr:
+    """1 where the condition holds, else 0."""
+    return when(condition, 1, 0)
+
+
+def choose(position: Operand, *options: Operand) -> Expr:
+    """The first option where `position` is 1, the second where it is 2, and so on."""
+    return Call("choose", position, *options)
+
+
+def minimum(first: Operand, second: Operand, *more: Operand) -> Expr:
+    """The least of its arguments, period by period."""
+    return Call("min", first, second, *more)
+
+
+def maximum(first: Operand, second: Operand, *more: Operand) -> Expr:
+    """The greatest of its arguments, period by period."""
+    return Call("max", first, second, *more)
+
+
+def rounded(number: Operand, decimals: int = 0) -> Expr:
+    """Rounded half away from zero, as a spreadsheet does."""
+    return Call("round", number, decimals)
+
+
+def floor(number: Operand) -> Expr:
+    """The whole number at or below."""
+    return Call("floor", number)
+
+
+def exp(number: Operand) -> Expr:
+    """e to a power."""
+    return Call("exp", number)
+
+
+def log(number: Operand) -> Expr:
+    """The natural logarithm."""
+    return Call("log", number)
+
+
+def exists(figure: Operand) -> Expr:
+    """Whether a figure is a number: not "n/a", and not an optional input left empty."""
+    return Call("exists", figure)
+
+
+def ratio(numerator: Operand, denominator: Operand) -> Expr:
+    """A quotient that is "n/a" where the denominator is 0."""
+    return when(expression(denominator) == 0, NOT_AVAILABLE, numerator / expression(denominator))
+
+
+def previous(row: Operand) -> Expr:
+    """The row one period earlier; 0 in the first period."""
+    return Call("previous", row)
+
+
+def following(row: Operand) -> Expr:
+    """The row one period later; 0 in the last period."""
+    return Call("following", row)
+
+
+def running_total(row: Operand) -> Expr:
+    """The sum of the row up to and including this period."""
+    return Call("running_total", row)
+
+
+def sum_between(row: Operand, first: Operand, last: Operand) -> Expr:
+    """The sum of the row over the periods from `first` to `last`, both included."""
+    return Call("sum_between", row, first, last)
+
+
+def at(series: Operand, position: Operand) -> Expr:
+    """A row in one period, or one entry of a yearly list or table; 0 where there is none."""
+    return Call("at", series, position)
+
+
+def band(table: Operand, number: Operand) -> Expr:
+    """The table's value for the highest key that is not above `number`."""
+    return Call("band", table, number)
+
+
+def length(yearly: Operand) -> Expr:
+    """How many entries a yearly list has, up to its last filled cell."""
+    return Call("length", yearly)
+
+
+def between(first: Operand, last: Operand) -> Expr:
+    """A timing flag: 1 in the periods from `first` to `last`, both included."""
+    return flag((PERIOD >= first) & (PERIOD <= last))  # noqa: SIM300
+
+
+def only_in(period: Operand) -> Expr:
+    """A timing flag: 1 in that period alone."""
+    return flag(PERIOD == period)  # noqa: SIM300
+
+
+def total(row: Operand) -> Expr:
+    """The sum of the row."""
+    return Call("total", row)
+
+
+def lowest(row: Operand) -> Expr:
+    """The row's least value in the periods in use, passing over "n/a"."""
+    return Call("lowest", row)
+
+
+def highest(row: Operand) -> Expr:
+    """The row's greatest value in the periods in use, passing over "n/a"."""
+    return Call("highest", row)
+
+
+def average(row: Operand) -> Expr:
+    """The row's mean over the periods in use, passing over "n/a"."""
+    return Call("average", row)
+
+
+def present_value(rate: Operand, row: Operand) -> Expr:
+    """The row discounted to period 0."""
+    return Call("present_value", row, rate)
+
+
+def irr(row: Operand) -> Expr:
+    """The lowest rate at or above zero at which the row's present value is zero, else the highest below, else "n/a"."""
+    return Call("irr", row)
+
+
+def level_payment(rate: Operand, periods: Operand, amount: Operand) -> Expr:
+    """The equal payment, at the end of each period, that repays `amount` with interest."""
+    return Call("pmt", rate, periods, -expression(amount))
+
+
+def annuity_value(rate: Operand, periods: Operand, payment: Operand) -> Expr:
+    """The present value of an equal payment at the end of each period."""
+    return Call("pv", rate, periods, -expression(payment))
+
+
+def by_choice(choice: Expr, options: dict[str, Operand]) -> Expr:
+    """The value that belongs to the option chosen in a drop-down input. The last serves for any not named."""
+    if not options:
+        raise ModelError("by_choice() needs at least one option.")
+    *others, (_, last) = options.items()
+    return reduce(lambda rest, option: when(choice == option[0], option[1], rest), reversed(others), expression(last))
