@@ -1,0 +1,1 @@
+"""Case files, tables of cases, and numbers as people type them."""

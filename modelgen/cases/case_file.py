@@ -1,0 +1,173 @@
+"""Reading a case from a template, a TOML file or a model class, with `extends` and overrides."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from modelgen.cases.case import BASE, Case, known_input, require_sound
+from modelgen.cases.model_files import find_model
+from modelgen.cases.settings import SETTINGS, read_setting, scenario_name
+from modelgen.cases.templates import template_paths
+from modelgen.cases.text import decode
+from modelgen.cases.values import decimal_mark_among, placed, read_input
+from modelgen.errors import ModelgenError, did_you_mean
+from modelgen.files import read_bytes
+from modelgen.language.inputs import InputValue
+from modelgen.language.model import Model
+from modelgen.limits import MAX_CASE_FILE_BYTES, MAX_SCENARIOS
+
+CaseSource: TypeAlias = "str | os.PathLike[str] | Case | type[Model]"
+Overrides: TypeAlias = Mapping[str, object] | None
+
+FORMAT_VERSION = 1
+STUDY_TABLES = ("simulation", "sensitivity")
+_KEYS = ("format", "model", "extends", "inherit_scenarios", *SETTINGS, "inputs", "scenarios", *STUDY_TABLES)
+_MAX_ANCESTORS = 20
+
+
+def load_case(case: CaseSource, overrides: Overrides = None) -> Case:
+    """A case from a template's name, a file, or a model class whose inputs are all in `overrides`.
+
+    `overrides` sets inputs of the base scenario, `scenario.input` for another scenario, and settings such as `title`.
+    """
+    if isinstance(case, type):
+        source = find_model(case)
+        name = source.name.rpartition(":")[2]
+        case = Case(name, name, source, {}, {}, name)
+    elif not isinstance(case, Case):
+        case = _read(*_locate(os.fspath(case), Path()), ())
+    case = _overridden(case, overrides or {})
+    if len(case.scenarios) + 1 > MAX_SCENARIOS:
+        raise ModelgenError(
+            f"{case.place} has {len(case.scenarios) + 1:,} scenarios, past the limit of {MAX_SCENARIOS}. "
+            "Put them in a table and use `modelgen batch`."
+        )
+    require_sound(case)
+    return case
+
+
+def _locate(name: str, folder: Path) -> tuple[Path, str]:
+    """The file, and what to call it in messages."""
+    path, templates = folder / name, template_paths()
+    if name in templates:
+        return templates[name], name
+    if path.suffix or os.path.exists(path):  # noqa: PTH110 (this one never raises)
+        return path, str(path)
+    if os.path.exists(f"{path}.toml"):  # noqa: PTH110
+        return Path(f"{path}.toml"), f"{path}.toml"
+    hint = did_you_mean(name, templates) or " `modelgen list` shows the templates."
+    raise ModelgenError(f'There is no template or case file "{name}".{hint}')
+
+
+def _read(path: Path, place: str, descendants: tuple[Path, ...]) -> Case:
+    content = _parse(path, place)
+    if path.resolve() in descendants or len(descendants) > _MAX_ANCESTORS:
+        raise ModelgenError(
+            f"{place}: `extends` goes round in a circle, or on for over {_MAX_ANCESTORS} files. Cut it."
+        )
+    case = _starting_point(content, path, place, (*descendants, path.resolve()))
+    inputs = dict(_table(content, "inputs", place))
+    settings = {key: content[key] for key in SETTINGS if key in content}
+    if "horizon" in inputs and "horizon" not in case.spec.inputs:
+        settings["horizon"] = inputs.pop("horizon")
+    typed: dict[str, Mapping[str, object]] = {BASE: inputs}
+    for name in _table(content, "scenarios", place):
+        typed[scenario_name(name, typed, place)] = _table(content["scenarios"], name, f"{place}: scenarios")
+    case = _with_inputs(case, typed, f"{place}: ", in_file=True)
+    studies = {**case.studies, **{key: _table(content, key, place) for key in STUDY_TABLES if key in content}}
+    read = {key: read_setting(key, raw, f"{place}: {key}") for key, raw in settings.items()}
+    return case._replace(studies=studies, **read)
+
+
+def _parse(path: Path, place: str) -> dict[str, Any]:
+    text = decode(read_bytes(path, MAX_CASE_FILE_BYTES), place)
+    try:
+        content = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ModelgenError(f"{place} is not valid TOML: {error}.{_offending_line(text, str(error))}") from None
+    version = content.get("format", FORMAT_VERSION)
+    if type(version) is not int or version < 1:
+        raise ModelgenError(f"{place}: format is {version!r}. Write format = {FORMAT_VERSION}.")
+    if version > FORMAT_VERSION:
+        raise ModelgenError(
+            f"{place} has format {version}, and this modelgen reads up to {FORMAT_VERSION}. Upgrade modelgen."
+        )
+    for key in content:
+        if key not in _KEYS:
+            hint = did_you_mean(key, _KEYS) or " If it is an input, put it below the line [inputs]."
+            raise ModelgenError(f'{place}: "{key}" is not a setting of a case file.{hint}')
+    return content
+
+
+def _offending_line(text: str, message: str) -> str:
+    number = message.rpartition("(at line ")[2].partition(",")[0]
+    line = text.split("\n")[int(number) - 1].strip()[:80] if number.isdigit() else ""
+    advice = 'Put anything but a plain number in straight quotes, as in "15%" or "225 Cr", and set each name once.'
+    return f" The line reads: {line}\n{advice}" if line else f" {advice}"
+
+
+def _starting_point(content: dict[str, Any], path: Path, place: str, descendants: tuple[Path, ...]) -> Case:
+    for key, kind in (("model", str), ("extends", str), ("inherit_scenarios", bool)):
+        if key in content and not isinstance(content[key], kind):
+            raise ModelgenError(f"{place}: {key} must be {'a name in quotes' if kind is str else 'true or false'}.")
+    if "model" not in content and "extends" not in content:
+        raise ModelgenError(f'{place} names no model. Start it with model = "wind-farm" or extends = "wind-farm".')
+    with placed(place):
+        source = find_model(content["model"], path.parent) if "model" in content else None
+        parent = _read(*_locate(content["extends"], path.parent), descendants) if "extends" in content else None
+    if parent is None:
+        assert source is not None
+        return Case(path.stem, place, source, {}, {}, path.stem)
+    scenarios = parent.scenarios if content.get("inherit_scenarios", True) else {}
+    case = parent._replace(name=path.stem, place=place, source=source or parent.source, scenarios=scenarios)
+    if source is None:
+        return case
+    # Another model may take the inherited inputs, but holds them to its own limits.
+    inherited = {BASE: case.given, **case.scenarios}
+    for inputs in inherited.values():
+        for name, value in inputs.items():
+            inherited_place = f"{place}: {name}, from {parent.place},"
+            declared = known_input(case.spec, name, inherited_place)
+            as_typed = f"{value * 100}%" if isinstance(value, float) and declared.unit.percent else value
+            read_input(declared, as_typed, inherited_place, ".")
+    return case
+
+
+def _table(content: Mapping[str, Any], key: str, place: str) -> dict[str, Any]:
+    table = content.get(key, {})
+    if not isinstance(table, dict):
+        raise ModelgenError(
+            f"{place}: {key} must be a table, such as [inputs] or [scenarios.low-risk], with lines below."
+        )
+    return table
+
+
+def _overridden(case: Case, overrides: Mapping[str, object]) -> Case:
+    typed: dict[str, dict[str, object]] = {BASE: {}}
+    for key, raw in overrides.items():
+        scenario, _, name = str(key).removeprefix("inputs.").removeprefix("scenarios.").rpartition(".")
+        if not scenario and name in SETTINGS and name not in case.spec.inputs:
+            case = case._replace(**{name: read_setting(name, raw, f"{case.place}: {name}")})
+            continue
+        if scenario not in ("", BASE, *case.scenarios):
+            hint = did_you_mean(scenario, case.scenarios) or " Add it to the case file first."
+            raise ModelgenError(f'{case.place} has no scenario "{scenario}".{hint}')
+        typed.setdefault(scenario or BASE, {})[name] = raw
+    return _with_inputs(case, typed, f"{case.place}: the override ", in_file=False)
+
+
+def _with_inputs(case: Case, typed: Mapping[str, Mapping[str, object]], place: str, *, in_file: bool) -> Case:
+    spec = case.spec
+    entries = []
+    for scenario, inputs in typed.items():
+        table = ("inputs." if in_file else "") if scenario == BASE else f"{'scenarios.' * in_file}{scenario}."
+        for name, raw in inputs.items():
+            entries.append((scenario, known_input(spec, name, place + table + name), raw, place + table + name))
+    mark = decimal_mark_among([(declared, raw) for _, declared, raw, _ in entries], case.place)
+    scenarios: dict[str, dict[str, InputValue]] = {BASE: dict(case.given)}
+    scenarios |= {name: dict(case.scenarios.get(name, {})) for name in (*case.scenarios, *typed) if name != BASE}
+    for scenario, declared, raw, full_place in entries:
+        scenarios[scenario][declared.name] = read_input(declared, raw, full_place, mark)
+    return case._replace(given=scenarios.pop(BASE), scenarios=scenarios)

@@ -1,0 +1,1 @@
+"""Discounting, appraisal, debt, depreciation and tax, written once for all the models."""
