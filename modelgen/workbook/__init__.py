@@ -1,0 +1,1 @@
+"""From a case to an .xlsx file: layout, formulas, styles and charts."""

@@ -1,0 +1,78 @@
+"""Native charts."""
+
+from typing import Any
+
+from modelgen.workbook.plan import ChartPlan, Place, Series, reference
+from modelgen.workbook.styles import FONT, MUTED, NAVY, RED, RULE, SERIES_COLOURS
+
+_TYPES = {
+    "columns": {"type": "column"},
+    "stacked": {"type": "column", "subtype": "stacked"},
+    "area": {"type": "area", "subtype": "stacked"},
+    "lines": {"type": "line"},
+    "scatter": {"type": "scatter", "subtype": "straight"},
+}
+# Scenarios can share a line; dashes keep the one beneath in sight, and survive a printer without colour.
+_DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash", "round_dot", "dash", "square_dot")
+_SMALL = {"name": FONT, "size": 9, "color": MUTED, "bold": False}
+_MOST_LABELS = 20
+
+
+def add_chart(workbook: Any, plan: ChartPlan) -> Any:
+    chart = workbook.add_chart(_TYPES[plan.kind])
+    overlay = workbook.add_chart({"type": "line"}) if any(series.as_line for series in plan.series) else None
+    for index, series in enumerate(plan.series):
+        (overlay if overlay and series.as_line else chart).add_series(_series(plan, series, index))
+    if overlay:
+        chart.combine(overlay)
+    chart.set_title({"name": plan.title, "name_font": {"name": FONT, "size": 12, "color": NAVY, "bold": True}})
+    chart.set_legend({"position": "bottom", "font": _SMALL} if len(plan.series) > 1 else {"none": True})
+    chart.set_chartarea({"border": {"color": RULE}})
+    chart.set_x_axis(_category_axis(plan))
+    chart.set_y_axis(
+        {
+            "name": "=" + reference(plan.unit_title) if plan.unit_title else None,
+            "name_font": _SMALL,
+            "num_font": _SMALL,
+            "num_format": "0%" if plan.unit.percent else "General",
+            "line": {"none": True},
+            "major_tick_mark": "none",
+            "major_gridlines": {"visible": True, "line": {"color": RULE, "width": 0.5}},
+        }
+    )
+    return chart
+
+
+def _series(plan: ChartPlan, series: Series, index: int) -> dict[str, Any]:
+    colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
+    # A name that starts with "=" would be read as a reference.
+    name = " " + series.name if series.name.startswith("=") or "!" in series.name else series.name
+    options: dict[str, Any] = {"name": name, "values": _cells(series.values), "categories": _cells(series.categories)}
+    if series.as_line:
+        return options | {"line": {"color": NAVY, "width": 2}}
+    if plan.kind in ("lines", "scatter"):
+        return options | {"line": {"color": colour, "width": 2, "dash_type": _DASHES[index % len(_DASHES)]}}
+    options |= {"fill": {"color": colour}, "border": {"none": True}, "gap": 50}
+    if plan.kind == "columns" and len(plan.series) == 1:
+        options |= {"invert_if_negative": True, "invert_if_negative_color": RED}
+    return options
+
+
+def _category_axis(plan: ChartPlan) -> dict[str, Any]:
+    axis = {
+        "name": plan.category_title or None,
+        "name_font": _SMALL,
+        "num_font": _SMALL | {"rotation": 360} if plan.category_title else _SMALL,
+        "label_position": "low",
+        "line": {"color": MUTED},
+        "major_tick_mark": "none",
+    }
+    if plan.kind == "scatter":
+        return axis | {"num_format": "0%", "min": 0, "major_gridlines": {"visible": False}}
+    periods = plan.series[0].categories.length
+    step = next(step for step in (1, 2, 5, 12, 24, 60, 120, periods) if periods <= step * _MOST_LABELS)
+    return axis | {"num_format": "0", "interval_unit": step}
+
+
+def _cells(place: Place) -> list[Any]:
+    return [place.sheet, *(coordinate - 1 for coordinate in place.area)]

@@ -1,0 +1,85 @@
+"""The value of every cell of a plan, for one case or many, from the reference engine."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from modelgen.engine.evaluation import Evaluation, constant_array
+from modelgen.engine.operations import Array
+from modelgen.language.compiler import CONDITION_KINDS
+from modelgen.language.figures import Grouping
+from modelgen.language.model import Exhibit
+from modelgen.language.wording import SCENARIO_NAME, style_constants
+from modelgen.workbook.plan import BOOK, TOTAL, Cell, Part, Slot
+
+Content = float | str | bool | None
+Given = Mapping[str, Mapping[str, Array]]
+"""For each part's key, the arrays that its evaluation is given."""
+
+PASSED, FAILED = "OK", "FAIL"
+ALL_PASS, SOME_FAIL = "All checks pass", " FAILED: see Checks"
+TITLE, FAILURES, STATUS = (Slot(BOOK, name) for name in ("title", "failures", "status"))
+
+
+def evaluate_parts(parts: Sequence[Part], given: Given, currency: str, grouping: Grouping) -> dict[str, Evaluation]:
+    """Scenarios come before the exhibits that read them."""
+    style = {name: constant_array(value) for name, value in style_constants(currency, grouping).items()}
+    evaluations: dict[str, Evaluation] = {}
+    for part in parts:
+        arrays = {**style, SCENARIO_NAME.name: constant_array(part.title), **given.get(part.key, {})}
+        others = evaluations if issubclass(part.spec.model, Exhibit) else {}
+        evaluations[part.key] = Evaluation(part.spec, arrays, part.periods, text=True, others=others)
+    return evaluations
+
+
+class CellValues:
+    def __init__(self, scenarios: Sequence[Part], evaluations: dict[str, Evaluation], titles: Sequence[str]) -> None:
+        self.evaluations, self.cases = evaluations, len(titles)
+        self._arrays = {key: dict(evaluation.values) for key, evaluation in evaluations.items()}
+        failures = np.zeros((1, 1))
+        for part in scenarios:
+            for check in part.spec.of_kind(*CONDITION_KINDS):
+                failed = self._arrays[part.key][check.name] == 0
+                self._arrays[part.key][check.name] = np.where(failed, FAILED, PASSED).astype(object)
+                failures = failures + failed
+        status = [f"{count:.0f}{SOME_FAIL}" if count else ALL_PASS for count in failures[0]]
+        self._arrays[BOOK] = {
+            TITLE.name: np.array([titles], dtype=object),
+            FAILURES.name: failures,
+            STATUS.name: np.array([status], dtype=object),
+        }
+
+    def of_slot(self, slot: Slot) -> Array:
+        """Shaped (cases,), or (1,) if all cases share the value. NaN is a gap."""
+        array = self._arrays[slot.part][slot.name]
+        if slot.position == TOTAL:
+            return np.asarray(np.nansum(array, axis=0))
+        return array[slot.position] if slot.position < len(array) else np.full(1, np.nan)
+
+    def of_cell(self, cell: Cell, case: int = 0) -> Content:
+        if cell.slot is None:
+            return cell.value
+        values = self.of_slot(cell.slot)
+        value: float | str | bool = values.item(case if len(values) > 1 else 0)
+        if isinstance(value, float):
+            return value + 0.0 if value == value else cell.gap
+        return value
+
+    def table(self, cells: Sequence[Cell]) -> list[list[Content]]:
+        """For each case, the value of each of these cells."""
+        table = np.empty((len(cells), self.cases), dtype=object)
+        for index, cell in enumerate(cells):
+            table[index] = cell.value if cell.slot is None else self.of_slot(cell.slot)
+        for index, case in zip(*np.nonzero(table != table), strict=True):
+            table[index, case] = cells[index].gap
+        cases: list[list[Content]] = table.T.tolist()
+        return cases
+
+    def largest(self) -> Array:
+        """For each case, the size of the widest figure in a scenario."""
+        sizes = np.zeros(self.cases)
+        for evaluation in self.evaluations.values():
+            for name, array in evaluation.values.items():
+                if array.dtype == float and not name.startswith("_") and not issubclass(evaluation.spec.model, Exhibit):
+                    sizes = np.fmax(sizes, np.fmax.reduce(np.abs(array), axis=0))
+        return sizes

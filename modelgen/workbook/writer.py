@@ -1,0 +1,140 @@
+"""Writing a plan and its values with XlsxWriter."""
+
+import io
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+import xlsxwriter
+
+from modelgen.language.figures import Grouping
+from modelgen.language.units import Unit
+from modelgen.workbook import styles
+from modelgen.workbook.charts import add_chart
+from modelgen.workbook.plan import Area, Cell, Place, Position, SheetPlan, Style, area_text, reference
+from modelgen.workbook.values import Content
+
+ValueOf = Callable[[Cell], Content]
+
+# A fixed date, so that the same case gives the same bytes.
+_CREATED = datetime(2000, 1, 1)
+_A4 = 9
+
+
+def write_workbook(
+    sheets: Sequence[SheetPlan], names: Mapping[str, Place], value_of: ValueOf, grouping: Grouping
+) -> bytes:
+    return Writer(grouping).write(sheets, names, value_of)
+
+
+class Writer:
+    def __init__(self, grouping: Grouping) -> None:
+        self.grouping = grouping
+        self._file = io.BytesIO()
+        default_font = {"font_name": styles.FONT, "font_size": 11}
+        self._workbook = xlsxwriter.Workbook(self._file, {"in_memory": True, "default_format_properties": default_font})
+        self._formats: dict[tuple[Style, int], Any] = {}
+
+    def write(self, sheets: Sequence[SheetPlan], names: Mapping[str, Place], value_of: ValueOf) -> bytes:
+        workbook = self._workbook
+        workbook.set_properties({"author": "modelgen", "created": _CREATED})
+        workbook.set_size(2400, 1500)
+        workbook.set_tab_ratio(80)
+        for sheet in sheets:
+            worksheet = workbook.add_worksheet(sheet.name)
+            _arrange(worksheet, sheet)
+            self._write_cells(worksheet, sheet, value_of)
+            self._add_rules(worksheet, sheet)
+            for chart, row, left, width, height in sheet.drawings:
+                drawn = add_chart(workbook, chart)
+                drawn.set_size({"width": width, "height": height})
+                worksheet.insert_chart(row - 1, 0, drawn, {"x_offset": left, "description": chart.title})
+        for name, place in names.items():
+            workbook.define_name(name, "=" + reference(place))
+        workbook.close()
+        return self._file.getvalue()
+
+    def format_of(self, style: Style, size: int = 1) -> Any:
+        if (style, size) not in self._formats:
+            properties = {"font_size": 10, "valign": "vcenter", **styles.LOOKS[style.look]}
+            if style.unit:
+                properties["num_format"] = styles.cell_format(style.look, style.unit, size)
+            self._formats[style, size] = self._workbook.add_format(properties)
+        return self._formats[style, size]
+
+    def _write_cells(self, worksheet: Any, sheet: SheetPlan, value_of: ValueOf) -> None:
+        for top, left, bottom, right in sheet.merged:
+            worksheet.merge_range(top - 1, left - 1, bottom - 1, right - 1, None)
+        for (row, column), cell in sheet.cells.items():
+            value, style = value_of(cell), cell.style
+            look = self.format_of(style, styles.size_class(style.unit, self.grouping, value) if style.unit else 1)
+            if cell.formula is not None:
+                worksheet.write_formula(row - 1, column - 1, cell.formula, look, value)
+            elif value is None or value == "":
+                worksheet.write_blank(row - 1, column - 1, None, look)
+            elif isinstance(value, bool):
+                worksheet.write_boolean(row - 1, column - 1, value, look)
+            elif not isinstance(value, str):
+                worksheet.write_number(row - 1, column - 1, value, look)
+            elif value.startswith("<r>") and value.endswith("</r>"):  # XlsxWriter would take it for its own markup
+                worksheet.write_rich_string(row - 1, column - 1, look, value[0], look, value[1:], look)
+            else:
+                worksheet.write_string(row - 1, column - 1, value, look)
+
+    def _add_rules(self, worksheet: Any, sheet: SheetPlan) -> None:
+        for area, options in sheet.validations:
+            worksheet.data_validation(area_text(area), options)
+        for area, condition, look in sheet.highlights:
+            self._add_condition(worksheet, [area], condition, styles.HIGHLIGHTS[look])
+        by_unit: dict[tuple[Unit, bool], list[Position]] = {}
+        for position, cell in sheet.cells.items():
+            if cell.style.unit and cell.style.unit.grouped:
+                unit = Unit("", cell.style.unit.decimals, grouped=True)
+                by_unit.setdefault((unit, cell.style.look in styles.ZERO_SHOWN), []).append(position)
+        for (unit, zero_shown), positions in by_unit.items():
+            areas = _rectangles(positions)
+            corner = area_text((*areas[0][:2], *areas[0][:2]))
+            bounds = styles.size_bounds(unit, self.grouping)
+            for size, (low, high) in enumerate(zip((0, *bounds), (*bounds, None), strict=True)):
+                tests = [
+                    f"ABS({corner})>={low!r}" if size else f"{corner}<>0",
+                    *([f"ABS({corner})<{high!r}"] if high else []),
+                ]
+                if size == 0 or self.grouping == "indian":
+                    shown = styles.number_format(unit, size, zero_as_dash=not zero_shown)
+                    self._add_condition(worksheet, areas, f"AND({','.join(tests)})", {"num_format": shown})
+
+    def _add_condition(self, worksheet: Any, areas: list[Area], condition: str, look: dict[str, Any]) -> None:
+        rule = {"type": "formula", "criteria": "=" + condition, "format": self._workbook.add_format(look)}
+        worksheet.conditional_format(area_text(areas[0]), rule | {"multi_range": " ".join(map(area_text, areas))})
+
+
+def _arrange(worksheet: Any, sheet: SheetPlan) -> None:
+    worksheet.hide_gridlines(2)
+    worksheet.set_tab_color(sheet.tab)
+    for column, width in sheet.widths.items():
+        worksheet.set_column(column - 1, column - 1, width)
+    for row, height in sheet.heights.items():
+        worksheet.set_row(row - 1, height)
+    worksheet.freeze_panes(*sheet.frozen)
+    worksheet.set_paper(_A4)
+    if sheet.landscape:
+        worksheet.set_landscape()
+    worksheet.set_margins(0.4, 0.4, 0.5, 0.6)
+    worksheet.fit_to_pages(1, 0)
+    worksheet.center_horizontally()
+    worksheet.set_h_pagebreaks(sheet.page_breaks)
+    worksheet.set_footer("&L&8&A&R&8Page &P of &N")
+    if sheet.frozen[0] and not sheet.drawings:
+        worksheet.repeat_rows(0, sheet.frozen[0] - 1)
+
+
+def _rectangles(positions: Iterable[Position]) -> list[Area]:
+    """Few rectangles that cover just these cells."""
+    open_by_span: dict[tuple[int, int, int], int] = {}
+    for (row, _), run in groupby(enumerate(sorted(positions)), lambda item: (item[1][0], item[1][1] - item[0])):
+        columns = [column for _, (_, column) in run]
+        span = columns[0], columns[-1]
+        open_by_span[(row, *span)] = open_by_span.pop((row - 1, *span), row)
+    return sorted((top, left, bottom, right) for (bottom, left, right), top in open_by_span.items())
