@@ -1,3 +1,61 @@
-"""Energy-project financial models as live-formula Excel workbooks."""
+"""Energy-project financial models as live-formula Excel workbooks.
+
+The names here, those of `modelgen.language`, and the built-in model classes are the public API.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from modelgen.cases.case import Case
+    from modelgen.cases.case_file import load_case
+    from modelgen.errors import ModelError, ModelgenError
+    from modelgen.findings import Finding
+    from modelgen.studies.building import Build, build
+    from modelgen.studies.catalogue import Catalogue, Description, catalogue, describe, new
+    from modelgen.studies.running import Run, Scenario, run
+    from modelgen.verification import Verification, verify
 
 __version__ = "0.1.0"
+
+# Each name is loaded when first used, so that a command pays only for what it needs.
+_HOMES = {
+    "cases.case": ("Case",),
+    "cases.case_file": ("load_case",),
+    "errors": ("ModelError", "ModelgenError"),
+    "findings": ("Finding",),
+    "studies.building": ("Build", "build"),
+    "studies.catalogue": ("Catalogue", "Description", "catalogue", "describe", "new"),
+    "studies.running": ("Run", "Scenario", "run"),
+    "verification": ("Verification", "verify"),
+}
+__all__ = [
+    "Build",
+    "Case",
+    "Catalogue",
+    "Description",
+    "Finding",
+    "ModelError",
+    "ModelgenError",
+    "Run",
+    "Scenario",
+    "Verification",
+    "build",
+    "catalogue",
+    "describe",
+    "load_case",
+    "new",
+    "run",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -33,9 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
     tolerate_any_console()
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    app = typer.Typer(
-        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
-    )
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
     def show_version(asked: bool) -> None:
         if asked:

@@ -1,0 +1,136 @@
+"""Seeded random inputs that a workbook must follow: the proof that none of them is frozen.
+
+Inputs constrain each other (a loan ends within the life), so whole sets drawn at random would mostly be refused.
+Instead each set starts from the workbook's inputs, and every input is redrawn in turn wherever the set stays valid.
+"""
+
+import numpy as np
+
+from modelgen.engine.diagnosis import faults
+from modelgen.engine.evaluation import Evaluation
+from modelgen.engine.operations import Array
+from modelgen.language.declarations import Kind
+from modelgen.language.inputs import Choice, Input, Switch, Yearly
+from modelgen.language.units import FRACTION
+from modelgen.reader.recalc import Edits
+from modelgen.verification.subject import Subject
+from modelgen.workbook.plan import Part, Role
+from modelgen.workbook.values import CellValues, Given
+
+_SWEEPS = 3
+_CHANCE_OF_ZERO, _CHANCE_OF_EMPTY = 0.1, 0.3
+
+
+class Draws:
+    def __init__(self, subject: Subject, current: Given, count: int, random: np.random.Generator) -> None:
+        self._subject, self._count, self._random = subject, count, random
+        plan = subject.plan
+        self._spec, self._base = plan.base.spec, plan.base
+        self._conditions = ["_has_room", *(quantity.name for quantity in self._spec.of_kind(Kind.REQUIREMENT))]
+        self._own = [(part, name) for part in plan.scenarios for name in self._spec.inputs if self._is_own(part, name)]
+        self._current = current
+        self._drawn = {(part.key, name): np.repeat(current[part.key][name], count, axis=1) for part, name in self._own}
+        constraining = self._spec.needed_for(self._conditions)
+        for sweep in range(_SWEEPS):
+            for index in random.permutation(len(self._own)):
+                part, name = self._own[index]
+                if name in constraining or sweep == 0:
+                    self._redraw(part, name, constrained=name in constraining)
+        self._drop_faulty_sets()
+
+    @property
+    def given(self) -> dict[str, dict[str, Array]]:
+        """Without the guesses, so that the engine seeds them afresh."""
+        return {part.key: self._inputs_of(part) for part in self._subject.plan.scenarios}
+
+    def edits(self, values: CellValues) -> list[Edits]:
+        """What to type into the workbook for each set."""
+        own = {(part.key, name) for part, name in self._own}
+        seeds = {
+            (part.key, seed.name) for part in self._subject.plan.parts.values() for seed in part.spec.of_kind(Kind.SEED)
+        }
+        cells = {
+            key: cell._replace(gap=None)
+            for key, cell in self._subject.cells.items()
+            if cell.slot and cell.slot[:2] in own | seeds and cell.role is not Role.FORMULA
+        }
+        return [dict(zip(cells, typed, strict=True)) for typed in values.table(list(cells.values()))]
+
+    def _is_own(self, part: Part, name: str) -> bool:
+        entries = range(self._subject.plan.places[part.key, name].length)
+        return not all(self._subject.follows_base(part, name, index) for index in entries)
+
+    def _inputs_of(self, part: Part) -> dict[str, Array]:
+        drawn = {
+            name: self._drawn.get((part.key, name), self._drawn[self._base.key, name]) for name in self._spec.inputs
+        }
+        return drawn | {"_scenario": self._current[part.key]["_scenario"]}
+
+    def _redraw(self, part: Part, name: str, *, constrained: bool) -> None:
+        before = self._drawn[part.key, name]
+        proposed = self._drawn[part.key, name] = self._propose(self._spec.inputs[name], self._current[part.key][name])
+        if constrained:
+            valid = np.ones(self._count, dtype=bool)
+            for affected in self._subject.plan.scenarios if part is self._base else [part]:
+                only = ["_last_period", *self._conditions]
+                evaluation = Evaluation(self._spec, self._inputs_of(affected), part.periods, only=only)
+                valid &= evaluation["_last_period"] >= self._spec.timeline.first
+                for condition in self._conditions:
+                    valid &= evaluation[condition] != 0
+            self._drawn[part.key, name] = np.where(valid, proposed, before)
+
+    def _drop_faulty_sets(self) -> None:
+        """A user's model may divide by an input that was drawn as 0. Such a set keeps the workbook's own inputs."""
+        scenarios = self._subject.plan.scenarios
+        faulty = [
+            case for part in scenarios for case in faults(Evaluation(self._spec, self._inputs_of(part), part.periods))
+        ]
+        for (key, name), drawn in self._drawn.items():
+            drawn[:, faulty] = self._current[key][name]
+
+    def _propose(self, declared: Input, current: Array) -> Array:
+        random, shape = self._random, (len(current), self._count)
+        if isinstance(declared, Switch):
+            return random.random(shape) < 0.5
+        if isinstance(declared, Choice):
+            return random.choice(np.array(declared.options, dtype=object), shape)
+        figures = self._figures(declared, current[np.isfinite(current)], shape)
+        if isinstance(declared, Yearly):
+            filled = np.isfinite(current).sum()
+            near = np.maximum(1, filled + random.integers(-2, 3, self._count))
+            lengths = np.where(
+                random.random(self._count) < 0.5, near, random.integers(1, 2 * len(current), self._count)
+            )
+            figures[np.arange(len(current))[:, None] >= lengths] = np.nan
+        if not declared.required and (declared.optional or isinstance(declared, Yearly)):
+            figures[:, random.random(self._count) < _CHANCE_OF_EMPTY] = np.nan
+        return figures
+
+    def _figures(self, declared: Input, current: Array, shape: tuple[int, int]) -> Array:
+        random, limits, size = self._random, declared.limits, float(np.abs(current).max(initial=0))
+        if declared.typical and not size:
+            figures = random.uniform(*declared.typical, shape)
+        elif declared.unit.whole:
+            figures = random.uniform(max(limits.low, 0) - 0.5, max(2 * size, size + 6), shape)
+        elif declared.unit.percent:
+            figures = random.uniform(0, 1 if declared.unit.limits == FRACTION.limits else max(1.5 * size, 0.12), shape)
+        elif size:
+            figures = _like(current, shape, random) * random.uniform(0.5, 1.5, shape)
+        else:
+            figures = random.uniform(0, self._size_of_its_kind(declared) / 10, shape)
+        figures = np.round(figures, 0 if declared.unit.whole else 6) + 0.0
+        figures[random.random(shape) < _CHANCE_OF_ZERO] = 0
+        admitted = np.vectorize(limits.admit)(figures)
+        fallback = current[0] if len(current) else np.nan
+        return np.where(admitted, figures, fallback)
+
+    def _size_of_its_kind(self, declared: Input) -> float:
+        alike = [name for name, other in self._spec.inputs.items() if other.unit.label == declared.unit.label]
+        return max(float(np.nan_to_num(np.abs(self._current[self._base.key][name])).max()) for name in alike) or 10.0
+
+
+def _like(entries: Array, shape: tuple[int, int], random: np.random.Generator) -> Array:
+    """A list's own entries, and then more drawn from among them."""
+    drawn = random.choice(entries, shape)
+    drawn[: len(entries)] = entries[:, None]
+    return drawn

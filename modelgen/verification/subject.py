@@ -1,0 +1,73 @@
+"""A workbook under verification: its plan, and where each planned cell is in the file."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from modelgen.findings import Finding, Severity
+from modelgen.language.figures import exact_figure
+from modelgen.language.inputs import Table, Yearly
+from modelgen.language.units import NUMBER
+from modelgen.reader import Book, Key, Value, address
+from modelgen.reader.addresses import full_address
+from modelgen.reader.recalc import Formula
+from modelgen.verification.alignment import Alignment
+from modelgen.workbook.plan import BOOK, TOTAL, Cell, Part, Plan, Role
+
+
+class Subject:
+    def __init__(self, plan: Plan, book: Book) -> None:
+        self.plan, self.book, self.alignment = plan, book, Alignment(plan, book)
+        self.typed_over: set[Key] = set()
+
+    @cached_property
+    def cells(self) -> dict[Key, Cell]:
+        """Every planned cell that is still there, labels aside."""
+        return {
+            key: cell
+            for sheet in self.plan.sheets
+            for position, cell in sheet.cells.items()
+            if (cell.role is not Role.TEXT or cell.slot) and (key := self.alignment.key(sheet.name, position))
+        }
+
+    @cached_property
+    def formula_cells(self) -> dict[Key, Cell]:
+        return {key: cell for key, cell in self.cells.items() if cell.formula and key not in self.typed_over}
+
+    def key_of(self, part: Part, name: str, index: int = 0) -> Key | None:
+        place = self.plan.places[part.key, name]
+        return self.alignment.key(place.sheet, place.position(index))
+
+    def follows_base(self, part: Part, name: str, index: int = 0) -> bool:
+        key = self.key_of(part, name, index)
+        return key is not None and self.cells[key].role is Role.LINKED_INPUT and key not in self.typed_over
+
+    def describe(self, key: Key) -> str:
+        """Such as "Model!K12 (Variable costs, year 8)"."""
+        return f"{full_address(*key)} ({self.label(self.cells[key])})"
+
+    def label(self, cell: Cell) -> str:
+        return ", ".join(filter(None, [cell.label, self.period_of(cell)]))
+
+    def period_of(self, cell: Cell) -> str:
+        if cell.slot is None or cell.slot.part == BOOK or cell.slot.position == TOTAL:
+            return ""
+        spec = self.plan.parts[cell.slot.part].spec
+        quantity, index = spec[cell.slot.name], cell.slot.position
+        if isinstance(quantity.declared, Yearly):
+            counts = quantity.declared.counts or spec.timeline.label
+            return f"{counts.lower()} {spec.first_entry(quantity.declared) + index}"
+        if isinstance(quantity.declared, Table):
+            return f"entry {quantity.declared.keys[index]:g}"
+        return f"{spec.timeline.label.lower()} {spec.timeline.first + index}" if quantity.is_row else ""
+
+    def show(self, cell: Cell, content: Value | Formula) -> str:
+        if isinstance(content, Formula):
+            return "=" + content.text
+        if isinstance(content, float):
+            return exact_figure(content, cell.style.unit or NUMBER, self.plan.shape.grouping)
+        return "nothing" if content is None else f'"{content}"' if isinstance(content, str) else str(content).upper()
+
+
+def finding_at(keys: Sequence[Key], rule: str, severity: Severity, message: str) -> Finding:
+    """The cells are on one sheet."""
+    return Finding(rule, severity, keys[0][0] if keys else "", tuple(address(*key[1:]) for key in keys), message)

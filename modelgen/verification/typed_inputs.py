@@ -1,0 +1,130 @@
+"""The inputs as they now stand in a workbook."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from modelgen.cases.values import beyond_limits
+from modelgen.engine.diagnosis import broken_requirements
+from modelgen.engine.evaluation import constant_array
+from modelgen.engine.inputs import extent, input_array
+from modelgen.engine.operations import Array
+from modelgen.errors import ModelgenError
+from modelgen.findings import Finding, Severity
+from modelgen.language.declarations import Kind
+from modelgen.language.figures import listed
+from modelgen.language.inputs import Choice, Input, Switch, Yearly
+from modelgen.language.spec import Quantity
+from modelgen.language.wording import SCENARIO_NAME
+from modelgen.reader import Value
+from modelgen.reader.recalc import Values
+from modelgen.verification.subject import Subject, finding_at
+from modelgen.workbook.formulas import EMPTY_MARK
+from modelgen.workbook.plan import Part
+
+RULE = "invalid-input"
+
+
+class TypedInputs:
+    """`given` is fit for the engine only if none of the `findings` is an error."""
+
+    def __init__(self, subject: Subject, values: Values) -> None:
+        self._subject, self._values = subject, values
+        self.findings: list[Finding] = []
+        self.given: dict[str, dict[str, Array]] = {}
+        for part in subject.plan.parts.values():
+            given = self.given[part.key] = {seed.name: self._seed(part, seed) for seed in part.spec.of_kind(Kind.SEED)}
+            for name, declared in part.spec.inputs.items():
+                given[name] = input_array(declared, [self._input(part, declared)])
+        for part in subject.plan.scenarios:
+            self.given[part.key][SCENARIO_NAME.name] = constant_array(_as_text(self._held(part, SCENARIO_NAME.name)))
+        if self.are_sound:
+            self.findings += self._contradictions()
+
+    @property
+    def are_sound(self) -> bool:
+        return all(finding.severity != "error" for finding in self.findings)
+
+    def _held(self, part: Part, name: str, index: int = 0) -> Value:
+        key = self._subject.key_of(part, name, index)
+        return self._values.get(*key) if key else None
+
+    def _seed(self, part: Part, seed: Quantity) -> Array:
+        held = self._held(part, seed.name)
+        return constant_array(_as_text(held) if seed.is_text else held if isinstance(held, float) else math.nan)
+
+    def _input(self, part: Part, declared: Input) -> object:
+        entries = []
+        for index in range(self._subject.plan.places[part.key, declared.name].length):
+            try:
+                entries.append(_read(declared, self._held(part, declared.name, index)))
+            except ModelgenError as problem:
+                entries.append(None)
+                self._report(part, declared.name, index, str(problem), "error")
+            if declared.unit.percent and isinstance(entries[-1], float) and entries[-1] > 1:
+                doubt = f"is {entries[-1] * 100:g}%. If you meant {entries[-1]:g}%, type it with the % sign."
+                self._report(part, declared.name, index, doubt, "warning")
+        if not isinstance(declared, Yearly):
+            return entries[0]
+        if declared.required and all(entry is None for entry in entries):
+            self._report(
+                part, declared.name, 0, "is empty, and so is the rest of its list. Type at least one figure.", "error"
+            )
+        return np.array(entries, dtype=float)
+
+    def _report(self, part: Part, name: str, index: int, problem: str, severity: Severity) -> None:
+        if self._is_typed(part, name, index):  # one that only follows the base is no cell to fix
+            key = self._subject.key_of(part, name, index)
+            assert key is not None
+            message = f"{self._subject.describe(key)} {problem}"
+            self.findings.append(finding_at([key], RULE, severity, message))
+
+    def _is_typed(self, part: Part, name: str, index: int = 0) -> bool:
+        return not self._subject.follows_base(part, name, index)
+
+    def _contradictions(self) -> Iterator[Finding]:
+        plan, seen = self._subject.plan, set()
+        for part in plan.scenarios:
+            given, timeline = self.given[part.key], part.spec.timeline
+            broken = [(name, message) for _, name, message in broken_requirements(part.spec, given)]
+            last, drawn = extent(part.spec, given)[1][0], timeline.first + part.periods - 1
+            if last > drawn and not broken:
+                unit = timeline.label.lower()
+                advice = "Build it again with a larger horizon."
+                broken = [
+                    ("_last_period", f"the inputs run to {unit} {last:.0f}, but the sheets end at {drawn}. {advice}")
+                ]
+            for name, message in broken:
+                involved = [name for name in sorted(part.spec.needed_for([name])) if name in part.spec.inputs]
+                involved = [name for name in involved if name in message] or involved
+                owners = [(part if self._is_typed(part, name) else plan.base, name) for name in involved]
+                keys = tuple(key for owner, name in owners if (key := self._subject.key_of(owner, name)))
+                if keys not in seen:
+                    seen.add(keys)
+                    yield finding_at(keys, RULE, "error", f'Inputs, scenario "{part.title}": {message}')
+
+
+def _read(declared: Input, held: Value) -> float | bool | str | None:
+    if held is None or held == EMPTY_MARK:
+        if declared.optional or isinstance(declared, Yearly):
+            return None
+        raise ModelgenError("is empty, which the formulas would take for 0. Type its value.")
+    if isinstance(declared, Switch):
+        if held not in (0, 1):
+            raise ModelgenError(f'holds "{held}". Type TRUE or FALSE.')
+        return bool(held)
+    if isinstance(declared, Choice):
+        for option in declared.options:
+            if option.casefold() == str(held).casefold():
+                return option
+        raise ModelgenError(f'holds "{held}". Choose {listed(list(declared.options), "or")}.')
+    if not isinstance(held, float):
+        raise ModelgenError(f'holds "{held}", which is not a number. Type the figure alone, with no unit.')
+    if problem := beyond_limits(held, declared.unit, declared.limits):
+        raise ModelgenError(problem)
+    return held
+
+
+def _as_text(held: Value) -> str:
+    return "" if held is None else f"{held:.15g}" if isinstance(held, float) else str(held)
