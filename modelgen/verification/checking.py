@@ -18,7 +18,7 @@ from modelgen.reader.recalc import Edits, Engine, Values, load_engine
 from modelgen.verification.agreement import Agreement, agree, reference_values
 from modelgen.verification.damage import Damage, find_damage
 from modelgen.verification.explaining import Explainer, in_groups
-from modelgen.verification.record import recorded_shape
+from modelgen.verification.record import has_other_rules, recorded_shape
 from modelgen.verification.report import Results, Verification
 from modelgen.verification.subject import Subject
 from modelgen.verification.typed_inputs import TypedInputs
@@ -29,6 +29,10 @@ from modelgen.workbook.values import CellValues, Given
 DEFAULT_ENGINE = "formualizer"
 _MOST_EFFECTS_MEASURED = 12
 _STRESS_SETS_AT_ONCE = 50
+_CHANGED_MODEL = (
+    "The model's rules are not those that built this workbook, so the differences below may be the model's and not "
+    "the workbook's. Verify it with the model as it was, or build it again."
+)
 
 
 def verify(
@@ -76,6 +80,8 @@ class _Course:
         overrides = [damage for damage in damages if damage.key and damage.cell.role is Role.LINKED_INPUT]
         groups = in_groups([damage for damage in damages if damage.key and damage.cell.role is not Role.LINKED_INPUT])
         subject.typed_over = {damage.key for damage in overrides if damage.key}
+        if (deleted or groups) and has_other_rules(subject.book, subject.plan.shape):
+            yield Finding("changed-model", "error", "About", (), _CHANGED_MODEL)
         yield from self._moved_names()
         if deleted:
             yield from explain.deleted(deleted)

@@ -36,6 +36,11 @@ def recorded_shape(book: Book, model: str | type[Model] | None) -> Shape:
     return Shape(source, scenarios, _number(book, "horizon"), periods, str(_single(book, "currency") or ""), grouping)
 
 
+def has_other_rules(book: Book, shape: Shape) -> bool:
+    """Whether the model has been changed since it built this workbook."""
+    return _single(book, "fingerprint") != shape.spec.fingerprint()
+
+
 def _source(book: Book, recorded: str, model: str | type[Model] | None) -> ModelSource:
     if recorded in model_names():
         return ModelSource(recorded)

@@ -21,12 +21,12 @@ _CARD = {"bg_color": CARD, "align": "center", "left": 5, "right": 5, "left_color
 LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY},
     "banner": {**_HEAD, "font_size": 18, "indent": 1, "text_wrap": True},
-    "banner note": {"font_color": "#D5E2EE", "bg_color": NAVY, "indent": 1, "valign": "top", "text_wrap": True},
+    "banner note": {"font_color": "#D5E2EE", "bg_color": NAVY, "indent": 1, "text_wrap": True},
     "verdict": {"bold": True, "font_size": 13, "font_color": NAVY, "bg_color": MIST, "text_wrap": True, "indent": 1},
     "card label": {**_CARD, "font_color": MUTED, "valign": "bottom", "shrink": True},
     "card figure": {**_CARD, "bold": True, "font_size": 18, "font_color": NAVY},
     "status": {"bold": True, "font_color": GREEN},
-    "banner status": {**_HEAD, "font_color": "#9BE3B5", "align": "right", "valign": "top", "indent": 1},
+    "banner status": {**_HEAD, "font_color": "#9BE3B5", "align": "right", "indent": 1},
     "head": {**_HEAD, "indent": 1},
     "head right": {**_HEAD, "align": "right", "text_wrap": True},
     "head centre": {**_HEAD, "align": "center", "text_wrap": True},
@@ -46,6 +46,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "entry": {"indent": 2, "align": "left", "font_color": MUTED},
     "unit": {"font_color": MUTED, "font_size": 9, "indent": 1},
     "note": {"font_color": MUTED, "font_size": 9, "indent": 1},
+    "long note": {"font_color": MUTED, "font_size": 9, "indent": 1, "text_wrap": True},
     "figure": {"align": "right"},
     "total": {"align": "right", "bg_color": CARD},
     "result": {"align": "right", "bg_color": CARD, "bold": True},
@@ -100,6 +101,8 @@ def size_class(unit: Unit, grouping: Grouping, figure: object) -> int:
 
 
 def cell_format(look: str, unit: Unit, size: int) -> str:
+    if unit.label == "switch":  # LibreOffice would show 1 or 0
+        return '"TRUE";"TRUE";"FALSE"'
     if look == "entry":  # the key of a list's entry, whose unit is named for what the list counts
         counts = unit.label.replace('"', "")
         return f'"{counts} "' * bool(counts) + ("0" if unit.whole else "General")
@@ -118,7 +121,7 @@ def number_format(unit: Unit, size: int = 1, *, zero_as_dash: bool = True) -> st
 
 def figure_width(digits: int) -> float:
     """Room for a figure ten times the largest, in bold, with its commas and brackets."""
-    return max(12.0, round((digits + 1) * 1.05 + digits // 2 * 0.5 + 2.5 + (3 if digits <= 5 else 0), 1))
+    return max(12.0, round(digits + 1 + digits // 2 * 0.45 + 2 + (3 if digits <= 5 else 0), 1))
 
 
 def text_width(words: str) -> float:

@@ -12,7 +12,7 @@ from modelgen.workbook.styles import MUTED, height_for
 NAME = "About"
 NAME_PREFIX = "modelgen_"
 NO_OVERRIDES = "–"
-_WIDTHS = {1: 30, 2: 100}
+_WIDTHS = {1: 32, 2: 84}
 _METHOD = (
     "Every figure is a live formula of the cells on Inputs. There are no macros, no circular references and nothing "
     "hidden. Nothing is rounded but the display, unless a row says so.",
@@ -31,7 +31,7 @@ _COLOUR_KEY = (
 
 
 def about_sheet(plan: Plan) -> SheetPlan:
-    sheet, shape, model = SheetPlan(NAME, MUTED), plan.shape, plan.base.spec.model
+    sheet, shape, model = SheetPlan(NAME, MUTED, landscape=False), plan.shape, plan.base.spec.model
     heading(plan, sheet, NAME)
     sheet.widths |= _WIDTHS
     sheet.frozen = (2, 0)
@@ -57,6 +57,7 @@ def about_sheet(plan: Plan) -> SheetPlan:
     line("Model", shape.source.name, "model")
     line("What it models", " ".join(cleandoc(model.__doc__ or "").split()))
     line("Format version", float(FORMAT_VERSION), "format")
+    line("Fingerprint of the model's rules", plan.base.spec.fingerprint(), "fingerprint")
     line("Horizon: the last year drawn", float(shape.horizon), "horizon")
     line("Periods drawn", float(shape.periods), "periods")
     line("Currency", shape.currency, "currency")

@@ -58,7 +58,9 @@ def calculation_sheet(
     shown = [quantity for _, sections in blocks for quantities in sections.values() for quantity in quantities]
     has_names = any(quantity.is_row and quantity.is_text for quantity in shown)
     names = max(text_width(part.title) for part in plan.scenarios) if blocks[0][0] in plan.exhibits else 0
-    width = max(figure_width(plan.shape.digits), names if has_names else 0)
+    has_amounts = any(quantity.is_row and quantity.unit.grouped for quantity in shown)
+    digits = plan.shape.digits if has_amounts or blocks[0][0] in plan.scenarios else 0
+    width = max(figure_width(digits), names if has_names else 0)
     sheet.widths |= {
         LABEL: label_width([quantity.label for quantity in shown]),
         UNIT: max(9, *(text_width(unit_text(plan, quantity)) for quantity in shown)),

@@ -63,7 +63,7 @@ def label_of(plan: Plan, part: Part, quantity: Quantity) -> str:
 
 
 def style_of(plan: Plan, look: str, unit: Unit) -> Style:
-    if unit.label in ("text", "switch", "choice"):
+    if unit.label in ("text", "choice"):
         return Style(look)
     small = unit.is_money and plan.shape.digits <= _SMALL_MONEY_DIGITS
     return Style(look, unit._replace(decimals=2) if small else unit)
@@ -79,7 +79,7 @@ def label_width(labels: list[str]) -> float:
 
 def scenario_width(plan: Plan) -> float:
     longest = max(text_width(part.title) for part in plan.scenarios)
-    return max(16.0, figure_width(plan.shape.digits + 1), min(longest, 30.0))
+    return max(16.0, figure_width(plan.shape.digits), min(longest, 30.0))
 
 
 def scenario_heads(plan: Plan, sheet: SheetPlan, row: int, look: str = "head right") -> None:

@@ -25,12 +25,12 @@ from modelgen.workbook.sheets.common import (
     style_of,
     unit_text,
 )
-from modelgen.workbook.styles import AMBER, text_width
+from modelgen.workbook.styles import AMBER, height_for, text_width
 from modelgen.workbook.values import FAILED, PASSED
 
 NAME = "Inputs"
 VALIDITY = "validity"
-_LONGEST_DROP_DOWN = 255
+_LONGEST_DROP_DOWN, _WIDEST_NOTE = 255, 56
 
 
 def inputs_sheet(plan: Plan) -> SheetPlan:
@@ -39,7 +39,7 @@ def inputs_sheet(plan: Plan) -> SheetPlan:
 
 class _InputsSheet:
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.sheet, self.row = plan, SheetPlan(NAME, AMBER), HEAD_ROW
+        self.plan, self.sheet, self.row = plan, SheetPlan(NAME, AMBER, landscape=len(plan.scenarios) > 3), HEAD_ROW
         self.valid = FIRST_FIGURE + len(plan.scenarios)
         self.note, self.name = self.valid + 1, self.valid + 2
 
@@ -89,7 +89,9 @@ class _InputsSheet:
         self.row += 1
         self.sheet.text(self.row, LABEL, quantity.label, look)
         self.sheet.text(self.row, UNIT, unit_text(self.plan, quantity), "unit")
-        self.sheet.text(self.row, self.note, quantity.declared.note, "note")
+        self.sheet.text(self.row, self.note, quantity.declared.note, "long note")
+        if text_width(quantity.declared.note) * 0.9 > _WIDEST_NOTE:
+            self.sheet.heights[self.row] = height_for(len(quantity.declared.note), _WIDEST_NOTE, 9)
         if quantity.kind is Kind.INPUT:
             self.sheet.text(self.row, self.name, quantity.name, "note")
 
@@ -185,7 +187,7 @@ class _InputsSheet:
 
         sheet.widths |= {LABEL: label_width(texts(LABEL)), self.valid: 7}
         sheet.widths |= {
-            column: min(120, 0.9 * max(map(text_width, texts(column))) + 1) for column in (UNIT, self.note, self.name)
+            column: min(_WIDEST_NOTE, 0.9 * max(map(text_width, texts(column))) + 1) for column in (UNIT, self.note, self.name)
         }
         options = [option for d in self.plan.base.spec.inputs.values() if isinstance(d, Choice) for option in d.options]
         for column in range(FIRST_FIGURE, self.valid):

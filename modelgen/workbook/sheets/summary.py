@@ -23,8 +23,8 @@ from modelgen.workbook.values import TITLE
 
 NAME = "Summary"
 VERDICT = "verdict"
-_LEAST_FIGURE_COLUMNS = 5
-_CHART_ROWS, _CHART_ROW_HEIGHT, _CHART_MARGIN = 14, 15, 6
+_LEAST_FIGURE_COLUMNS = 6
+_CHART_ROWS, _CHART_ROW_HEIGHT, _CHART_MARGIN = 15, 15, 6
 _POINTS_A_PAGE_PER_PIXEL_WIDE = 1.04  # A4 upright, inside the margins
 
 
@@ -44,7 +44,7 @@ class _SummarySheet:
         stated = [self.spec[name] for statement in self.spec.model.statements for name in statement.values]
         labels = [quantity.label for quantity in self.results + stated]
         self.sheet.widths |= dict.fromkeys(range(FIRST_FIGURE, self.right + 1), scenario_width(plan))
-        self.sheet.widths |= {LABEL: max(36, label_width(["", *labels])), UNIT: max(11, len(plan.shape.currency) + 7)}
+        self.sheet.widths |= {LABEL: max(38, label_width(["", *labels])), UNIT: max(11, len(plan.shape.currency) + 7)}
         self.page_top = 1
 
     def draw(self, charts: Sequence[ChartPlan]) -> SheetPlan:
@@ -142,7 +142,7 @@ class _SummarySheet:
         for abreast in rows:
             self._next(8)
             self._keep_together(_CHART_ROWS * _CHART_ROW_HEIGHT)
-            width = (total - 2 - _CHART_MARGIN * (len(abreast) - 1)) // len(abreast)
+            width = (total - _CHART_MARGIN * (len(abreast) - 1)) // len(abreast)
             for index, chart in enumerate(abreast):
                 height = _CHART_ROWS * _CHART_ROW_HEIGHT * 4 // 3 - 2
                 self.sheet.drawings.append(Drawing(chart, self.row + 1, index * (width + _CHART_MARGIN), width, height))
