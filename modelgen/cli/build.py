@@ -1,11 +1,9 @@
+from argparse import ArgumentParser
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from modelgen.cases.case_file import load_case
 from modelgen.cases.templates import template_paths
-from modelgen.cli.options import FAILED, ForceOption, JsonOption, NoVerifyOption, SetOption, assignments
+from modelgen.cli.arguments import FAILED, FINE, add_force, add_json, add_no_verify, add_overrides, assignments
 from modelgen.cli.output import print_findings, print_json, say
 from modelgen.cli.run import print_results, print_warnings
 from modelgen.errors import ModelgenError
@@ -13,21 +11,21 @@ from modelgen.studies.building import DEFAULT_FOLDER, Build, build, workbook_pat
 from modelgen.workbook.seal import require_replaceable
 
 
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("cases", metavar="CASE", nargs="*", help="templates' names or case files")
+    parser.add_argument("--all", dest="every_template", action="store_true", help="build every template")
+    add_overrides(parser)
+    where = "a file if it ends in .xlsx, else a folder (default: %(default)s)"
+    parser.add_argument("-o", "--output", type=Path, default=DEFAULT_FOLDER, metavar="PATH", help=where)
+    add_no_verify(parser)
+    add_force(parser)
+    add_json(parser)
+
+
 def command(
-    cases: Annotated[
-        list[str] | None, typer.Argument(metavar="CASE...", help="Templates' names or case files.")
-    ] = None,
-    every_template: Annotated[bool, typer.Option("--all", help="Build every template.")] = False,
-    overrides: SetOption = None,
-    output: Annotated[Path, typer.Option("-o", "--output", help="A file if it ends in .xlsx, else a folder.")] = Path(
-        DEFAULT_FOLDER
-    ),
-    no_verify: NoVerifyOption = False,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
-) -> None:
-    """Write a workbook for each case, and verify it."""
-    names = dict.fromkeys([*(cases or ()), *(template_paths() if every_template else ())])
+    cases: list[str], every_template: bool, overrides: list[str], output: Path, verify: bool, force: bool, as_json: bool
+) -> int:
+    names = dict.fromkeys([*cases, *(template_paths() if every_template else ())])
     if not names:
         raise ModelgenError("Name a case, as in `modelgen build wind-farm`, or use --all. `modelgen list` shows them.")
     # Every case and destination is checked before anything is written.
@@ -45,14 +43,13 @@ def command(
 
     builds = []
     for case in loaded:
-        builds.append(built := build(case, output, verify=not no_verify, force=force))
+        builds.append(built := build(case, output, verify=verify, force=force))
         if not as_json:
             _report(built, in_full=len(loaded) == 1)
         print_warnings(built.run, f"{case.name}: " if len(loaded) > 1 else "")
     if as_json:
         print_json({"files": [built.to_dict() for built in builds]})
-    if not all(built.ok for built in builds):
-        raise typer.Exit(FAILED)
+    return FINE if all(built.ok for built in builds) else FAILED
 
 
 def _report(built: Build, *, in_full: bool) -> None:

@@ -1,21 +1,20 @@
-from typing import Annotated
+from argparse import ArgumentParser
 
-import typer
-
-from modelgen.cli.options import JsonOption
+from modelgen.cli.arguments import FINE, add_json
 from modelgen.cli.output import print_json, print_table, say
 from modelgen.studies.catalogue import default_in_words, describe
 
 
-def command(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A model, my_models.py:Battery, or a case.")],
-    as_json: JsonOption = False,
-) -> None:
-    """Show a model's inputs, rows, results and conventions."""
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a model, my_models.py:Battery, a template or a case file")
+    add_json(parser)
+
+
+def command(model: str, as_json: bool) -> int:
     found = describe(model)
     if as_json:
         print_json(found.to_dict())
-        return
+        return FINE
     say(f"{found.model}: {found.summary}\n")
     inputs = [
         (item.name, item.label, item.unit, item.takes, default_in_words(item), item.note) for item in found.inputs
@@ -27,3 +26,4 @@ def command(
     for title, points in (("Checks", found.checks), ("Conventions", found.conventions)):
         if points:
             say("\n- ".join([f"\n{title}", *points]))
+    return FINE

@@ -1,22 +1,20 @@
-from typing import Annotated
-
-import typer
+from argparse import ArgumentParser
 
 from modelgen.cases.case import BASE
-from modelgen.cli.options import CaseArgument, JsonOption, SetOption, assignments
+from modelgen.cli.arguments import FINE, add_case, add_json, assignments
 from modelgen.cli.output import print_json, print_table, print_wide_table, say, warn
 from modelgen.errors import ModelgenError, did_you_mean
 from modelgen.studies.running import Run, Scenario, run
 from modelgen.studies.tables import rows_table
 
 
-def command(
-    case: CaseArgument,
-    overrides: SetOption = None,
-    scenario: Annotated[str, typer.Option(metavar="NAME", help="The scenario whose rows to print.")] = BASE,
-    as_json: JsonOption = False,
-) -> None:
-    """Print a case's rows and results. Nothing is written."""
+def add_arguments(parser: ArgumentParser) -> None:
+    add_case(parser)
+    parser.add_argument("--scenario", default=BASE, metavar="NAME", help="the scenario whose rows to print")
+    add_json(parser)
+
+
+def command(case: str, overrides: list[str], scenario: str, as_json: bool) -> int:
     outcome = run(case, assignments(overrides))
     scenarios: dict[str, Scenario] = {BASE: outcome, **outcome.scenarios}
     if scenario not in scenarios:
@@ -29,6 +27,7 @@ def command(
         print_wide_table(*rows_table(outcome.case.spec, shown.rows, shown.periods, outcome.case.grouping))
         print_results(outcome)
     print_warnings(outcome)
+    return FINE
 
 
 def print_results(outcome: Run) -> None:

@@ -1,11 +1,8 @@
+from argparse import ArgumentParser
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from modelgen.cases.case import BASE
-from modelgen.cli import BAD_INPUT
-from modelgen.cli.options import FAILED, JsonOption
+from modelgen.cli.arguments import BAD_INPUT, FAILED, FINE, add_json
 from modelgen.cli.output import print_findings, print_json, print_table, say, warn
 from modelgen.errors import ModelgenError
 from modelgen.findings import Finding
@@ -15,17 +12,19 @@ from modelgen.verification import Verification, verify
 from modelgen.verification.checking import DEFAULT_ENGINE
 
 
-def command(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Workbooks that modelgen built.")],
-    engine: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(ENGINE_NAMES)}.")] = DEFAULT_ENGINE,
-    stress: Annotated[int, typer.Option(metavar="N", help="Also compare N random sets of inputs.")] = 0,
-    seed: Annotated[int, typer.Option(help="The seed of those sets.")] = 0,
-    model: Annotated[str | None, typer.Option(metavar="FILE.py:CLASS", help="Your own model, to load and run.")] = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Recalculate workbooks, edited or not, and compare every formula and value with the model."""
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("files", metavar="FILE", nargs="+", type=Path, help="workbooks that modelgen built")
+    engines = f"{', '.join(ENGINE_NAMES)} (default: %(default)s)"
+    parser.add_argument("--engine", default=DEFAULT_ENGINE, metavar="NAME", help=engines)
+    parser.add_argument("--stress", type=int, default=0, metavar="N", help="also compare N random sets of inputs")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of those sets")
+    parser.add_argument("--model", metavar="FILE.py:CLASS", help="your own model, which is then loaded and run")
+    add_json(parser)
+
+
+def command(files: list[Path], engine: str, stress: int, seed: int, model: str | None, as_json: bool) -> int:
     load_engine(engine)
-    reports, status = [], 0
+    reports, status = [], FINE
     for path in files:
         try:
             verification = verify(path, engine=engine, stress=stress, seed=seed, model=model)
@@ -40,12 +39,12 @@ def command(
             status = BAD_INPUT
             continue
         reports.append(verification.to_dict())
-        status = max(status, 0 if verification.ok else FAILED)
+        status = max(status, FINE if verification.ok else FAILED)
         if not as_json:
             _report(verification, in_full=len(files) == 1)
     if as_json:
         print_json({"files": reports})
-    raise typer.Exit(status)
+    return status
 
 
 def _report(verification: Verification, *, in_full: bool) -> None:
