@@ -29,6 +29,10 @@ class Unit(NamedTuple):
     is_indian: bool = False
 
 
+def _words(text: str) -> list[str]:
+    return text.split()
+
+
 def _powers(words_by_power: dict[int, str]) -> dict[str, int]:
     return {word: power for power, words in words_by_power.items() for word in words.split()}
 
@@ -45,13 +49,15 @@ _SCALES = _INDIAN_SCALES | _powers(
 )
 _PERCENTS = _powers({-2: "% pct percent prozent", -3: "‰", -4: "bp bps"})
 _RUPEES = {"₹", "₨", "rs", "re", "inr", "rupee", "rupees", "रु", "रू"}
-_CURRENCY = re.compile(
-    r"(?:us|a|au|c|ca|nz|hk|s|r|mx|nt)?\$|[€£¥₩₽₺₪₫₦₱฿₴৳]|euros?|dollars?|r|rp|rm|kr|zł|kč|fr|"
-    r"usd|eur|gbp|jpy|cny|rmb|chf|aud|cad|nzd|sgd|hkd|sek|nok|dkk|pln|czk|huf|ron|try|rub|uah|brl|mxn|clp|cop|ars|"
-    r"zar|ngn|kes|egp|mad|aed|sar|qar|ils|pkr|bdt|lkr|npr|idr|myr|thb|vnd|php|krw|twd"
-)
-_YES = re.compile(r"yes|y|true|on|1([.,]0{1,2})?|wahr|ja|vrai|oui|s[ií]|verdadero|vero|sim|हाँ|हां")
-_NO = re.compile(r"no|n|false|off|0([.,]0{1,2})?|falsch|nein|faux|non|falso|não|nee|नहीं")
+_CURRENCIES = {
+    *"$€£¥₩₽₺₪₫₦₱฿₴৳",
+    *(country + "$" for country in ("us", "a", "au", "c", "ca", "nz", "hk", "s", "r", "mx", "nt")),
+    *_words("euro euros dollar dollars r rp rm kr zł kč fr"),
+    *_words("usd eur gbp jpy cny rmb chf aud cad nzd sgd hkd sek nok dkk pln czk huf ron try rub uah brl mxn clp cop"),
+    *_words("ars zar ngn kes egp mad aed sar qar ils pkr bdt lkr npr idr myr thb vnd php krw twd"),
+}
+_YES = _words("yes y true on 1 1.0 1,0 1.00 1,00 wahr ja vrai oui si sí verdadero vero sim हाँ हां")
+_NO = _words("no n false off 0 0.0 0,0 0.00 0,00 falsch nein faux non falso não nee नहीं")
 
 # Not NFKC, which would turn 10² into 102.
 _LOOKALIKES = str.maketrans(
@@ -138,9 +144,9 @@ def may_group_with_point(text: str) -> bool:
 
 
 def read_switch(text: str) -> bool:
-    if _YES.fullmatch(_tidy(text)):
+    if _tidy(text) in _YES:
         return True
-    if _NO.fullmatch(_tidy(text)):
+    if _tidy(text) in _NO:
         return False
     raise ModelgenError(f"{quoted(text)} is neither yes nor no. Write yes or no, true or false, 1 or 0.")
 
@@ -158,7 +164,7 @@ def read_unit(text: str) -> Unit | None:
     """What "₹ Cr", "%" or "Mio. EUR" does to a number; None if a word is unknown or the words clash."""
     words = [word or symbol for word, symbol in _WORDS.findall(_tidy(text))]
     words = [part for word in words for part in _unfused(word)]
-    currencies = [word for word in words if word in _RUPEES or _CURRENCY.fullmatch(word)]
+    currencies = [word for word in words if word in _RUPEES or word in _CURRENCIES]
     scales = [word for word in words if word not in currencies]
     if len(words) == 1 and words[0] in _PERCENTS:
         return Unit(_PERCENTS[words[0]], is_percent=True)

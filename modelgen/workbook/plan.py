@@ -127,8 +127,9 @@ class SheetPlan:
 
     def band(self, row: int, first: int, last: int, look: str, *words: str | None) -> None:
         """A stretch of one row in one look, with `words` in its first cells."""
-        for column in range(first, last + 1):
-            self.text(row, column, words[column - first] if column - first < len(words) else None, look)
+        self.cells |= dict.fromkeys(((row, column) for column in range(first, last + 1)), Cell(Role.TEXT, Style(look)))
+        for column, word in zip(range(first, last + 1), words, strict=False):
+            self.text(row, column, word, look)
 
     def merge(self, row: int, first: int, last: int, cell: Cell) -> None:
         self.band(row, first, last, cell.style.look)

@@ -1,6 +1,7 @@
 """How cells look, and the number formats that show their figures."""
 
 from bisect import bisect_right
+from functools import cache
 from typing import Any
 
 from modelgen.language.figures import Grouping
@@ -78,18 +79,17 @@ HIGHLIGHTS: dict[str, dict[str, Any]] = {
 ZERO_SHOWN = ("input", "link", "head period", "period", "count", "card figure", "constant")
 # Below this a figure is what floating point left of a zero.
 DUST = 1e-4
-_INDIAN_STEPS = tuple(10.0**power for power in range(5, 20, 2))
+_INDIAN_STEPS = tuple(10.0**power for power in range(5, 18, 2))
 
 
-def size_bounds(unit: Unit, grouping: Grouping) -> tuple[float, ...]:
+@cache
+def size_bounds(decimals: int, grouping: Grouping) -> tuple[float, ...]:
     """The sizes at which a figure needs the next number format.
 
     A format holds only two conditions, too few for lakhs and crores with both signs. So a cell gets the format that
     suits its saved value, and conditional formats take over when the value changes size.
     """
-    if not unit.grouped:
-        return ()
-    half_a_digit = 0.5 / 10**unit.decimals
+    half_a_digit = 0.5 / 10**decimals
     return (DUST, *(step - half_a_digit for step in _INDIAN_STEPS if grouping == "indian"))
 
 
@@ -97,7 +97,7 @@ def size_class(unit: Unit, grouping: Grouping, figure: object) -> int:
     """0 for dust, 1 for an ordinary figure, and one more for each of India's further commas."""
     if not unit.grouped or not isinstance(figure, float):
         return 1
-    return max(1, bisect_right(size_bounds(unit, grouping), abs(figure)))
+    return max(1, bisect_right(size_bounds(unit.decimals, grouping), abs(figure)))
 
 
 def cell_format(look: str, unit: Unit, size: int) -> str:
@@ -125,7 +125,8 @@ def figure_width(digits: int) -> float:
 
 
 def text_width(words: str) -> float:
-    return sum(1.0 if character.isascii() else 1.3 for character in words) * 0.95 + 3
+    beyond_ascii = len(words) - len(words.encode("ascii", "ignore"))
+    return (len(words) + 0.3 * beyond_ascii) * 0.95 + 3
 
 
 def pixels(width: float) -> int:

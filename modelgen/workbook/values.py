@@ -59,8 +59,11 @@ class CellValues:
     def of_cell(self, cell: Cell, case: int = 0) -> Content:
         if cell.slot is None:
             return cell.value
-        values = self.of_slot(cell.slot)
-        value: float | str | bool = values.item(case if len(values) > 1 else 0)
+        part, name, position = cell.slot
+        array = self._arrays[part][name]
+        if not 0 <= position < len(array):
+            array, position = self.of_slot(cell.slot)[None], 0
+        value: float | str | bool = array.item(position, case if array.shape[1] > 1 else 0)
         if isinstance(value, float):
             return value + 0.0 if value == value else cell.gap
         return value

@@ -35,6 +35,7 @@ class Writer:
         default_font = {"font_name": styles.FONT, "font_size": 11}
         self._workbook = xlsxwriter.Workbook(self._file, {"in_memory": True, "default_format_properties": default_font})
         self._formats: dict[tuple[Style, int], Any] = {}
+        self._highlights: dict[str, Any] = {}
 
     def write(self, sheets: Sequence[SheetPlan], names: Mapping[str, Place], value_of: ValueOf) -> bytes:
         workbook = self._workbook
@@ -66,9 +67,12 @@ class Writer:
     def _write_cells(self, worksheet: Any, sheet: SheetPlan, value_of: ValueOf) -> None:
         for top, left, bottom, right in sheet.merged:
             worksheet.merge_range(top - 1, left - 1, bottom - 1, right - 1, None)
+        last_style, last_size, look = None, 0, None
         for (row, column), cell in sheet.cells.items():
             value, style = value_of(cell), cell.style
-            look = self.format_of(style, styles.size_class(style.unit, self.grouping, value) if style.unit else 1)
+            size = styles.size_class(style.unit, self.grouping, value) if style.unit else 1
+            if style is not last_style or size != last_size:
+                last_style, last_size, look = style, size, self.format_of(style, size)
             if cell.formula is not None:
                 worksheet.write_formula(row - 1, column - 1, cell.formula, look, value)
             elif value is None or value == "":
@@ -86,28 +90,31 @@ class Writer:
         for area, options in sheet.validations:
             worksheet.data_validation(area_text(area), options)
         for area, condition, look in sheet.highlights:
-            self._add_condition(worksheet, [area], condition, styles.HIGHLIGHTS[look])
-        by_unit: dict[tuple[Unit, bool], list[Position]] = {}
-        for position, cell in sheet.cells.items():
-            if cell.style.unit and cell.style.unit.grouped:
-                unit = Unit("", cell.style.unit.decimals, grouped=True)
-                by_unit.setdefault((unit, cell.style.look in styles.ZERO_SHOWN), []).append(position)
-        for (unit, zero_shown), positions in by_unit.items():
-            areas = _rectangles(positions)
-            corner = area_text((*areas[0][:2], *areas[0][:2]))
-            bounds = styles.size_bounds(unit, self.grouping)
-            for size, (low, high) in enumerate(zip((0, *bounds), (*bounds, None), strict=True)):
-                tests = [
-                    f"ABS({corner})>={low!r}" if size else f"{corner}<>0",
-                    *([f"ABS({corner})<{high!r}"] if high else []),
-                ]
-                if size == 0 or self.grouping == "indian":
-                    shown = styles.number_format(unit, size, zero_as_dash=not zero_shown)
-                    self._add_condition(worksheet, areas, f"AND({','.join(tests)})", {"num_format": shown})
+            rule = {"type": "formula", "criteria": "=" + condition, "format": self._highlight(look)}
+            worksheet.conditional_format(area_text(area), rule)
+        self._add_size_rules(worksheet, sheet)
 
-    def _add_condition(self, worksheet: Any, areas: list[Area], condition: str, look: dict[str, Any]) -> None:
-        rule = {"type": "formula", "criteria": "=" + condition, "format": self._workbook.add_format(look)}
-        worksheet.conditional_format(area_text(areas[0]), rule | {"multi_range": " ".join(map(area_text, areas))})
+    def _add_size_rules(self, worksheet: Any, sheet: SheetPlan) -> None:
+        """They name no cell, since programs disagree on what a reference means in a rule over several ranges."""
+        alike: dict[tuple[int, bool], list[Position]] = {}
+        for position, cell in sheet.cells.items():
+            look, unit = cell.style
+            if unit and unit.grouped:
+                alike.setdefault((unit.decimals, look not in styles.ZERO_SHOWN), []).append(position)
+        for (decimals, zero_as_dash), positions in alike.items():
+            unit, areas = Unit("", decimals, grouped=True), _rectangles(positions)
+            ranges = " ".join(map(area_text, areas))
+            for size, bound in enumerate(styles.size_bounds(decimals, self.grouping)):
+                shown = self._highlight(styles.number_format(unit, size, zero_as_dash=zero_as_dash))
+                if size or zero_as_dash:
+                    rule = {"type": "cell", "criteria": "between", "minimum": -bound, "maximum": bound, "format": shown}
+                    worksheet.conditional_format(*(edge - 1 for edge in areas[0]), rule | {"multi_range": ranges})
+
+    def _highlight(self, look: str) -> Any:
+        """By its name, or else a number format."""
+        if look not in self._highlights:
+            self._highlights[look] = self._workbook.add_format(styles.HIGHLIGHTS.get(look, {"num_format": look}))
+        return self._highlights[look]
 
 
 def _arrange(worksheet: Any, sheet: SheetPlan) -> None:
