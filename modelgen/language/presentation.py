@@ -17,7 +17,7 @@ class Chart(NamedTuple):
 
     title: str
     rows: tuple[str, ...]
-    kind: Literal["columns", "stacked", "area"] = "columns"
+    kind: Literal["columns", "stacked", "area", "lines"] = "columns"
     lines: tuple[str, ...] = ()
     every_scenario: bool = False
 

@@ -43,7 +43,7 @@ class Loan(LoanSchedule, Model):
     headline = ("payment", "total_interest", "borrowing_benefit")
     decision = Decision("cost_pv", best="lowest")
     charts = (
-        Chart("What each payment is made of", ("principal", "interest"), "area"),
+        Chart("What each payment is made of", ("principal", "interest"), "lines"),
         Chart("Loan balance", ("loan_balance",), every_scenario=True),
         ResultChart("What the payments come to", ("total_paid", "payments_pv", "total_interest")),
     )

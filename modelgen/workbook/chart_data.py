@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from modelgen.language import (
+    NEGLIGIBLE,
     NUMBER,
     RATE,
     RATIO,
@@ -77,9 +78,8 @@ class ChartData:
         for title, kind, part, lines, categories, category_title, unit, unit_title in self._sketches:
             along = plan.places[part, categories]
             series = tuple(Series(line.name, plan.places[part, line.row], along, line.as_line) for line in lines)
-            charts.append(
-                ChartPlan(title, kind, series, category_title, unit, plan.places.get((part, unit_title or "")))
-            )
+            unit_cell, first = plan.places.get((part, unit_title or "")), self._base.spec.timeline.first
+            charts.append(ChartPlan(title, kind, series, category_title, unit, unit_cell, first))
         return charts
 
     def _sketch(self, chart: AnyChart) -> _Sketch:
@@ -179,6 +179,8 @@ class _Rows:
         """A balance stays level after the scenario's last period, so that its line doesn't dive to zero."""
         drawn = self._scaled(of(scenario, name), gaps=False)
         if level:
+            if self.scale is not None:  # what rounding leaves of a repaid loan would stretch the axis below zero
+                drawn *= abs(of(scenario, name)) > NEGLIGIBLE
             drawn = when(of(scenario, IN_USE.name), drawn, previous(Ref(f"drawn_{len(self.members)}")))
         return self.declare(row, scenario.title, self._unit, lambda _: drawn).name
 

@@ -9,13 +9,13 @@ _TYPES = {
     "columns": {"type": "column"},
     "stacked": {"type": "column", "subtype": "stacked"},
     "area": {"type": "area", "subtype": "stacked"},
-    "lines": {"type": "line"},
+    "lines": {"type": "scatter", "subtype": "straight"},
     "scatter": {"type": "scatter", "subtype": "straight"},
 }
 # Scenarios can share a line; dashes keep the one beneath in sight, and survive a printer without colour.
 _DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash", "round_dot", "dash", "square_dot")
 _SMALL = {"name": FONT, "size": 9, "color": MUTED, "bold": False}
-_MOST_LABELS = 20
+_MOST_LABELS = 15
 
 
 def add_chart(workbook: Any, plan: ChartPlan) -> Any:
@@ -71,6 +71,9 @@ def _category_axis(plan: ChartPlan) -> dict[str, Any]:
         return axis | {"num_format": "0%", "min": 0, "major_gridlines": {"visible": False}}
     periods = plan.series[0].categories.length
     step = next(step for step in (1, 2, 5, 12, 24, 60, 120, periods) if periods <= step * _MOST_LABELS)
+    if plan.kind == "lines":  # a numeric axis, whose labels LibreOffice spaces well however long the timeline
+        ends = {"min": plan.first_period, "max": plan.first_period + periods - 1}
+        return axis | ends | {"num_format": "0", "major_unit": step, "major_gridlines": {"visible": False}}
     return axis | {"num_format": "0", "interval_unit": step}
 
 

@@ -102,6 +102,10 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
         def second(self) -> Expr:
             return best_of(self.others)
 
+        @value("Its distance from the best", unit)
+        def margin(self) -> Expr:
+            return when(exists(self.second), abs(self.best - self.second), NOT_AVAILABLE)
+
         @value("Number of the second best", COUNT)
         def runner_up(self) -> Expr:
             return lowest(when(self.others == self.second, self.period, NOT_AVAILABLE))
@@ -117,7 +121,7 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
         @sentence("Decision")
         def verdict(self) -> Expr:
             what = measure.label if measure.label[:2].isupper() else measure.label[0].lower() + measure.label[1:]
-            behind = text(". Next is “", self.runner_up_name, "”, at ", _said(self.second, measure), ".")
+            behind = text(". It beats “", self.runner_up_name, "” by ", _said(self.margin, measure), ".")
             rest = when(self.second == self.best, text(", level with “", self.runner_up_name, "”."), behind)
             won = text("“", self.winner_name, f"” has the {decision.best} {what}: ", _said(self.best, measure))
             judged = text(won, when(exists(self.second), rest, "."), self.caveat())
@@ -217,7 +221,7 @@ def _crossing(scenarios: Sequence[Part], ranking: Part, cash_flow: str) -> type[
                 "NPV and IRR rank differently: “", first, "” has the higher NPV, and “", second, "” the higher IRR.",
                 crossing, " Go by the NPV.",
             )  # fmt: skip
-            agreement = "Wherever both have an IRR, no scenario with a lower NPV has a higher IRR."
+            agreement = "They don't conflict: no scenario has both a lower NPV and a higher IRR than another."
             return when(exists(of(ranking, "by_irr")), disagreement, agreement)
 
     return Crossing

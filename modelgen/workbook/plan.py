@@ -97,6 +97,7 @@ class ChartPlan(NamedTuple):
     category_title: str
     unit: Unit
     unit_title: Place | None = None
+    first_period: int = 0
 
 
 class Drawing(NamedTuple):

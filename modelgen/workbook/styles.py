@@ -110,13 +110,11 @@ def cell_format(look: str, unit: Unit, size: int) -> str:
 
 
 def number_format(unit: Unit, size: int = 1, *, zero_as_dash: bool = True) -> str:
-    if size == 0:
-        return '"–"_);"–"_);"–"_);@_)'
     decimals = "." + "0" * unit.decimals if unit.decimals else ""
-    digits = "0" if unit.percent or unit.whole else "#,##0" if size == 1 else "##\\," * size + "##0"
+    digits = "0" if unit.percent or unit.whole else "#,##0" if size <= 1 else "##\\," * size + "##0"
     shown = digits + decimals + "%" * unit.percent
     zero = '"–"' if zero_as_dash else shown
-    return f"{shown}_);({shown});{zero}_);@_)"
+    return f"{shown}_);({shown});{zero}_);@_)" if size else f"{zero}_);{zero}_);{zero}_);@_)"
 
 
 def figure_width(digits: int) -> float:

@@ -89,10 +89,15 @@ class Writer:
     def _add_rules(self, worksheet: Any, sheet: SheetPlan) -> None:
         for area, options in sheet.validations:
             worksheet.data_validation(area_text(area), options)
-        for area, condition, look in sheet.highlights:
+        # LibreOffice applies only the first rule that a cell meets, and a wrong number format is worse than no tint.
+        self._add_highlights(worksheet, [rule for rule in sheet.highlights if rule[2] != "typed over"])
+        self._add_size_rules(worksheet, sheet)
+        self._add_highlights(worksheet, [rule for rule in sheet.highlights if rule[2] == "typed over"])
+
+    def _add_highlights(self, worksheet: Any, highlights: list[tuple[Area, str, str]]) -> None:
+        for area, condition, look in highlights:
             rule = {"type": "formula", "criteria": "=" + condition, "format": self._highlight(look)}
             worksheet.conditional_format(area_text(area), rule)
-        self._add_size_rules(worksheet, sheet)
 
     def _add_size_rules(self, worksheet: Any, sheet: SheetPlan) -> None:
         """They name no cell, since programs disagree on what a reference means in a rule over several ranges."""
@@ -106,9 +111,8 @@ class Writer:
             ranges = " ".join(map(area_text, areas))
             for size, bound in enumerate(styles.size_bounds(decimals, self.grouping)):
                 shown = self._highlight(styles.number_format(unit, size, zero_as_dash=zero_as_dash))
-                if size or zero_as_dash:
-                    rule = {"type": "cell", "criteria": "between", "minimum": -bound, "maximum": bound, "format": shown}
-                    worksheet.conditional_format(*(edge - 1 for edge in areas[0]), rule | {"multi_range": ranges})
+                rule = {"type": "cell", "criteria": "between", "minimum": -bound, "maximum": bound, "format": shown}
+                worksheet.conditional_format(*(edge - 1 for edge in areas[0]), rule | {"multi_range": ranges})
 
     def _highlight(self, look: str) -> Any:
         """By its name, or else a number format."""

@@ -102,4 +102,4 @@ def longest_text(expr: Expr | None) -> int:
             return max(map(longest_text, options))
         case Call(op="fixed"):
             return 5
-    return 16
+    return 14
