@@ -23,7 +23,7 @@ class Difference(NamedTuple):
     def distance(self) -> int:
         """How far a reference has strayed."""
         pairs = zip(self.has, self.lacks, strict=False)
-        return max((abs(one[edge] - other[edge]) for one, other in pairs for edge in range(1, 5)), default=0)  # type: ignore[operator]
+        return max((abs(a - b) for one, other in pairs for a, b in zip(one[1:], other[1:], strict=True)), default=0)
 
 
 def difference(expectation: Expectation) -> Difference:
@@ -49,9 +49,9 @@ def _changes(found: Node, expected: Node, sheet: str) -> list[tuple[Node, Node]]
         return [(found, expected)]
     changes = [change for pair in zip(found.args, expected.args, strict=True) for change in _changes(*pair, sheet)]
     # In A+B+1 against A+B, the trees differ all the way down, though only the end was changed.
-    if len(changes) > 1 or (changes and changes[0][0].kind != changes[0][1].kind):
-        if _addition(found, expected, sheet) or _addition(expected, found, sheet):
-            return [(found, expected)]
+    is_deep = len(changes) > 1 or any(one.kind != other.kind for one, other in changes)
+    if is_deep and (_addition(found, expected, sheet) or _addition(expected, found, sheet)):
+        return [(found, expected)]
     return changes
 
 
@@ -65,7 +65,8 @@ def _addition(longer: Node, shorter: Node, sheet: str) -> tuple[str, Node] | Non
 
 
 def _spelt(operator: str, operand: Node) -> str:
-    return f"{'term' if operator in '+-' else 'factor' if operator in '*/' else 'operand'} {str(operand).removeprefix('+')}"
+    role = "term" if operator in "+-" else "factor" if operator in "*/" else "operand"
+    return f"{role} {str(operand).removeprefix('+')}"
 
 
 def _same(one: Node, other: Node, sheet: str) -> bool:

@@ -50,10 +50,10 @@ class Labels:
         """The column's period, or else the nearest text above."""
         sheet, row, column = key
         beside = (self._value_of((sheet, row, column + step)) for step in (-2, -1, 1, 2))
-        if all(value is None or (isinstance(value, str) and value) for value in beside) and self.row_label(key):
-            # A lone figure in a list has nothing to do with a timeline, or a note, that happens to lie above it.
-            if not self.timeline(key, across=False):
-                return ""
+        is_alone = all(value is None or (isinstance(value, str) and value) for value in beside)
+        # A lone figure in a list has nothing to do with a timeline, or a note, that happens to lie above it.
+        if is_alone and self.row_label(key) and not self.timeline(key, across=False):
+            return ""
         texts = self._texts_before(key, across=False)
         return next((text for text in texts if not _UNIT.fullmatch(text)), texts[0] if texts else "")
 
@@ -120,11 +120,16 @@ class Labels:
     def _find_captions(self, sheet: str, across: bool, line: int) -> tuple[list[int], list[str]]:
         """Where a row, or column, holds text or crosses a timeline, and what it says there."""
         grid = self._book.sheets[sheet]
-        captions = {}
+        captions: dict[int, str] = {}
+        last_period = -1
         for place in (grid.rows if across else grid.columns).get(line, ()):
             key = (sheet, line, place) if across else (sheet, place, line)
             timeline = self._timeline_in(sheet, not across, place)
-            if text := self._period(timeline, line) if timeline and line in timeline.periods else self._text(key):
+            if timeline and line in timeline.periods:
+                # Of timelines that are stacked, the first is the sheet's own and the rest are its helpers.
+                captions[place] = captions[last_period] if last_period == place - 1 else self._period(timeline, line)
+                last_period = place
+            elif text := self._text(key):
                 captions[place] = text
         return list(captions), list(captions.values())
 

@@ -3,10 +3,13 @@
 from bisect import bisect_left
 from functools import cached_property
 
+from modelgen.audit.axes import lies_in_line, span_of
 from modelgen.audit.context import Context
 from modelgen.audit.strips import Strip
 from modelgen.reader import Area, Key, Node, Value, parse_formula, tokenize
 from modelgen.reader.recalc import Formula
+
+_LOOKS_BACK = 3
 
 
 class Expectation:
@@ -68,11 +71,11 @@ class Expectation:
     @cached_property
     def runs_on(self) -> bool:
         """Whether the pattern builds on the cell's side of it, as a balance does, and so needs a start there."""
-        axis, place = self.strip.axis, self.target[self.strip.axis]
-        near = [area for area in self.moving if area.sheet == self.target[0]]
+        place = self.strip.place(self.target)
+        spans = [span_of(area, self.strip.across) for area in self.moving if area.sheet == self.target[0]]
         if self.is_before:
-            return any(place - 3 <= area[axis + 2] < place for area in near)
-        return not self.is_inside and any(place < area[axis] <= place + 3 for area in near)
+            return any(0 < place - last <= _LOOKS_BACK for _, last in spans)
+        return not self.is_inside and any(0 < first - place <= _LOOKS_BACK for first, _ in spans)
 
     @cached_property
     def is_run(self) -> bool:
@@ -82,8 +85,7 @@ class Expectation:
         if self.support > 3:
             return True
         # A few subtotals, or shares beside their amounts, can look like a run with a hole in it.
-        line = 3 - self.strip.axis
-        reads_own_strip = any(area[line] == area[line + 2] == self.target[line] for area in self.moving)
+        reads_own_strip = any(lies_in_line(area, self.target, self.strip.across) for area in self.moving)
         places = [bisect_left(self.strip.cells, key) for key in self.pattern.cells]
         return not reads_own_strip or any(place + 1 in places for place in places)
 
@@ -114,6 +116,5 @@ def is_figure(context: Context, key: Key) -> bool:
 
 def totals_its_strip(context: Context, key: Key, across: bool) -> bool:
     """Whether a formula gathers several cells of its own row, or column."""
-    line = 1 if across else 2
-    own = [area for area in context.areas(key) if area.sheet == key[0] and area[line] <= key[line] <= area[line + 2]]
-    return len(set(own)) > 1 or any((area.width if across else area.height) > 1 for area in own)
+    own = {area for area in context.areas(key) if lies_in_line(area, key, across)}
+    return len(own) > 1 or any(not area.is_cell for area in own)

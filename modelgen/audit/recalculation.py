@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from modelgen.reader import CellError, Key, Value
 from modelgen.reader.recalc import Edits
+from modelgen.reader.recalc.calculator import COMMON_FUNCTIONS, Calculator
 from modelgen.reader.recalc.guarded import GuardedEngines, RecalculationError
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 QUICK, THOROUGH = "formualizer", "formulon"
 # formualizer hangs on ranges such as B:XFD.
 _LARGEST_QUICK_RANGE = 60_000_000
+# formulon needs about a minute for twice as many.
+_MOST_FOR_SECOND_OPINION = 75_000
 _PLACEHOLDERS = (None, 0.0, "", "0")
 _PLACEHOLDER_PROBES = 200
 
@@ -54,12 +57,9 @@ class Recalculator:
         if not all(value in _PLACEHOLDERS for value in saved) or all(value is None for value in saved):
             return False
         # An empty form also holds only zeros, but rightly.
-        from modelgen.reader.recalc.calculator import Calculator
-
         calculator = Calculator(context.book, context.saved)
         probes = context.shapes[:_PLACEHOLDER_PROBES]
         values = [calculator.evaluate(shape.tokens, shape.anchor[0]) for shape in probes]
-        values += (self.run(QUICK) or {}).values()
         return any(value not in _PLACEHOLDERS and not isinstance(value, CellError) for value in values)
 
     @cached_property
@@ -115,7 +115,12 @@ class Recalculator:
 
     def _quick_is_enough(self, quick: dict[Key, Value]) -> bool:
         failed = any(isinstance(quick[key], CellError) for key in self.unsaved)
-        return not failed and not self._context.data_table_cells and not self.lacking(QUICK)
+        sure = COMMON_FUNCTIONS - {"IPMT", "PPMT", "SUMPRODUCT"}
+        return (
+            not failed
+            and not self._context.array_anchors
+            and all(one.functions <= sure for one in self._context.shapes)
+        )
 
     def _downstream_of_unsupported(self) -> set[Key]:
         context, lacking = self._context, self.lacking(THOROUGH)
@@ -126,6 +131,8 @@ class Recalculator:
 
     def _try(self, engine: str, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]] | None:
         if self._engines is None or (engine == QUICK and self._has_vast_range):
+            return None
+        if engine == THOROUGH and len(self.cells) > _MOST_FOR_SECOND_OPINION and self.run(QUICK) is not None:
             return None
         try:
             return self._engines.recalculate(engine, self._context.book, edits, only)

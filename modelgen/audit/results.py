@@ -16,6 +16,7 @@ _HEADLINE = re.compile(
     r"|present (value|worth)|rate of return|leveli[sz]ed|pay-? ?back|(enterprise|equity) value",
     re.IGNORECASE,
 )
+_FOREMOST = re.compile(r"npv|irr|lco[ehs]|net present|rate of return", re.IGNORECASE)
 TOTAL = re.compile(r"total|\b(sum|net|profit|surplus|balance|ebitda?|summe|gesamt|ensemble)\b", re.IGNORECASE)
 _LARGEST_RESULT_BLOCK = 3
 _MOST_RESULTS = 40
@@ -38,9 +39,9 @@ def find_results(context: Context) -> list[Key]:
         called = key in named or _HEADLINE.search(label or context.labels.heading(key)) is not None
         computed = not shape.functions.isdisjoint(_RESULT_FUNCTIONS)
         if alone and (called or computed):
-            ranked.append((0, not called, order, key))
+            ranked.append((0 if _FOREMOST.search(label) else 1, not called, order, key))
         elif final:
-            ranked.append((1 if TOTAL.search(label) or "SUM" in shape.functions else 2, not alone, -order, key))
+            ranked.append((2 if TOTAL.search(label) or "SUM" in shape.functions else 3, not alone, -order, key))
     # A result that is shown again on a summary is still one result.
     distinct: dict[object, Key] = {}
     for *_, key in sorted(ranked):

@@ -14,6 +14,7 @@ from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from modelgen.audit.axes import place_of
 from modelgen.audit.shapes import Shape
 from modelgen.reader import Key, Reference, Sheet
 from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW
@@ -48,10 +49,8 @@ class Strip:
     cells: list[Key]
     pattern_of: dict[Key, Pattern] = field(default_factory=dict)
 
-    @property
-    def axis(self) -> int:
-        """The part of a Key that changes along the strip."""
-        return 2 if self.across else 1
+    def place(self, key: Key) -> int:
+        return place_of(key, self.across)
 
 
 class Strips:
@@ -79,7 +78,7 @@ class Strips:
     def continued(self, strip: Strip, source: Key, target: Key) -> Formula | None:
         """The formula that the pattern of `source` would put in `target`, unless it would point off the sheet."""
         shape, steps = self._context.shape_of[source], strip.pattern_of[source].steps
-        distance = target[strip.axis] - source[strip.axis]
+        distance = strip.place(target) - strip.place(source)
         rates = steps or _steps_of_copies(shape, strip.across)
         values = iter([value + step * distance for value, step in zip(_vector(shape, source), rates, strict=True)])
         moved = []
@@ -144,12 +143,12 @@ class Strips:
 
     def _regroup(self, strip: Strip, alike: list[list[Key]]) -> Iterator[Pattern]:
         """Each pair of neighbours suggests a pattern, as does each set of copies. The best supported win."""
-        shape_of, axis = self._context.shape_of, strip.axis
+        shape_of = self._context.shape_of
         cells = sorted(key for copies in alike for key in copies)
         support: dict[tuple[Steps, Steps], set[Key]] = {}
 
         def suggest(steps: Steps, members: list[Key]) -> None:
-            values, place = _vector(shape_of[members[0]], members[0]), members[0][axis]
+            values, place = _vector(shape_of[members[0]], members[0]), strip.place(members[0])
             start = tuple([round(value - step * place, 9) for value, step in zip(values, steps, strict=True)])
             support.setdefault((steps, start), set()).update(members)
 
@@ -157,8 +156,9 @@ class Strips:
             suggest(_steps_of_copies(shape_of[copies[0]], strip.across), copies)
         for one, other in pairwise(cells):
             if shape_of[one] is not shape_of[other]:
+                distance = strip.place(other) - strip.place(one)
                 pairs = zip(_vector(shape_of[one], one), _vector(shape_of[other], other), strict=True)
-                suggest(tuple([round((b - a) / (other[axis] - one[axis]), 12) for a, b in pairs]), [one, other])
+                suggest(tuple([round((b - a) / distance, 12) for a, b in pairs]), [one, other])
         free = set(cells)
         references = len(shape_of[cells[0]].references)
         for (steps, _), members in sorted(support.items(), key=lambda item: -len(item[1])):

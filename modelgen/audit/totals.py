@@ -1,20 +1,22 @@
 """A line of totals, each over its own column or row, should all take in the same lines."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 
+from modelgen.audit.axes import lies_in_line, line_of, span_of
 from modelgen.audit.context import Context
 from modelgen.audit.neighbours import Expectation
 from modelgen.audit.recalculation import agree
 from modelgen.audit.shapes import Shape
 from modelgen.audit.strips import Strip
-from modelgen.audit.sums import spelt_out, terms
+from modelgen.audit.sums import terms
 from modelgen.reader import Area, Key
 
 _MOST_ADDED = 40
+_LONGEST_REACH = 400
 
-Reach = frozenset[tuple[int, Hashable]]
+Reach = frozenset[tuple[int, int]]
 """The sign and the offset of each cell that a total takes in."""
 
 
@@ -92,19 +94,15 @@ def _is_one_range(shape: Shape) -> bool:
 
 
 def _find_reach(shape: Shape, across: bool) -> Reach | None:
-    along, crosswise = (2, 1) if across else (1, 2)
-    anchor = shape.anchor
-    in_line = (
-        one.sheet is None and one[along] == one[along + 2] == anchor[along] and not any(one[5:])
-        for one in shape.references
-    )
-    if not shape.references or not shape.functions <= {"SUM"} or not all(in_line) or shape.tree is None:
+    anchor, references = shape.anchor, shape.references
+    in_line = (lies_in_line(one.area(anchor[0]), anchor, not across) and not any(one[5:]) for one in references)
+    if not references or not shape.functions <= {"SUM"} or not all(in_line) or shape.tree is None:
         return None
-    if any(term.kind not in ("reference", "number") for _, term in terms(shape.tree)):
+    signed = [(sign, term) for sign, term in terms(shape.tree) if term.kind != "number"]
+    if any(term.kind != "reference" for _, term in signed):
         return None
-    cells = [
-        (sign, cell) for sign, cell in spelt_out(shape.tree, anchor[0]) if isinstance(cell, tuple) and len(cell) > 2
-    ]
-    if any(isinstance(cell, Area) for _, cell in cells):
+    spans = [(sign, *span_of(term.value.area(anchor[0]), not across)) for sign, term in signed]
+    if any(last - first > _LONGEST_REACH for _, first, last in spans):
         return None
-    return frozenset((sign, cell[crosswise] - anchor[crosswise]) for sign, cell in cells)
+    line = line_of(anchor, across)
+    return frozenset((sign, at - line) for sign, first, last in spans for at in range(first, last + 1))

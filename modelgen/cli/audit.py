@@ -1,13 +1,11 @@
 import shutil
 import sys
+from argparse import ArgumentParser
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from modelgen.audit import Audit, audit
 from modelgen.audit.reports.terminal import describe_file
-from modelgen.cli import BAD_INPUT
+from modelgen.cli.arguments import BAD_INPUT, FAILED, FINE, add_json
 from modelgen.cli.output import print_json, print_table, say, warn
 from modelgen.errors import ModelgenError
 
@@ -15,26 +13,35 @@ _WIDEST = 120
 _UNWRAPPED = 100_000
 
 
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="workbooks, or folders of them")
+    add("--html", type=Path, metavar="PATH", help="write a web page of the findings")
+    add("--annotate", type=Path, metavar="PATH", help="write a marked copy; for several files, name a folder")
+    add("--no-recalc", dest="recalculate", action="store_false", help="trust the saved values")
+    add("--rule", dest="rules", action="append", default=[], metavar="ID", help="run only this rule; repeatable")
+    add("--ignore", action="append", default=[], metavar="ID", help="leave out this rule; repeatable")
+    add("--config", type=Path, metavar="PATH", help="a TOML file that chooses rules and accepts findings")
+    add("--jobs", type=int, metavar="N", help="how many files at once (default: one for each core)")
+    add("--all", dest="show_all", action="store_true", help="show every finding, notes too")
+    add_json(parser)
+
+
 def command(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Workbooks, or folders of them.")],
-    html: Annotated[Path | None, typer.Option(metavar="PATH", help="Write a web page of the findings.")] = None,
-    annotate: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="Write a marked copy; for several files, name a folder.")
-    ] = None,
-    no_recalc: Annotated[bool, typer.Option("--no-recalc", help="Trust the saved values.")] = False,
-    rule: Annotated[list[str] | None, typer.Option(metavar="ID", help="Run only this rule. Repeatable.")] = None,
-    ignore: Annotated[list[str] | None, typer.Option(metavar="ID", help="Leave out this rule. Repeatable.")] = None,
-    config: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="A TOML file that chooses rules and accepts findings.")
-    ] = None,
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="Files at once. Default: one for each core.")] = None,
-    show_all: Annotated[bool, typer.Option("--all", help="Show every finding, notes too.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
-) -> None:
-    """Find the faults in any workbook, and what they do to its results."""
+    files: list[Path],
+    html: Path | None,
+    annotate: Path | None,
+    recalculate: bool,
+    rules: list[str],
+    ignore: list[str],
+    config: Path | None,
+    jobs: int | None,
+    show_all: bool,
+    as_json: bool,
+) -> int:
     if html and html.suffix.lower() not in (".html", ".htm"):
         raise ModelgenError(f"--html {html}: the page's name must end in .html. Choose another name.")
-    report = audit(files, recalculate=not no_recalc, rules=rule or (), ignore=ignore or (), config=config, jobs=jobs)
+    report = audit(files, recalculate=recalculate, rules=rules, ignore=ignore, config=config, jobs=jobs)
     for file in report.files:
         for message in [file.error] if file.error else [f"{file.path}: {warning}" for warning in file.warnings]:
             warn(message)
@@ -48,8 +55,7 @@ def command(
     if annotate:
         for copy in report.annotate(annotate):
             warn(f"Wrote {copy}")
-    if not report.ok:
-        raise typer.Exit(BAD_INPUT if any(file.error for file in report.files) else 1)
+    return BAD_INPUT if any(file.error for file in report.files) else FINE if report.ok else FAILED
 
 
 def _print(report: Audit, show_all: bool) -> None:

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from math import isfinite
 
 from modelgen import limits
-from modelgen.reader.addresses import LAST_COLUMN, Area, Position, address, column_number, parse_address
+from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, Area, Position, address, column_number, parse_address
 from modelgen.reader.book import Cell, CellError, DataTable, Sheet, Value
 from modelgen.reader.package import Package, is_on, local_name, unescape, xml_parser
 from modelgen.reader.tokens import Copier, nesting_depth, tokenize
@@ -123,6 +123,8 @@ class SheetReader:
             self.column += 1
         if stored is None and self.formula is None:
             return
+        if not (0 < self.row <= LAST_ROW and 0 < self.column <= LAST_COLUMN):
+            raise ValueError(f"{self.sheet.name} has a cell outside the sheet")
         formula = None if self.formula is None else self.read_formula(self.formula)
         value = None if stored is None else self.read_value(stored, cell.get("t", "n"))
         if value is not None or self.formula is not None:

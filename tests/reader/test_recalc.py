@@ -74,3 +74,16 @@ def test_a_missing_libreoffice_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr("shutil.which", lambda command: None)
     with pytest.raises(ModelgenError, match="Install it from"):
         load_engine("libreoffice")
+
+
+@pytest.mark.parametrize("engine", ENGINES[:2])
+def test_the_cells_of_an_array_are_recalculated(engine):
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output) as book:
+        sheet = book.add_worksheet("S")
+        sheet.write_row("A1", [1, 2, 3])
+        sheet.write_array_formula("A2:C2", "{=A1:C1*2}")
+        sheet.write_formula("D2", "=SUM(A2:C2)")
+    plain, edited = load_engine(engine).recalculate(output.getvalue(), [{}, {("S", 1, 3): 10}])
+    assert [plain.get("S", 2, column) for column in (1, 2, 3, 4)] == [2, 4, 6, 12]
+    assert [edited.get("S", 2, column) for column in (1, 2, 3, 4)] == [2, 4, 20, 26]

@@ -44,4 +44,4 @@ def describe_recalculation(recalculation: Recalculation) -> str:
         return "It has no formulas."
     if unchecked == total:
         return f"Formula cells: {total:,}, none compared with a saved value ({'; '.join(reasons)})."
-    return f"Formula cells: {total:,}. On recalculation {matched:,} match, {differs:,} differ, {unchecked:,} are unchecked."
+    return f"Formula cells: {total:,}. Recalculated: {matched:,} match, {differs:,} differ, {unchecked:,} unchecked."

@@ -36,9 +36,9 @@ def find(context: Context) -> Iterator[Fault]:
 def _judge(context: Context, cycle: list[Key]) -> tuple[Severity, str]:
     if is_on(context.book.calculation.get("iterate")):
         return "warning", "Iterative calculation is on, so the result depends on whether it settles."
-    if any(context.shape_of[key].functions & _SELECTIVE for key in cycle if key in context.shape_of):
-        if all(context.saved(key) is not None for key in cycle) and any(map(context.saved, cycle)):
-            return "warning", "The loop runs through a choice or a lookup, so it may close only for some inputs."
+    is_selective = any(context.shape_of[key].functions & _SELECTIVE for key in cycle if key in context.shape_of)
+    if is_selective and any(map(context.saved, cycle)):
+        return "warning", "The loop runs through a choice or a lookup, so it may close only for some inputs."
     return "error", "Iterative calculation is off, so these cells have no true value. Break the loop."
 
 

@@ -83,9 +83,9 @@ def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs
             return Fault(
                 "warning",
                 shape.cells,
-                f"{context.describe(shape.cells)} has {show_number(number)} typed into {context.content(shape.anchor)}, "
-                f"while the input {context.describe(source)} holds {context.content(source)} and feeds nothing. "
-                "Changing that input will not change the model.",
+                f"{context.describe(shape.cells)} has {show_number(number)} typed into "
+                f"{context.content(shape.anchor)}, while the input {context.describe(source)} holds "
+                f"{context.content(source)} and feeds nothing. Changing that input will not change the model.",
                 {key: context.copied(shape.anchor, key, str(mended)) for key in shape.cells if mended != shape.tree},
             )
     return None

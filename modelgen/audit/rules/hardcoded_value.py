@@ -206,7 +206,7 @@ def _is_lone_end(expected: Expectation, run: list[Key]) -> bool:
     context, key, strip = expected.context, expected.target, expected.strip
     if (key != run[0] and not _is_total(expected)) or expected.support < 3 or expected.lacks_inputs or expected.runs_on:
         return False
-    if abs(run[0][strip.axis] - expected.source[strip.axis]) > 2 or _is_input_line(expected):
+    if abs(strip.place(run[0]) - strip.place(expected.source)) > 2 or _is_input_line(expected):
         return False
     if len(run) > 1 + 2 * _is_total(expected) or any(area.holds(key) for area in context.areas(expected.source)):
         return False
@@ -214,7 +214,7 @@ def _is_lone_end(expected: Expectation, run: list[Key]) -> bool:
         return False
     if expected.is_before:
         timeline = context.labels.timeline(key, strip.across)
-        if (timeline and timeline.periods[key[strip.axis]] == 0) or _among_typed(expected):
+        if (timeline and timeline.periods[strip.place(key)] == 0) or _among_typed(expected):
             return False
         return bool(expected.moving) and not (context.value(key) == 0 and strip.across and not _matches(expected))
     return True

@@ -1,7 +1,7 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 from modelgen.audit.context import Context, quote
@@ -105,10 +105,9 @@ def _is_near_twin(context: Context, key: Key, source: Key) -> bool:
 
 def _is_in_step(strip: Strip, cells: list[Key], key: Key) -> bool:
     """Whether the cell stands where a pattern that recurs at even intervals is due."""
-    axis = strip.axis
-    interval = min(later[axis] - earlier[axis] for earlier, later in pairwise(cells[:4]))
-    near = cells[0][axis] - interval <= key[axis] <= cells[-1][axis] + interval
-    return near and (key[axis] - cells[0][axis]) % interval == 0
+    first, last, place = (strip.place(one) for one in (cells[0], cells[-1], key))
+    interval = strip.place(cells[1]) - first
+    return first - interval <= place <= last + interval and (place - first) % interval == 0
 
 
 def _is_fault(expected: Expectation, change: Difference, company: Company) -> bool:
@@ -117,9 +116,9 @@ def _is_fault(expected: Expectation, change: Difference, company: Company) -> bo
     if not expected.is_run:
         recurs = not expected.pattern.is_solid and company.along == 1 and not expected.lacks_inputs
         return recurs and change.kind in ("reference", "range", "constant") and not expected.is_before
-    if totals_its_strip(context, key, across) and not totals_its_strip(context, expected.source, across):
-        if change.kind in ("other", "terms") or change.distance > _SLIP:
-            return alone and _is_wrong_corner(expected)
+    gathers = totals_its_strip(context, key, across) and not totals_its_strip(context, expected.source, across)
+    if gathers and (change.kind in ("other", "terms") or change.distance > _SLIP):
+        return alone and _is_wrong_corner(expected)
     if change.kind == "other":
         return alone and company.touching == 2 and _is_stranger(expected)
     if change.kind == "constant":
@@ -197,8 +196,8 @@ def _changes_a_whole_line(expected: Expectation, change: Difference) -> bool:
 
     def runs_along(area: Area) -> bool:
         beside = area.sheet, area.top + source[1] - key[1], area.left + source[2] - key[2]
-        axis = expected.strip.axis
-        return area[axis] == key[axis] and has_figure(context, area) and context.number(beside) is not None
+        in_step = expected.strip.place(area.first) == expected.strip.place(key)
+        return in_step and has_figure(context, area) and context.number(beside) is not None
 
     if change.has and change.lacks:
         return len(change.has) == len(change.lacks) == 1

@@ -1,16 +1,26 @@
 import re
 from collections.abc import Iterator
-from itertools import islice, takewhile
+from itertools import takewhile
+from typing import NamedTuple
 
+from modelgen.audit.axes import lies_in_line, line_of, place_of, stepped
 from modelgen.audit.context import Context, quote
 from modelgen.audit.neighbours import is_figure, totals_its_strip
 from modelgen.audit.results import TOTAL
 from modelgen.audit.rule import Fault, rule
 from modelgen.audit.sums import AGGREGATES
 from modelgen.reader import Area, Key, Node
+from modelgen.reader.recalc import Formula
 
+# Further than this from its range, a total is no longer taken to close the list.
 _FURTHEST = 12
-"""Further than this from its range, a total is no longer taken to close the list."""
+_SAMPLE = 8
+
+
+class Gap(NamedTuple):
+    omitted: list[Key]
+    mended: Node
+    is_at_foot: bool
 
 
 @rule(
@@ -23,26 +33,19 @@ def find(context: Context) -> Iterator[Fault]:
     for shape in context.shapes:
         if shape.functions.isdisjoint(AGGREGATES) or shape.tree is None or not any(_ranges(shape.tree)):
             continue
-        gaps = {key: gap for key in _worth_a_look(context, shape.cells) if (gap := _gap(context, key))}
-        if not gaps:
+        sample = shape.cells[:: max(len(shape.cells) // _SAMPLE, 1)]
+        if len(shape.cells) > 5 * _SAMPLE and not any(_gap(context, key) for key in sample):
             continue
-        first = min(gaps)
-        omitted, mended = gaps[first]
-        matters = any(context.number(cell) for cells, _ in gaps.values() for cell in cells)
-        at_the_foot = omitted[0][1:] > context.areas(first)[0].first[1:] and len(omitted) <= 3
-        yield Fault(
-            "error" if matters and at_the_foot else "warning",
-            list(gaps),
-            f"{context.describe(list(gaps))} has {context.content(first)}, which leaves out "
-            f"{context.describe(omitted)}. Expected {quote(mended)}.",
-            {key: context.copied(key, key, str(formula)) for key, (_, formula) in gaps.items()},
-        )
-
-
-def _worth_a_look(context: Context, cells: list[Key]) -> list[Key]:
-    """In a large block, the rest are looked at only if a sample shows a gap."""
-    sample = cells[:: max(len(cells) // 8, 1)]
-    return cells if len(cells) < 40 or any(_gap(context, key) for key in sample) else []
+        if gaps := {key: gap for key in shape.cells if (gap := _gap(context, key))}:
+            first, gap = next(iter(gaps.items()))
+            matters = any(context.number(cell) for one in gaps.values() for cell in one.omitted)
+            yield Fault(
+                "error" if matters and gap.is_at_foot else "warning",
+                list(gaps),
+                f"{context.describe(list(gaps))} has {context.content(first)}, which leaves out "
+                f"{context.describe(gap.omitted)}. Expected {quote(gap.mended)}.",
+                {key: Formula(str(one.mended)) for key, one in gaps.items()},
+            )
 
 
 def _ranges(tree: Node) -> Iterator[Node]:
@@ -52,121 +55,112 @@ def _ranges(tree: Node) -> Iterator[Node]:
             yield args[0]
 
 
-def _gap(context: Context, key: Key) -> tuple[list[Key], Node] | None:
+def _gap(context: Context, key: Key) -> Gap | None:
     tree = context.tree(key)
     assert tree is not None
     for node in _ranges(tree):
         area = context.area(node, key[0])
         if area is None or min(area.height, area.width) > 1 or area.holds(key):
             continue
-        across = area.height == 1
-        # A window that slides or grows along its own line is meant to leave cells out.
-        if context.strips.copies(key, across) > 1 and _slides(context, key, across):
-            continue
-        if omitted := _omitted(context, key, area, across):
-            rows, columns = ([area[axis], area[axis + 2], *(cell[axis] for cell in omitted)] for axis in (1, 2))
+        total = _Total(context, key, area)
+        if omitted := total.omitted():
+            rows, columns = zip(*(cell[1:] for cell in (area.first, total.last, *omitted)), strict=True)
             wider = node.value._replace(top=min(rows), bottom=max(rows), left=min(columns), right=max(columns))
-            return omitted, tree.replace(node, Node("reference", wider))
+            return Gap(omitted, tree.replace(node, Node("reference", wider)), total.closes_list)
     return None
 
 
-def _slides(context: Context, key: Key, across: bool) -> bool:
-    cells, axis = context.strips.through(key, across).pattern_of[key].cells, 2 if across else 1
-    return cells[1][axis] - cells[0][axis] == 1
+class _Total:
+    """A formula, and one of its ranges, which lies along a row or a column."""
 
+    def __init__(self, context: Context, key: Key, area: Area) -> None:
+        self.context, self.labels, self.key, self.area = context, context.labels, key, area
+        self.across, self.last = area.height == 1, (area.sheet, area.bottom, area.right)
+        self.distance = place_of(key, self.across) - place_of(self.last, self.across)
+        self.closes_list = lies_in_line(area, key, self.across) and 0 < self.distance <= _FURTHEST
 
-def _omitted(context: Context, key: Key, area: Area, across: bool) -> list[Key]:
-    axis = 2 if across else 1
-    last = area.sheet, area.bottom, area.right
-    in_line = key[0] == area.sheet and key[3 - axis] == area[3 - axis]
-    distance = key[axis] - area[axis + 2]
-    if in_line and 0 < distance <= _FURTHEST:
-        between = [cell for cell in islice(_onwards(last, axis, 1), distance - 1) if context.is_filled(cell)]
-        if not all(_is_item(context, key, cell, across) or context.saved(cell) in ("-", " ") for cell in between):
+    def omitted(self) -> list[Key]:
+        if self._slides():
             return []
-        after = [cell for cell in between if is_figure(context, cell)]
-        if across and not all(_holds_the_same(context, area, cell) for cell in after):
+        if self.closes_list:
+            return self._omitted_in_line()
+        caption = self.labels.caption(self.key).lower()
+        # A total elsewhere must say that it is one, and not that it is, say, of the first 10 years.
+        if max(self.area.height, self.area.width) < 4 or "total" not in caption or re.search(r"\d", caption):
             return []
-        if after and (after[0][axis] - last[axis] > 2 or _summed_elsewhere(context, key, after[0], across)):
+        return sorted(self._missed_end(self.area.first, -1) + self._missed_end(self.last, 1))
+
+    def _slides(self) -> bool:
+        """A window that moves or grows along its own line is meant to leave cells out."""
+        pattern = self.context.strips.through(self.key, self.across).pattern_of.get(self.key)
+        return bool(pattern and any(stepped(self.key, step, self.across) in pattern.cells for step in (-1, 1)))
+
+    def _omitted_in_line(self) -> list[Key]:
+        between = [stepped(self.last, steps, self.across) for steps in range(1, self.distance)]
+        figures = [cell for cell in between if is_figure(self.context, cell)]
+        if any(len(str(self.context.value(cell) or "").strip()) > 3 for cell in between if cell not in figures):
             return []
-        return sorted(after + _missed_end(context, key, area.first, axis, -1))
-    if min(area.height, area.width) == 1 and max(area.height, area.width) >= 4 and _is_called_total(context, key):
-        return sorted(_missed_end(context, key, last, axis, 1) + _missed_end(context, key, area.first, axis, -1))
-    return []
-
-
-def _holds_the_same(context: Context, area: Area, cell: Key) -> bool:
-    """Columns side by side often hold unlike things, such as costs and hours. Formats and headings tell."""
-    labels, ends = context.labels, [area.first, (area.sheet, area.bottom, area.right)]
-    first, last, own = (set(re.findall(r"[^\W\d]{3,}", labels.heading(key).lower())) for key in (*ends, cell))
-    return labels.number_format(cell) == labels.number_format(ends[1]) and first & last <= own
-
-
-def _onwards(key: Key, axis: int, step: int) -> Iterator[Key]:
-    sheet, row, column = key
-    while True:
-        row, column = (row + step, column) if axis == 1 else (row, column + step)
-        yield sheet, row, column
-
-
-def _missed_end(context: Context, total: Key, edge: Key, axis: int, step: int) -> list[Key]:
-    """The one or two like cells that lie just past the edge of a range, and with which the list ends."""
-    across = axis == 2
-    beyond = list(takewhile(lambda cell: is_figure(context, cell), islice(_onwards(edge, axis, step), 3)))
-    beyond = list(takewhile(lambda cell: cell != total and not context.labels.is_period(cell), beyond))
-    if not 0 < len(beyond) < 3 or not is_figure(context, edge):
-        return []
-    for cell in beyond:
-        number = context.number(cell)
-        alike = context.shape_of.get(cell) is context.shape_of.get(edge)
-        alike = alike and context.labels.number_format(cell) == context.labels.number_format(edge)
-        if not alike or not number or 1900 <= number <= 2100 or not _is_item(context, total, cell, across):
+        if not all(self._is_item(cell) and self._holds_the_same(cell) for cell in figures):
             return []
-        if _summed_elsewhere(context, total, cell, across) or not _is_named_alike(context, cell, edge, across):
+        if figures and (between.index(figures[0]) > 1 or self._is_summed_elsewhere(figures[0])):
             return []
-        if context.is_typed_number(cell) and _has_other_use(context, cell, edge):
+        return sorted(figures + self._missed_end(self.area.first, -1))
+
+    def _missed_end(self, edge: Key, step: int) -> list[Key]:
+        """The one or two like cells that lie just past an edge of the range, and with which the list ends."""
+        context = self.context
+        onwards = (stepped(edge, step * steps, self.across) for steps in (1, 2, 3))
+        beyond = list(takewhile(lambda cell: cell != self.key and is_figure(context, cell), onwards))
+        beyond = list(takewhile(lambda cell: not self.labels.is_period(cell), beyond))
+        if len(beyond) > 2 or not is_figure(context, edge):
             return []
-    return beyond
+        belong = (
+            self._is_like(cell, edge) and self._is_item(cell) and not self._is_summed_elsewhere(cell) for cell in beyond
+        )
+        return beyond if all(belong) else []
 
+    def _is_like(self, cell: Key, edge: Key) -> bool:
+        context, labels = self.context, self.labels
+        number, timeline = context.number(cell), labels.timeline(edge, self.across)
+        if not number or 1900 <= number <= 2100 or context.shape_of.get(cell) is not context.shape_of.get(edge):
+            return False
+        # Year 0 is often left out for good reason.
+        named = (
+            timeline.periods.get(place_of(cell, self.across))
+            if timeline
+            else not self.across and labels.row_label(cell)
+        )
+        if not named or labels.number_format(cell) != labels.number_format(edge):
+            return False
+        uses, usual = ({context.shape_of.get(one) for one in context.graph.dependents(key)} for key in (cell, edge))
+        return cell in context.shape_of or uses <= usual
 
-def _has_other_use(context: Context, cell: Key, edge: Key) -> bool:
-    """Whether formulas read the cell that don't treat its neighbour in the same way."""
-    readers, usual = ({context.shape_of.get(one) for one in context.graph.dependents(key)} for key in (cell, edge))
-    return not readers <= usual
+    def _is_item(self, cell: Key) -> bool:
+        """Whether the cell is one more figure of the list, not a subtotal, a ratio or one that the total has anyway."""
+        context, labels = self.context, self.labels
+        if any(area.holds(cell) for area in context.areas(self.key)):
+            return False
+        if ("%" in labels.number_format(cell)) != ("%" in labels.number_format(self.key)):
+            return False
+        if TOTAL.search(labels.heading(cell) if self.across else labels.row_label(cell)):
+            return False
+        return not totals_its_strip(context, cell, self.across) and not any(
+            map(self.area.encloses, context.areas(cell))
+        )
 
-
-def _is_named_alike(context: Context, cell: Key, edge: Key, across: bool) -> bool:
-    if across:
-        timeline = context.labels.timeline(edge)
-        return bool(timeline and timeline.periods.get(cell[2]))
-    return bool(context.labels.row_label(cell))
-
-
-def _is_item(context: Context, total: Key, cell: Key, across: bool) -> bool:
-    """Whether the cell is one more figure of the list, not a subtotal, a ratio or one that the total has anyway."""
-    if not is_figure(context, cell) or any(area.holds(cell) for area in context.areas(total)):
-        return False
-    if ("%" in context.labels.number_format(cell)) != ("%" in context.labels.number_format(total)):
-        return False
-    name = context.labels.heading(cell) if across else context.labels.row_label(cell)
-    if TOTAL.search(name) or totals_its_strip(context, cell, across):
-        return False
-    return not any(own.encloses(area) for area in context.areas(cell) for own in context.areas(total))
-
-
-def _summed_elsewhere(context: Context, total: Key, cell: Key, across: bool) -> bool:
-    """Whether another total of the same line takes the cell, and not by way of a range that holds this one's."""
-    line = 1 if across else 2
-    for reader in context.graph.dependents(cell):
-        if (
-            reader != total
-            and reader[0] == cell[0]
-            and reader[line] == cell[line]
-            and totals_its_strip(context, reader, across)
-        ):
+    def _holds_the_same(self, cell: Key) -> bool:
+        """Columns side by side often hold unlike things, such as costs and hours. Formats and headings tell."""
+        if not self.across:
             return True
-    return False
+        headings = (self.labels.heading(key).lower() for key in (self.area.first, self.last, cell))
+        first, last, own = (set(re.findall(r"[^\W\d]{3,}", heading)) for heading in headings)
+        return self.labels.number_format(cell) == self.labels.number_format(self.last) and first & last <= own
 
-
-def _is_called_total(context: Context, key: Key) -> bool:
-    return "total" in context.labels.caption(key).lower() and not any(map(str.isdigit, context.labels.caption(key)))
+    def _is_summed_elsewhere(self, cell: Key) -> bool:
+        """Whether another total of the same line takes the cell."""
+        line = cell[0], line_of(cell, self.across)
+        return any(
+            totals_its_strip(self.context, reader, self.across)
+            for reader in self.context.graph.dependents(cell)
+            if reader != self.key and (reader[0], line_of(reader, self.across)) == line
+        )

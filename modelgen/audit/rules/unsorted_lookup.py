@@ -7,6 +7,7 @@ from modelgen.audit.context import Context, quote
 from modelgen.audit.recalculation import agree
 from modelgen.audit.rule import Fault, rule
 from modelgen.reader import Area, Key, Node, Value
+from modelgen.reader.addresses import LAST_ROW
 
 _EXACT = {
     "VLOOKUP": (3, Node("logical", False)),
@@ -29,10 +30,14 @@ class Search(NamedTuple):
 )
 def find(context: Context) -> Iterator[Fault]:
     @cache
-    def disorder(keys: Area, descending: bool, kind: type) -> tuple[Key, Key] | None:
-        cells = [key for key in context.filled(keys) if type(context.value(key)) is kind and context.value(key) != ""]
-        # A heading may well be out of order.
-        cells = cells[1:] if kind is str and keys.height > 10_000 else cells
+    def disorder(keys: Area, descending: bool, is_text: bool) -> tuple[Key, Key] | None:
+        cells = [
+            key
+            for key in context.filled(keys)
+            if type(context.value(key)) is (str if is_text else float) and context.value(key) != ""
+        ]
+        # A whole column starts with its heading, which may well be out of order.
+        cells = cells[1:] if is_text and keys.height == LAST_ROW else cells
         order: Any = {key: _folded(context.value(key)) for key in cells}
         pairs = pairwise(cells[::-1] if descending else cells)
         return next(((one, other) for one, other in pairs if order[one] > order[other]), None)
@@ -45,7 +50,7 @@ def find(context: Context) -> Iterator[Fault]:
             if (
                 tree
                 and not _seeks_the_last(sought)
-                and (pair := disorder(search.keys, search.descending, type(sought or 0.0)))
+                and (pair := disorder(search.keys, search.descending, isinstance(sought, str)))
             ):
                 yield _fault(context, block.cells, tree, search, sought, pair)
                 break
@@ -78,10 +83,10 @@ def _fault(
     context: Context, cells: list[Key], tree: Node, search: Search, sought: Value, pair: tuple[Key, Key]
 ) -> Fault:
     call, first = search.call, cells[0]
+    one, other = (context.show(context.value(key)) for key in pair)
     message = (
-        f"{context.describe(cells)} has {context.content(first)}, which takes the nearest match and so needs sorted keys. "
-        f"But {search.keys.address} has {context.show(context.value(pair[0]))} beside {context.show(context.value(pair[1]))}, "
-        "out of order, so the wrong entry can come back without any error."
+        f"{context.describe(cells)} has {context.content(first)}, which takes the nearest match and so needs sorted "
+        f"keys. But {search.keys.address} has {one} and {other} out of order, so it can return the wrong entry."
     )
     present = any(_folded(context.value(key)) == _folded(sought) for key in context.filled(search.keys))
     if call.value not in _EXACT or not present:

@@ -41,7 +41,6 @@ def find(context: Context) -> Iterator[Fault]:
 
 def _lists_of_inputs(context: Context, sheet: Sheet) -> Iterator[list[Key]]:
     """Typed numbers down a column that stand alone in their rows, unlike the entries of a table."""
-    cells = sheet.cells
     for column, rows in sheet.columns.items():
         inputs: list[Key] = []
         last = 0
@@ -50,9 +49,10 @@ def _lists_of_inputs(context: Context, sheet: Sheet) -> Iterator[list[Key]]:
                 yield inputs
                 inputs = []
             last = row
-            if not cells[row, column].formula and context.is_typed_number(key := (sheet.name, row, column)):
-                if not any(isinstance(sheet.value(row, column + step), float) for step in (-1, 1)):
-                    inputs.append(key)
+            key = sheet.name, row, column
+            beside = (sheet.value(row, column + step) for step in (-1, 1))
+            if context.is_typed_number(key) and not any(isinstance(value, float) for value in beside):
+                inputs.append(key)
         yield inputs
 
 

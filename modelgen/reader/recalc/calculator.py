@@ -8,10 +8,11 @@ from modelgen.reader.addresses import Area, Key
 from modelgen.reader.book import Book, CellError, Value
 from modelgen.reader.recalc.engine import Formula
 from modelgen.reader.recalc.formualizer import read_value, write_content
+from modelgen.reader.syntax import parse_formula
 from modelgen.reader.tokens import Token, function_name
 
 # No limits guard this process, so it takes only functions whose cost is bounded by their ranges.
-_FUNCTIONS = frozenset({
+COMMON_FUNCTIONS = frozenset({
     "ABS", "AND", "AVERAGE", "AVERAGEIF", "CHOOSE", "COUNT", "COUNTA", "COUNTIF", "COUNTIFS", "DATE", "EDATE",
     "EOMONTH", "EXP", "FV", "HLOOKUP", "IF", "IFERROR", "INDEX", "INT", "IPMT", "IRR", "ISBLANK", "ISERROR",
     "ISNUMBER", "LN", "LOG", "LOOKUP", "MATCH", "MAX", "MEDIAN", "MIN", "MOD", "MONTH", "N", "NOT", "NPER", "NPV",
@@ -19,6 +20,14 @@ _FUNCTIONS = frozenset({
     "STDEV", "SUM", "SUMIF", "SUMIFS", "SUMPRODUCT", "VLOOKUP", "XIRR", "XLOOKUP", "XNPV", "YEAR",
 })  # fmt: skip
 _LARGEST_RANGE = 5_000
+
+
+def _pays_in_advance(tokens: list[Token]) -> bool:
+    """formualizer splits a payment wrongly when it falls at the start of its period."""
+    if not any(token.text.upper() in ("IPMT(", "PPMT(") for token in tokens):
+        return False
+    tree = parse_formula("".join(token.text for token in tokens))
+    return tree is None or any(len(call.args) > 5 for call in tree.calls("IPMT", "PPMT"))
 
 
 class Calculator:
@@ -33,9 +42,11 @@ class Calculator:
 
     def evaluate(self, tokens: list[Token], sheet: str) -> Value:
         """The value of a formula whose names are resolved, or None if it can't be had this way."""
+        if _pays_in_advance(tokens):
+            return None
         pieces = []
         for kind, text, reference in tokens:
-            if kind == "name" or text == ":" or (kind == "function" and function_name(text) not in _FUNCTIONS):
+            if kind == "name" or text == ":" or (kind == "function" and function_name(text) not in COMMON_FUNCTIONS):
                 return None
             if reference:
                 area = reference.area(sheet)

@@ -54,6 +54,14 @@ def _load(book: Book) -> formualizer.Workbook:
     config = formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
     workbook = formualizer.Workbook.from_bytes(book.data, config=config)
     workbook.set_temporal_egress("serial")
+    for sheet in book.sheets.values():
+        # It has no data tables, and would pass their saved values off as results.
+        for position in (position for table in sheet.data_tables for position in sheet.filled(table.area)):
+            workbook.set_formula(sheet.name, *position, "=NA()")
+        # It spills an array formula, and takes the array's own saved values to be in the way.
+        for first, area in sheet.arrays.items():
+            for position in set(sheet.filled(area)) - {first} if not area.is_cell else ():
+                write_content(workbook, (sheet.name, *position), None)
     return workbook
 
 

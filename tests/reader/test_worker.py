@@ -1,0 +1,35 @@
+import os
+import sys
+import time
+
+import pytest
+
+from modelgen.reader.recalc.worker import Worker, WorkerError
+
+
+@pytest.fixture
+def worker():
+    worker = Worker(memory=300_000_000)
+    yield worker
+    worker.close()
+
+
+def test_work_that_takes_too_long_is_stopped_and_the_next_goes_on(worker):
+    with pytest.raises(WorkerError, match="took more than"):
+        worker.call(time.sleep, 60, seconds=0.5)
+    assert worker.call(divmod, 7, 2) == (3, 1)
+
+
+def test_a_crash_is_an_error_of_the_call(worker):
+    with pytest.raises(WorkerError, match="crashed"):
+        worker.call(os._exit, 1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_memory_is_limited(worker):
+    with pytest.raises(WorkerError, match="MemoryError"):
+        worker.call(bytearray, 600_000_000)
+
+
+def test_printing_does_not_disturb_the_replies(worker):
+    assert worker.call(os.write, 1, b"noise") == 5
