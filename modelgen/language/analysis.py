@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from modelgen.language.declarations import Kind
 from modelgen.language.expressions import (
     IN_USE,
     LOOKUPS,
@@ -57,9 +58,14 @@ def may_fail(expr: Expr, quantities: Quantities) -> bool:
     """Whether arithmetic that no `when` guards could divide by zero or meet "n/a"."""
     if not isinstance(expr, Call) or expr.op not in ("+", "-", "*", "/", "^", "neg", "abs", "log", "round", "pmt"):
         return False
-    if expr.op == "log" or (expr.op == "/" and not isinstance(expr.args[1], Literal)):
+    if expr.op == "log" or (expr.op == "/" and not _is_fixed(expr.args[1], quantities)):
         return True
     return any(may_be_missing(argument, quantities) or may_fail(argument, quantities) for argument in expr.args)
+
+
+def _is_fixed(expr: Expr, quantities: Quantities) -> bool:
+    quantity = quantity_of(expr, quantities)
+    return isinstance(expr, Literal) or (quantity is not None and quantity.kind is Kind.CONSTANT)
 
 
 def ended(expr: Expr, quantities: Quantities, *, missing: bool) -> Expr:

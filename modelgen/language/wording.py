@@ -1,7 +1,7 @@
 """Live sentences. They use FIXED, never TEXT, whose format codes change with the reader's language."""
 
 from modelgen.errors import ModelError
-from modelgen.language.expressions import Call, Expr, Operand, Ref, expression
+from modelgen.language.expressions import Call, Expr, Literal, Operand, Ref, expression
 from modelgen.language.figures import LARGE_UNITS, Grouping
 from modelgen.language.functions import exists, rounded, when
 
@@ -25,7 +25,15 @@ def style_constants(currency: str, grouping: Grouping) -> dict[str, float | str]
 
 def text(*parts: Operand) -> Expr:
     """The parts joined into one text."""
-    return Call("&", *parts)
+    joined: list[Expr] = []
+    for part in map(expression, parts):
+        for piece in part.args if isinstance(part, Call) and part.op == "&" else [part]:
+            match joined[-1:], piece:
+                case [Literal(value=str(before))], Literal(value=str(words)):
+                    joined[-1] = Literal(before + words)
+                case _:
+                    joined.append(piece)
+    return Call("&", *joined or [""])
 
 
 def fixed(number: Operand, decimals: Operand = 0) -> Expr:

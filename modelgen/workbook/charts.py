@@ -74,7 +74,8 @@ def _category_axis(plan: ChartPlan) -> dict[str, Any]:
     if plan.kind == "lines":  # a numeric axis, whose labels LibreOffice spaces well however long the timeline
         ends = {"min": plan.first_period, "max": plan.first_period + periods - 1}
         return axis | ends | {"num_format": "0", "major_unit": step, "major_gridlines": {"visible": False}}
-    return axis | {"num_format": "0", "interval_unit": step}
+    # LibreOffice ignores the interval and thins labels only where they overlap, which the padding brings about.
+    return axis | {"num_format": '" "0" "', "interval_unit": step}
 
 
 def _cells(place: Place) -> list[Any]:

@@ -173,11 +173,13 @@ class Appraisal(Discounting):
         return when(year > 0, year - at(cumulative, year) / at(flow, year), year)
 
     @check(
-        "The NPV is zero at the IRR", "The spreadsheet's search went astray. Change the IRR's first guess on Inputs."
+        "The search for the IRR has ended rightly", "It missed the rate at which the NPV is zero. Change the IRR's first guess on Inputs."
     )
     def irr_is_a_root(self) -> Expr:
         left_over = abs(present_value(self.irr, self.cash_flow))
-        return when(exists(self.irr), left_over <= self.root_precision * present_value(self.irr, self.inflows), True)
+        is_a_root = left_over <= self.root_precision * present_value(self.irr, self.inflows)
+        # An odd number of sign changes means that there is a root to find.
+        return when(exists(self.irr), is_a_root, total(self.sign_change) % 2 == 0)
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

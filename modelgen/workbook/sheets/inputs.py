@@ -212,6 +212,11 @@ def _validation(declared: Input) -> dict[str, Any]:
     }
 
 
+def _criterion(side: str, limit: float) -> str:
+    """A decimal point inside the quotes would be misread where the mark is a comma."""
+    return f'"{side}{literal(limit)}"' if limit == int(limit) else f'"{side}"&{literal(limit)}'
+
+
 def _validity_test(declared: Input, area: Area) -> str:
     """Pasting gets past validation, and an emptied cell would count as 0."""
     top, left, _, right = area
@@ -226,5 +231,5 @@ def _validity_test(declared: Input, area: Area) -> str:
     else:
         tests = [f"COUNT({cells})=COLUMNS({cells})", *(f"{cell}=INT({cell})" for cell in each if declared.unit.whole)]
     outside = zip(("<", ">", "<=", ">="), declared.limits, strict=True)
-    tests += [f'COUNTIF({cells},"{side}"&{literal(limit)})=0' for side, limit in outside if limit is not None]
+    tests += [f"COUNTIF({cells},{_criterion(side, limit)})=0" for side, limit in outside if limit is not None]
     return f"AND({','.join(tests)})"

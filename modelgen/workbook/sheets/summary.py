@@ -87,6 +87,8 @@ class _SummarySheet:
         names = self.spec.model.headline or [quantity.name for quantity in self.results]
         middle = FIRST_FIGURE + (edge - FIRST_FIGURE + 1) // 2
         spans = [(LABEL, UNIT), (FIRST_FIGURE, middle - 1), (middle, edge)]
+        if len(names) < len(spans):
+            spans = [(LABEL, FIRST_FIGURE + 1), (FIRST_FIGURE + 2, edge)] if len(names) == 2 else [(LABEL, edge)]
         self._next(8)
         labels, figures = self._next(22), self._next(36)
         for name, (first, last) in zip(names, spans, strict=False):
