@@ -78,7 +78,7 @@ def missing_inputs(spec: Spec, given: Inputs) -> str | None:
         return f"{named} {verb} missing. Add {pronoun} under [inputs]."
     for name, declared in spec.inputs.items():
         for cause in declared.needed_with if name not in given else ():
-            if cause in given and given[cause] != default_of(spec.inputs[cause]):
+            if given.get(cause) and given[cause] != default_of(spec.inputs[cause]):
                 return f"{name} ({declared.label}) is missing, and {cause} needs it. Add it under [inputs]."
     return None
 

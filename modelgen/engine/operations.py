@@ -128,6 +128,12 @@ def _sum_between(row: Array, keys: Array, first: Array, last: Array) -> Array:
     return np.where(stop > start, pick(running, stop - 1) - pick(running, start - 1), 0.0)
 
 
+def _phased(shares: Array, delays: Array, row: Array) -> Array:
+    periods = np.arange(len(row), dtype=float)
+    weights = _at(shares, delays, (periods[:, None] - periods).reshape(-1, 1)).reshape(len(row), len(row))
+    return np.asarray(weights @ row)
+
+
 def _present_value(row: Array, keys: Array, rate: Array) -> Array:
     return np.vstack([(row / (1 + one_rate) ** keys[:, None]).sum(axis=0) for one_rate in rate])
 
@@ -138,6 +144,7 @@ BY_SERIES: dict[str, Callable[..., Array]] = {
     "band": _band,
     "sum_between": _sum_between,
     "present_value": _present_value,
+    "phased": _phased,
     "total": lambda row, keys: row.sum(axis=0, keepdims=True),
     "size": lambda row, keys: np.abs(row).max(axis=0, keepdims=True),
     "reach": lambda series, keys: ((series != 0) * keys[:, None]).max(axis=0, keepdims=True),

@@ -15,7 +15,7 @@ COMPARISONS = ("<", "<=", ">", ">=", "=", "<>")
 # These read a whole row, list or table, given as their first argument, and yield one value.
 SUMMARIES = ("total", "lowest", "highest", "average", "irr", "length", "reach", "size")
 # These read a whole row, list or table too, and change by period only if their other arguments do.
-LOOKUPS = ("at", "band", "sum_between", "present_value")
+LOOKUPS = ("at", "band", "sum_between", "present_value", "phased")
 SHIFTS = ("previous", "following", "running_total")
 
 

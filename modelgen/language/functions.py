@@ -1,5 +1,6 @@
 """The functions of the row language. Each has one meaning in the engine and one spelling in a formula."""
 
+from collections.abc import Mapping
 from functools import reduce
 
 from modelgen.errors import ModelError
@@ -91,6 +92,11 @@ def band(table: Operand, number: Operand) -> Expr:
     return Call("band", table, number)
 
 
+def phased(table: Operand, row: Operand) -> Expr:
+    """Each period's amount spread over later periods. The table gives the share that falls so many periods on."""
+    return Call("phased", table, row)
+
+
 def length(yearly: Operand) -> Expr:
     """How many entries a yearly list has, up to its last filled cell."""
     return Call("length", yearly)
@@ -146,7 +152,7 @@ def annuity_value(rate: Operand, periods: Operand, payment: Operand) -> Expr:
     return Call("pv", rate, periods, -expression(payment))
 
 
-def by_choice(choice: Expr, options: dict[str, Operand]) -> Expr:
+def by_choice(choice: Expr, options: Mapping[str, Operand]) -> Expr:
     """The value that belongs to the option chosen in a drop-down input. The last serves for any not named."""
     if not options:
         raise ModelError("by_choice() needs at least one option.")

@@ -32,7 +32,7 @@ def _reads(expr: Expr | None, how: str = SAME_PERIOD) -> Iterator[tuple[str, str
         whole = expr.op in SUMMARIES or expr.op in LOOKUPS
         yield from _reads(first, expr.op if expr.op in SHIFTS else WHOLE_ROW if whole else how)
         for argument in others:
-            yield from _reads(argument, how)
+            yield from _reads(argument, WHOLE_ROW if expr.op == "phased" else how)
 
 
 def _groups_that_feed_each_other(reads: Reads) -> Iterator[list[str]]:

@@ -43,8 +43,10 @@ class Workings:
             return self._set_apart(self.rewrite(first, owner), owner)
         if expr.op in _LIST_READERS and isinstance(self._declared(first), Yearly | Table):
             return Call(expr.op, first, *others)
-        if expr.op in ("band", "length"):
-            raise ModelError(f"{expr.op}() takes a {'Table' if expr.op == 'band' else 'Yearly input'}.")
+        if expr.op == "phased" and isinstance(self._declared(first), Table):
+            return Call(expr.op, first, self._as_row(others[0], expr.op, owner))
+        if expr.op in ("band", "length", "phased"):
+            raise ModelError(f"{expr.op}() takes a {'Yearly input' if expr.op == 'length' else 'Table'}.")
         first = self.rewrite(first, owner)
         if expr.op in (*SUMMARIES, *LOOKUPS, *SHIFTS):
             first = self._as_row(first, expr.op, owner)

@@ -2,6 +2,7 @@
 
 import re
 
+from modelgen.errors import ModelError
 from modelgen.language.analysis import may_be_missing, may_fail, quantity_of
 from modelgen.language.expressions import COMPARISONS, IN_USE, PERIOD, Call, Expr, Foreign, Literal, Ref
 from modelgen.language.figures import NOT_AVAILABLE_TEXT
@@ -123,6 +124,8 @@ class _Speller:
             case "sum_between", [first, last]:
                 tight = _PRECEDENCE["&"] + 2
                 return f'SUMIFS({cells},{keys},">="&{self.spell(first, tight)},{keys},"<="&{self.spell(last, tight)})'
+            case "phased", [row]:
+                return self._phased(self._place(row), keys, cells)
             case "length", _:
                 first_key = reference(place.keys._replace(length=1), self.sheet)
                 return f'SUMPRODUCT(MAX(({cells}<>"")*({cells}<>"{EMPTY_MARK}")*({keys}-{first_key}+1)))'
@@ -136,6 +139,14 @@ class _Speller:
                 others = reference(self._place(other), self.sheet)
                 return f"SUMPRODUCT(({cells}<{self.spell(series)})*({others}>{self.spell(other)}))"
         raise AssertionError(f"no formula for {op}")
+
+    def _phased(self, row: Place, delays: str, shares: str) -> str:
+        """The row runs across and the table down, so their product holds every pair of a period and a delay."""
+        if row.down:
+            raise ModelError(f"{self.name} uses phased(), which needs a timeline that runs across the sheet.")
+        assert row.keys is not None
+        amounts, periods = reference(row, self.sheet), reference(row.keys, self.sheet)
+        return f"SUMPRODUCT({amounts}*({periods}+{delays}={self.spell(PERIOD)})*{shares})"
 
     def _present_value(self, place: Place, rate: str, row: Expr) -> tuple[str, int]:
         """NPV() discounts its first cell, so period 0 stands outside it."""
