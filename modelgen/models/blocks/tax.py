@@ -16,7 +16,7 @@ from modelgen.language import (
     when,
 )
 
-LOSSES, CREDITS = "Losses carried forward", "Credits carried forward"
+LOSSES, CREDITS, UNGEARED = "Losses carried forward", "Credits carried forward", "Tax with no debt"
 
 
 class IncomeTax(Block):
@@ -73,3 +73,30 @@ class IncomeTax(Block):
 
     def tax_after_credits(self) -> Expr:
         return self.tax_before_credits - self.credits_used
+
+
+class UngearedTax(IncomeTax):
+    """Beside the tax that is paid, what would be paid with no debt: on `ungeared_income` and `ungeared_credit`."""
+
+    ungeared_income: Declaration
+    ungeared_credit: Declaration
+
+    def _carried(self, balance: Expr, added: Expr) -> Expr:
+        return when(self.carry_losses_forward, maximum(previous(balance) + added, 0), 0)
+
+    @row("Losses carried forward", BALANCE, section=UNGEARED, after="ungeared_credit")
+    def ungeared_losses(self) -> Expr:
+        return self._carried(self.ungeared_losses, -self.ungeared_income)
+
+    @row("Tax before credits", MONEY, section=UNGEARED, after="ungeared_losses")
+    def ungeared_tax_before_credits(self) -> Expr:
+        return (self.ungeared_income + self.ungeared_losses - previous(self.ungeared_losses)) * self.tax_rate
+
+    @row("Credits carried forward", BALANCE, section=UNGEARED, after="ungeared_tax_before_credits")
+    def ungeared_credits(self) -> Expr:
+        return self._carried(self.ungeared_credits, self.ungeared_credit - self.ungeared_tax_before_credits)
+
+    @row("Tax with no debt", MONEY, section=UNGEARED, strong=True, after="ungeared_credits")
+    def ungeared_tax(self) -> Expr:
+        used = self.ungeared_credit + previous(self.ungeared_credits) - self.ungeared_credits
+        return self.ungeared_tax_before_credits - used

@@ -1,0 +1,258 @@
+"""How much is borrowed.
+
+Everything that the loan causes (service, reserve, fees, interest during construction) is in proportion to its amount.
+So each is worked out for a loan of 1, and the amount then follows in closed form.
+"""
+
+from modelgen.language import (
+    BALANCE,
+    FACTOR,
+    FLAG,
+    FRACTION,
+    MONEY,
+    NOT_AVAILABLE,
+    RATE,
+    RATIO,
+    YEARS,
+    Choice,
+    Expr,
+    Input,
+    at,
+    by_choice,
+    exists,
+    level_payment,
+    lowest,
+    maximum,
+    minimum,
+    present_value,
+    requirement,
+    row,
+    running_total,
+    total,
+    value,
+    when,
+)
+from modelgen.models.blocks.debt import ServiceReserve
+from modelgen.models.project_finance.cash import OperatingCash
+from modelgen.models.project_finance.operations import ESTIMATES
+
+LOAN = "Loan"
+TERMS, SIZING_CASH, UNIT_LOAN, AMOUNT = "Term of the loan", "Cash for sizing", "A loan of 1", "Amount of the loan"
+LEVEL, EQUAL_PRINCIPAL, SCULPTED = "level", "equal-principal", "sculpted"
+WITH_DEBT = ("debt_fraction", "target_dscr")
+SHARE = FACTOR._replace(adds_up=True)
+
+
+class Sizing(ServiceReserve, OperatingCash):
+    conventions: tuple[str, ...] = (
+        "Gearing is debt ÷ all uses of funds: capital cost, interest during construction, fees and the first deposit "
+        "in the reserve.",
+        "The loan's term starts with operation and includes the grace period, in which only interest is paid.",
+        "Sculpted service is the cash for sizing ÷ the target DSCR, and nothing in a year with no cash. The debt is "
+        "its present value at the loan rate. A cap on gearing scales every payment down alike.",
+    )
+
+    repayment = Choice("Repayment", (LEVEL, EQUAL_PRINCIPAL, SCULPTED), section=LOAN, default=LEVEL)
+    debt_fraction = Input(
+        "Gearing",
+        FRACTION,
+        section=LOAN,
+        optional=True,
+        note="Sizes a level or equal-principal loan. Left empty, the target DSCR does",
+    )
+    target_dscr = Input(
+        "Target DSCR",
+        RATIO,
+        section=LOAN,
+        optional=True,
+        above=0,
+        typical=(1.1, 2),
+        note="Sizes a sculpted loan, and any other that has no gearing",
+    )
+    max_debt_fraction = Input(
+        "Cap on gearing", FRACTION, section=LOAN, optional=True, note="For a loan sized by the target DSCR"
+    )
+    sizing_case = Choice("Energy for the target DSCR", ESTIMATES, section=LOAN, default="P50")
+    loan_rate = Input("Loan rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT)
+    loan_years = Input(
+        "Term of the loan",
+        YEARS,
+        section=LOAN,
+        default=0,
+        at_least=0,
+        needed_with=WITH_DEBT,
+        typical=(5, 20),
+        note="From the start of operation, grace period included",
+    )
+    grace_years = Input("Grace period", YEARS, section=LOAN, default=0, at_least=0, note="Interest only")
+    financing_fee_rate = Input(
+        "Arrangement fee", FRACTION, section=LOAN, default=0, typical=(0, 0.03), note="Of the loan, paid in year 0"
+    )
+    commitment_fee_rate = Input(
+        "Commitment fee", RATE, section=LOAN, default=0, at_least=0, typical=(0, 0.01), note="On what is not yet drawn"
+    )
+    closing_costs = Input(
+        "Closing costs", MONEY, section=LOAN, default=0, at_least=0, note="Legal and advisers' fees, paid in year 0"
+    )
+
+    @value("Sized by the target DSCR", FLAG, section=TERMS)
+    def sized_by_cover(self) -> Expr:
+        return exists(self.target_dscr) & ((self.repayment == SCULPTED) | ~exists(self.debt_fraction))
+
+    @value("There is a loan", FLAG, section=TERMS)
+    def borrows(self) -> Expr:
+        return self.sized_by_cover | (self.debt_fraction > 0)
+
+    @value("Number of repayments", YEARS, section=TERMS)
+    def repayments(self) -> Expr:
+        return maximum(self.loan_years - self.grace_years, 1)
+
+    @row("The loan runs", FLAG, section=TERMS)
+    def loan_running(self) -> Expr:
+        return self.in_first(self.loan_years) * self.borrows
+
+    @row("Interest only", FLAG, section=TERMS)
+    def in_grace(self) -> Expr:
+        return self.in_first(self.grace_years) * self.loan_running
+
+    @row("Repaying", FLAG, section=TERMS)
+    def repaying(self) -> Expr:
+        return self.loan_running - self.in_grace
+
+    @value("Change in energy from the cash flows' case", FRACTION, section=SIZING_CASH)
+    def sizing_change(self) -> Expr:
+        return self.share_of_p50(self.sizing_case) / self.energy_share - 1
+
+    @row("Change in cash that it brings", MONEY, section=SIZING_CASH)
+    def sizing_adjustment(self) -> Expr:
+        margin = self.electricity_revenue - self.receivables_rise - self.variable_om_cost - self.fuel_cost
+        return when(self.sizing_change == 0, 0, self.sizing_change * margin)
+
+    @row("Cash for sizing", MONEY, section=SIZING_CASH, strong=True)
+    def sizing_cash(self) -> Expr:
+        return self.cfads + self.sizing_adjustment
+
+    @row("Cash to sculpt to", MONEY, section=SIZING_CASH)
+    def sculpting_cash(self) -> Expr:
+        return when(self.repayment == SCULPTED, maximum(self.sizing_cash, 0) * self.repaying, 0)
+
+    @value("Its present value when repayment starts", MONEY, section=SIZING_CASH)
+    def sculpting_cash_pv(self) -> Expr:
+        start = self.completion_year + self.grace_years
+        return present_value(self.loan_rate, self.sculpting_cash) * (1 + self.loan_rate) ** start
+
+    @row("Drawn", SHARE, section=UNIT_LOAN)
+    def unit_drawn(self) -> Expr:
+        return when(self.total_capex > 0, self.capital_investment / self.total_capex, self.completion)
+
+    @row("Drawn before this year of building", FACTOR, section=UNIT_LOAN)
+    def unit_drawn_before(self) -> Expr:
+        return when(self.completion_year > 0, (running_total(self.unit_drawn) - self.unit_drawn) * self.building, 0)
+
+    @row("Interest during construction", SHARE, section=UNIT_LOAN)
+    def unit_construction_interest(self) -> Expr:
+        return when(self.completion_year > 0, self.loan_rate * self.unit_drawn_before, 0)
+
+    @row("Fees", SHARE, section=UNIT_LOAN)
+    def unit_fees(self) -> Expr:
+        commitment = self.commitment_fee_rate * (self.building - self.unit_drawn_before)
+        return when(self.year == 0, self.financing_fee_rate, commitment)
+
+    @value("Level payment", FACTOR, section=UNIT_LOAN)
+    def unit_payment(self) -> Expr:
+        return level_payment(self.loan_rate, self.repayments, 1)
+
+    @row("Service with equal principal", SHARE, section=UNIT_LOAN)
+    def unit_equal_principal(self) -> Expr:
+        parts_owed = self.loan_years - self.age
+        service = (1 + self.loan_rate * parts_owed) / self.repayments * self.repaying
+        return when(self.repayment == EQUAL_PRINCIPAL, service, 0)
+
+    @row("Sculpted service", SHARE, section=UNIT_LOAN)
+    def unit_sculpted(self) -> Expr:
+        return when(self.sculpting_cash_pv > 0, self.sculpting_cash / self.sculpting_cash_pv, 0)
+
+    @row("Service, by the chosen method", SHARE, section=UNIT_LOAN, strong=True)
+    def unit_service(self) -> Expr:
+        methods = {
+            LEVEL: self.unit_payment * self.repaying,
+            EQUAL_PRINCIPAL: self.unit_equal_principal,
+            SCULPTED: self.unit_sculpted,
+        }
+        return by_choice(self.repayment, methods) + self.loan_rate * self.in_grace
+
+    @value("Interest during construction and fees", FACTOR, section=UNIT_LOAN)
+    def unit_building_cost(self) -> Expr:
+        return total(self.unit_construction_interest) + total(self.unit_fees)
+
+    @value("With the first deposit in the reserve", FACTOR, section=UNIT_LOAN)
+    def unit_funding_cost(self) -> Expr:
+        return self.unit_building_cost + self.reserve_share * at(self.unit_service, self.completion_year + 1)
+
+    @row("Loan that this year's cash would cover", BALANCE, section=AMOUNT)
+    def loan_covered(self) -> Expr:
+        covered = when(self.unit_service > 0, self.sizing_cash / self.target_dscr / self.unit_service, NOT_AVAILABLE)
+        return when(self.sized_by_cover, covered, NOT_AVAILABLE)
+
+    @value("Most that the target DSCR allows", MONEY, section=AMOUNT)
+    def debt_by_cover(self) -> Expr:
+        return lowest(self.loan_covered)
+
+    @value("Gearing asked for, or its cap", FRACTION, section=AMOUNT)
+    def gearing_limit(self) -> Expr:
+        cap = when(exists(self.max_debt_fraction), self.max_debt_fraction, NOT_AVAILABLE)
+        return when(self.sized_by_cover, cap, _or_zero(self.debt_fraction))
+
+    @value("Most that this gearing allows", MONEY, section=AMOUNT)
+    def debt_by_gearing(self) -> Expr:
+        fed_back = self.gearing_limit * self.unit_funding_cost
+        amount = self.gearing_limit * (self.total_capex + self.closing_costs) / (1 - fed_back)
+        return when(exists(self.gearing_limit), when(fed_back < 1, amount, NOT_AVAILABLE), NOT_AVAILABLE)
+
+    @value("Amount borrowed", MONEY, section=AMOUNT)
+    def loan_amount(self) -> Expr:
+        by_cover, by_gearing = maximum(_or_zero(self.debt_by_cover), 0), self.debt_by_gearing
+        capped = when(exists(by_gearing), minimum(by_cover, by_gearing), by_cover)
+        return when(self.sized_by_cover, capped, _or_zero(by_gearing))
+
+    @requirement(
+        "A sculpted loan has a target DSCR",
+        "repayment is sculpted, which needs target_dscr. Give one, such as 1.3, or choose another repayment.",
+    )
+    def has_target(self) -> Expr:
+        return (self.repayment != SCULPTED) | exists(self.target_dscr)
+
+    @requirement(
+        "The loan ends within the plant's life",
+        "loan_years is {loan_years}, so the loan outlives the plant, whose life_years is {life_years}. Shorten the "
+        "loan or lengthen the life.",
+    )
+    def loan_ends_in_time(self) -> Expr:
+        return (self.loan_years <= self.life_years) | (self.borrows == 0)
+
+    @requirement(
+        "The loan has a year in which to be repaid",
+        "loan_years is {loan_years} and grace_years is {grace_years}, which leaves no year for repayment. Lengthen "
+        "the loan or shorten the grace period.",
+    )
+    def grace_ends_in_time(self) -> Expr:
+        return (self.grace_years < self.loan_years) | (self.borrows == 0)
+
+    @requirement("Sizing on P90 has a P90 estimate", 'sizing_case is P90, which needs p90_share, such as "90%".')
+    def has_p90_for_sizing(self) -> Expr:
+        return (self.sizing_case == "P50") | exists(self.p90_share)
+
+    @requirement(
+        "The gearing can be reached",
+        "debt_fraction is {debt_fraction}, which no loan reaches: its reserve, fees and interest during construction "
+        "would grow faster than it does. Lower debt_fraction or reserve_months, or lengthen loan_years.",
+    )
+    def gearing_is_reachable(self) -> Expr:
+        # Not from unit_service, which reads the whole cash flow: requirements are tested first, on every case.
+        first_repayment = when(self.repayment == LEVEL, self.unit_payment, self.loan_rate + 1 / self.repayments)
+        reserve = self.reserve_share * when(self.grace_years > 0, self.loan_rate, first_repayment)
+        return (self.sized_by_cover == 1) | (_or_zero(self.debt_fraction) * (self.unit_building_cost + reserve) < 1)
+
+
+def _or_zero(figure: Expr) -> Expr:
+    return when(exists(figure), figure, 0)

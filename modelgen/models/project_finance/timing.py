@@ -1,0 +1,85 @@
+"""When the plant is built and when it runs."""
+
+from modelgen.language import (
+    COUNT,
+    FLAG,
+    MONEY,
+    YEAR,
+    YEARS,
+    Block,
+    Expr,
+    Input,
+    Operand,
+    Yearly,
+    between,
+    length,
+    maximum,
+    only_in,
+    requirement,
+    row,
+    total,
+    value,
+)
+
+TIMING, USES, TOTALS = "Timing", "Uses of funds", "Sources and uses in total"
+
+
+class Timing(Block):
+    conventions: tuple[str, ...] = (
+        "Building takes a year for each entry of capex, from year 0. The plant runs from the year after the last.",
+    )
+
+    life_years = Input("Operating life", YEARS, section="Plant")
+    capex = Yearly("Capital cost", MONEY, section="Plant", at_least=0, note="An entry for each year of building")
+
+    @value("Last year of building", YEAR, section=TIMING)
+    def completion_year(self) -> Expr:
+        return length(self.capex) - 1
+
+    @value("Last year", YEAR, section=TIMING)
+    def last_year(self) -> Expr:
+        return self.completion_year + self.life_years
+
+    @row("Building", FLAG, section=TIMING)
+    def building(self) -> Expr:
+        return between(0, self.completion_year)
+
+    @row("Building ends", FLAG, section=TIMING)
+    def completion(self) -> Expr:
+        return only_in(self.completion_year)
+
+    @row("Operating", FLAG, section=TIMING)
+    def operating(self) -> Expr:
+        return between(self.completion_year + 1, self.last_year)
+
+    @row("The plant closes", FLAG, section=TIMING)
+    def closing(self) -> Expr:
+        return only_in(self.last_year)
+
+    @row("Operating year", COUNT, section=TIMING)
+    def operating_year(self) -> Expr:
+        return (self.year - self.completion_year) * self.operating
+
+    @row("Years of escalation", COUNT, section=TIMING)
+    def age(self) -> Expr:
+        return maximum(self.operating_year - 1, 0)
+
+    @row("Capital cost", MONEY, section=USES)
+    def capital_investment(self) -> Expr:
+        return self.capex
+
+    @value("Capital cost", MONEY, section=TOTALS)
+    def total_capex(self) -> Expr:
+        return total(self.capital_investment)
+
+    def in_first(self, years: Expr) -> Expr:
+        """A flag for that many operating years."""
+        return between(self.completion_year + 1, self.completion_year + years)
+
+    def escalated(self, start: Operand, rate: Expr) -> Expr:
+        """A figure of the first operating year, grown at a yearly rate."""
+        return start * (1 + rate) ** self.age * self.operating
+
+    @requirement("The plant has a capital cost", "capex is empty. Give it an entry for each year of building.")
+    def has_capex(self) -> Expr:
+        return self.completion_year >= 0
