@@ -1,65 +1,43 @@
 import sys
+from argparse import ArgumentParser
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
-
-from modelgen.cli.options import FAILED, CaseArgument, JsonOption, NoVerifyOption, SetOption, assignments
+from modelgen.cli.arguments import FAILED, FINE, add_case, add_json, add_no_verify, assignments
 from modelgen.cli.output import print_json, print_table, say, warn
+from modelgen.studies.batching import Batch, batch
+from modelgen.studies.building import DEFAULT_FOLDER
 
-INTERRUPTED = 130
 _MOST_FAILURES_SHOWN = 20
 
 
-def command(
-    case: CaseArgument,
-    table: Annotated[
-        Path | None, typer.Argument(metavar="[TABLE]", help="A CSV, TSV or xlsx file with a row for each case.")
-    ] = None,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to fill.")] = Path("output"),
-    grid: Annotated[
-        list[str] | None,
-        typer.Option(metavar="INPUT=FROM:TO:STEP", help="Sweep a range, or values such as 3;4;6, with no table."),
-    ] = None,
-    overrides: SetOption = None,
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="Processes to use. By default, one a core.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
-    no_workbooks: Annotated[bool, typer.Option("--no-workbooks", help="Write only the summary.")] = False,
-    no_verify: NoVerifyOption = False,
-    carry: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN", help='Keep a column that is no input; "*" keeps all.')
-    ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet that holds the table.")] = None,
-    decimal_mark: Annotated[str | None, typer.Option(metavar="MARK", help='The table\'s: "." or ",".')] = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The table's, such as cp1251.")] = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Write a verified workbook for each row of a table, and a ranked summary."""
-    from modelgen.studies.batching import batch
+def add_arguments(parser: ArgumentParser) -> None:
+    add_case(parser)
+    add = parser.add_argument
+    add("table", metavar="TABLE", nargs="?", type=Path, help="a CSV, TSV or xlsx file with a row for each case")
+    add("-o", "--output", type=Path, default=DEFAULT_FOLDER, metavar="DIR", help="the folder (default: %(default)s)")
+    sweeps = "with no table: sweep a range, or values such as 3;4;6; may be repeated"
+    add("--grid", action="append", default=[], metavar="INPUT=FROM:TO:STEP", help=sweeps)
+    add("--jobs", type=int, metavar="N", help="how many processes to use (default: up to one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--no-workbooks", dest="workbooks", action="store_false", help="write only the summary")
+    add_no_verify(parser)
+    add("--carry", action="append", default=[], metavar="COLUMN", help='keep a column that is no input; "*" keeps all')
+    add("--sheet", metavar="NAME", help="the sheet that holds the table")
+    add("--decimal-mark", metavar="MARK", help='the table\'s decimal mark, "." or ","')
+    add("--encoding", metavar="NAME", help="the table's encoding, such as cp1251")
+    add_json(parser)
 
+
+def command(grid: list[str], overrides: list[str], as_json: bool, **options: Any) -> int:
     try:
-        with _progress_bar() as progress:
-            done = batch(
-                case,
-                table,
-                output,
-                grid=assignments(grid, "--grid"),
-                overrides=assignments(overrides),
-                workbooks=not no_workbooks,
-                verify=not no_verify,
-                jobs=jobs,
-                scheduler=scheduler,
-                carry=carry or (),
-                sheet=sheet,
-                decimal_mark=decimal_mark,
-                encoding=encoding,
-                progress=progress,
-            )
+        with _progress_bar() as bar:
+            done = batch(**options, grid=assignments(grid, "--grid"), overrides=assignments(overrides), progress=bar)
     except KeyboardInterrupt:
-        warn("Stopped. Every file written is whole, and the same command finishes what is left.")
-        raise typer.Exit(INTERRUPTED) from None
+        warn("Every file written is whole, and the same command finishes what is left.")
+        raise
     if as_json:
         print_json(done.to_dict())
     else:
@@ -67,14 +45,17 @@ def command(
             print_table(*leaders)
             say()
         say(str(done))
+    _print_troubles(done)
+    return FINE if done.ok else FAILED
+
+
+def _print_troubles(done: Batch) -> None:
     for failure in done.failures[:_MOST_FAILURES_SHOWN]:
         warn(f"Failed: {failure}")
     if len(done.failures) > _MOST_FAILURES_SHOWN:
         warn(f"{done.summary_csv} lists the other {len(done.failures) - _MOST_FAILURES_SHOWN:,} failures.")
     for warning in done.warnings:
         warn(f"Warning: {warning}")
-    if not done.ok:
-        raise typer.Exit(FAILED)
 
 
 @contextmanager

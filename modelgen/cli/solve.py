@@ -1,25 +1,21 @@
-from typing import Annotated
+from argparse import ArgumentParser
 
-import typer
-
-from modelgen.cli.options import FAILED, CaseArgument, JsonOption, SetOption, assignments
+from modelgen.cli.arguments import FAILED, FINE, add_case, add_json, assignments
 from modelgen.cli.output import print_json, print_table, say, warn
+from modelgen.studies.solving import solve
 
 
-def command(
-    case: CaseArgument,
-    vary: Annotated[str, typer.Option(metavar="INPUT", help="A number, a list's total, or an entry: capex[1].")],
-    target: Annotated[str, typer.Option(metavar="RESULT=VALUE", help="Such as npv=0 or irr=12%.")],
-    between: Annotated[
-        tuple[str, str] | None, typer.Option(metavar="LOW HIGH", help="Search only this range of the input.")
-    ] = None,
-    overrides: SetOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Find the value of an input at which a result meets a target."""
-    from modelgen.studies.solving import solve
+def add_arguments(parser: ArgumentParser) -> None:
+    add_case(parser)
+    parser.add_argument("--vary", required=True, metavar="INPUT", help="a number, a list, or an entry: capex[1]")
+    parser.add_argument("--target", required=True, metavar="RESULT=VALUE", help="such as npv=0 or irr=12%%")
+    parser.add_argument("--between", metavar="LOW:HIGH", help="search only this range of the input")
+    add_json(parser)
 
-    solution = solve(case, vary, assignments([target], "--target"), between=between, overrides=assignments(overrides))
+
+def command(case: str, overrides: list[str], vary: str, target: str, between: str | None, as_json: bool) -> int:
+    ends = None if between is None else between.split(":")
+    solution = solve(case, vary, assignments([target], "--target"), between=ends, overrides=assignments(overrides))
     if as_json:
         print_json(solution.to_dict())
     elif solution.ok:
@@ -29,4 +25,4 @@ def command(
         warn(f"Warning: {warning}")
     if not solution.ok:
         (warn if as_json else say)(solution.message)
-        raise typer.Exit(FAILED)
+    return FINE if solution.ok else FAILED

@@ -1,0 +1,158 @@
+"""An input that a study moves, and the values that people give for it."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+
+import numpy as np
+
+from modelgen import limits
+from modelgen.cases.case import Case, default_of, known_input, missing_inputs
+from modelgen.cases.numbers import quoted, read_number, split_list
+from modelgen.cases.values import beyond_limits, placed, read_figure
+from modelgen.engine.inputs import input_array
+from modelgen.engine.operations import Array
+from modelgen.errors import ModelgenError
+from modelgen.language.figures import figure
+from modelgen.language.inputs import Choice, Switch, Yearly
+from modelgen.language.units import Limits, Unit
+from modelgen.studies.variants import Outcomes, Variants
+
+_ENTRY = re.compile(r"(\w+)\[([0-9]{1,4})\]")
+_OF_BASE = re.compile(r"(?:(.+%)\s*of\s+)?base", re.IGNORECASE)
+
+
+class Lever:
+    """A number, one entry of a list such as `capex[1]`, or a whole list.
+
+    A list moves in proportion. Its value is its total if its entries add up, and else their average.
+    """
+
+    def __init__(self, case: Case, name: str, place: str) -> None:
+        entry = _ENTRY.fullmatch(name)
+        self.case, self.name, self.input = case, name, entry[1] if entry else name
+        self.declared = declared = known_input(case.spec, self.input, f"{place}: {self.input}")
+        if isinstance(declared, Choice | Switch):
+            raise ModelgenError(f"{place}: {name} is not a number. Compare its settings as scenarios, or in a batch.")
+        self.unit, self.limits, self.label = declared.unit, declared.limits, declared.label
+        self._entries = input_array(declared, [case.inputs[self.input]])
+        self._entry = int(entry[2]) if entry else None if isinstance(declared, Yearly) else 0
+        if entry:
+            self._require_entry(place)
+            self.label += f" [{entry[2]}]"
+        if self._entry is None:
+            self.base = self._level_of_list(place)
+        else:
+            self.base = float(self._entries[self._entry, 0])
+
+    def _require_entry(self, place: str) -> None:
+        entries = self.case.inputs[self.input]
+        if not isinstance(entries, tuple):
+            raise ModelgenError(f"{place}: {self.input} is one number, not a list. Leave out the brackets.")
+        if (self._entry or 0) >= len(entries):
+            raise ModelgenError(f"{place}: {self.input} has {len(entries)} entries, counted from 0. Name one of them.")
+
+    def _level_of_list(self, place: str) -> float:
+        level = float(np.nansum(self._entries)) / (1 if self.unit.adds_up else len(self._entries))
+        if abs(level) <= 1e-12 * np.nansum(np.abs(self._entries)) or self.unit.whole:
+            raise ModelgenError(
+                f"{place}: {self.name} can't be moved in proportion, as it is empty, sums to zero or must be whole. "
+                f"Give it entries and name one, as in {self.name}[0]."
+            )
+        if len(self._entries) > 1:
+            self.label += ", total" if self.unit.adds_up else ", average"
+            # The level at which the first entry reaches one of its own limits.
+            shares = self._entries[self._entries != 0] / level
+            ends = np.sort(np.array([[self.limits.low], [self.limits.high]]) / shares, axis=0)
+            low, high = float(ends[0].max()), float(ends[1].min())
+            lower = Limits(above=low) if self.limits.above is not None else Limits(at_least=low)
+            upper = Limits(below=high) if self.limits.below is not None else Limits(at_most=high)
+            self.limits = (lower if math.isfinite(low) else Limits()).over(upper if math.isfinite(high) else Limits())
+        return level
+
+    def moved(self, array: Array | None, values: Array) -> Array:
+        """The input with this lever at each of `values`. `array` is the input as other levers have left it."""
+        moved = np.array(np.broadcast_to(self._entries if array is None else array, (len(self._entries), len(values))))
+        if self._entry is None:
+            return np.asarray(moved * (values / self.base))
+        moved[self._entry] = values
+        return moved
+
+    def read(self, raw: object, place: str, *, as_size: bool = False) -> float:
+        """A value such as 3.5, "base" or "90% of base". A size, such as a deviation, is not held to the limits."""
+        unit, bounds = (self.unit._replace(whole=False), Limits(at_least=0)) if as_size else (self.unit, self.limits)
+        relative = _OF_BASE.fullmatch(raw.strip()) if isinstance(raw, str) else None
+        if relative is None:
+            return float(read_figure(raw, unit, bounds, place))
+        if math.isnan(self.base):
+            raise ModelgenError(f"{place} is {quoted(str(raw))}, but the case leaves {self.name} empty. Give a number.")
+        with placed(place):
+            value = self.base * (read_number(relative[1]).value if relative[1] else 1)
+        value = abs(value) if as_size else float(round(value)) if unit.whole else value
+        if problem := beyond_limits(value, unit, bounds):
+            raise ModelgenError(f"{place}, {quoted(str(raw))}, {problem}")
+        return value
+
+    def shown(self, value: float) -> str:
+        """With enough digits to type it back in."""
+        return shown_closely(value, self.unit, self.case)
+
+
+def outcomes_at(case: Case, settings: Mapping[Lever, Array]) -> Outcomes:
+    """A full evaluation for each position of the levers."""
+    changes: dict[str, Array] = {}
+    for lever, values in settings.items():
+        changes[lever.input] = lever.moved(changes.get(lever.input), values)
+    return Variants(case, changes, len(next(iter(settings.values())))).evaluate()
+
+
+def require_movable(case: Case, levers: Iterable[Lever]) -> None:
+    """Moving an input off its default may call for others, as bonds call for a coupon rate."""
+    moved = {lever.input: math.nan for lever in levers}
+    unset = {name: default_of(case.spec.inputs[name]) for name in moved}
+    if problem := missing_inputs(case.spec, {**unset, **case.given, **moved}):
+        raise ModelgenError(f"{case.place}: {problem}")
+
+
+def shown_closely(value: float, unit: Unit, case: Case, digits: int = 7) -> str:
+    """To so many significant digits, and never to fewer decimals than the unit has."""
+    size = abs(value) * (100 if unit.percent else 1)
+    if not math.isfinite(value) or not size:
+        return figure(value, unit, case.grouping)
+    if not 1e-6 <= size < 1e15:
+        return f"{math.copysign(size, value):.3g}".replace("-", "−", value < 0) + "%" * unit.percent
+    decimals = len(f"{size:.{max(0, digits - 1 - math.floor(math.log10(size)))}f}".partition(".")[2].rstrip("0"))
+    return figure(value, unit, case.grouping, max(decimals, unit.decimals))
+
+
+def sweep(raw: object, place: str) -> list[object]:
+    """The values of "FROM:TO:STEP", of "3; 4; 6" or of a sequence, each still to be read as an input."""
+    if not isinstance(raw, str):
+        values = list(raw) if isinstance(raw, Iterable) else [raw]
+    elif ":" in raw:
+        values = _steps(raw, place)
+    else:
+        with placed(place):
+            values = list(split_list(raw) if re.search(r"\d|;", raw) else re.split(r",\s*", raw))
+    if not values or values == [""]:
+        raise ModelgenError(f'{place} has no values. Give a range, as in 3:5:0.5, or values, as in "3; 4; 6".')
+    return values
+
+
+def _steps(text: str, place: str) -> list[object]:
+    if text.count(":") != 2:
+        raise ModelgenError(f"{place} is {quoted(text)}. Write a range as FROM:TO:STEP, as in 3:5:0.5.")
+    with placed(place):
+        numbers = [read_number(part.strip()) for part in text.split(":")]
+    if len({number.is_percent for number in numbers if number.value}) > 1:
+        raise ModelgenError(f"{place} is {quoted(text)}. Give all three numbers a % sign, or none.")
+    # In decimals, 0.1:0.3:0.1 ends on 0.3.
+    first, last, step = (Decimal(repr(number.value)) for number in numbers)
+    if not step or (last - first) / step < 0:
+        raise ModelgenError(f"{place} is {quoted(text)}, whose step never leads from its start to its end. Mend it.")
+    count = int((last - first) / step) + 1
+    if count > limits.MAX_TABLE_ROWS:
+        raise ModelgenError(f"{place} has more than {limits.MAX_TABLE_ROWS:,} values. Take a larger step.")
+    values = (first + index * step for index in range(count))
+    return [f"{float(value * 100)!r}%" if numbers[2].is_percent else float(value) for value in values]
