@@ -1,9 +1,12 @@
 import os
 import shutil
+from functools import cache
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import modelgen
 from tests.support import SHARED
 
 settings.register_profile(
@@ -21,3 +24,16 @@ def pytest_runtest_setup(item):
             stop(f"{marker} is not installed")
     if item.get_closest_marker("shared") and not SHARED.is_dir():
         pytest.skip("the reference folder ../shared is absent")
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """A template's workbook, built once. Tests must not change it."""
+    folder = tmp_path_factory.mktemp("built")
+    return cache(lambda template: modelgen.build(template, folder, verify=False).path)
+
+
+@pytest.fixture
+def wind_farm(built, tmp_path):
+    """A copy to edit."""
+    return Path(shutil.copy(built("wind-farm"), tmp_path))

@@ -16,7 +16,7 @@ from modelgen.limits import MAX_STRESS_SETS
 from modelgen.reader import Book, open_workbook, parse_reference
 from modelgen.reader.recalc import Edits, Engine, Values, load_engine
 from modelgen.verification.agreement import Agreement, agree, reference_values
-from modelgen.verification.damage import Damage, find_damage
+from modelgen.verification.damage import Damage, find_damage, find_intruders
 from modelgen.verification.explaining import Explainer, in_groups
 from modelgen.verification.record import has_other_rules, recorded_shape
 from modelgen.verification.report import Results, Verification
@@ -75,7 +75,8 @@ class _Course:
 
     def findings(self, stress: int, seed: int) -> Iterator[Finding]:
         subject, explain = self.subject, self.explainer
-        damages = list(find_damage(subject.plan, subject.book, subject.alignment))
+        file = subject.plan, subject.book, subject.alignment
+        damages = [*find_damage(*file), *find_intruders(*file)]
         deleted = [damage for damage in damages if damage.key is None]
         overrides = [damage for damage in damages if damage.key and damage.cell.role is Role.LINKED_INPUT]
         groups = in_groups([damage for damage in damages if damage.key and damage.cell.role is not Role.LINKED_INPUT])
@@ -102,10 +103,10 @@ class _Course:
             yield from unusable
             return
         self.results = [results_of(agreement.reference.evaluations[part.key]) for part in subject.plan.scenarios]
-        yield from map(explain.stray, agreement.strays[0])
         if mismatches := next(agreement.mismatches()):
             yield from explain.mismatches(mismatches, self.engine.name, "value-mismatch")
             return
+        yield from map(explain.stray, agreement.strays[0])
         yield from self._failed_checks(agreement.reference)
         if not groups:
             yield from self._stale_values(repaired, agreement.reference)
@@ -176,11 +177,9 @@ class _Course:
             for mismatches, strays in zip(agreement.mismatches(), agreement.strays, strict=True):
                 self.stressed += 1
                 which = f"With random inputs (set {self.stressed}, seed {seed}), "
-                false_rates = [self.explainer.stray(stray) for stray in strays if stray.is_false]
-                yield from (
-                    replace(finding, rule="stress-mismatch", message=which + finding.message) for finding in false_rates
-                )
                 if mismatches:
                     yield from self.explainer.mismatches(mismatches, self.engine.name, "stress-mismatch", which)
-                if mismatches or false_rates:
+                    return
+                for finding in (self.explainer.stray(stray) for stray in strays if stray.is_false):
+                    yield replace(finding, rule="stress-mismatch", message=which + finding.message)
                     return

@@ -49,6 +49,24 @@ def find_damage(plan: Plan, book: Book, alignment: Alignment) -> Iterator[Damage
                 yield Damage("filled", cell, planned.name, position, key, found, None)
 
 
+def find_intruders(plan: Plan, book: Book, alignment: Alignment) -> Iterator[Damage]:
+    """Figures in a row or column that was inserted into a range: its sums would count them."""
+    seen: set[Key] = set()
+    for place in () if alignment.is_unmoved else plan.places.values():
+        own = [alignment.key(place.sheet, place.position(index)) for index in range(place.length)]
+        first, last = own[0], own[-1]
+        if first is None or last is None or place.keys is None or first[1] + first[2] + len(own) > last[1] + last[2]:
+            continue
+        sheet, cell = book.sheets[first[0]], plan.sheet(place.sheet).cells[place.position(0)]
+        for position in sheet.filled(Area(*first, *last[1:])):
+            key, held = (sheet.name, *position), sheet.cells[position]
+            if key not in own and key not in seen and (held.formula or not isinstance(held.value, str)):
+                seen.add(key)
+                stray = Cell(Role.EMPTY, cell.style, label=f"inserted among the cells of {cell.label}")
+                found = Formula(held.formula) if held.formula else held.value
+                yield Damage("filled", stray, place.sheet, place.position(0), key, found, None)
+
+
 def _constant(plan: Plan, cell: Cell) -> float | str | None:
     if cell.slot is None:
         return cell.value
@@ -102,8 +120,7 @@ class _Expected:
         return not any(self._book.sheets[area.sheet].filled(Area(area.sheet, top, left, bottom, right)))
 
     def _is_planned_empty(self, reference: Reference) -> bool:
-        sheet = next(sheet for sheet in self._plan.sheets if sheet.name == (reference.sheet or self._sheet))
-        cell = sheet.cells.get((reference.top, reference.left))
+        cell = self._plan.sheet(reference.sheet or self._sheet).cells.get((reference.top, reference.left))
         return cell is not None and cell.role is Role.EMPTY
 
 

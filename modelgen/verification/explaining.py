@@ -53,7 +53,7 @@ class Explainer:
         wanted = f"the model has {subject.show(first.cell, first.repair)}"
         if isinstance(first.repair, Formula) and repaired:
             wanted += f", which gives {subject.show(first.cell, repaired.get(*keys[0]))}"
-        sentences = [f"{subject.describe(keys[0])} {holds} where {wanted}."]
+        sentences = [f"{subject.describe(keys[0], first.cell)} {holds} where {wanted}."]
         if len(keys) > 1:
             last = f"{address(*keys[-1][1:])} ({subject.period_of(group[-1].cell) or first.cell.label})"
             sentences.append(f"The same goes for {_counted(len(keys) - 1, 'more cell')}, up to {last}.")
@@ -101,8 +101,8 @@ class Explainer:
                 shown, wanted = repr(found), repr(expected)
             message = (
                 f"{inputs}{subject.describe(key)} comes to {shown} in {engine}, where the model gives {wanted}. "
-                f"In all, {_counted(len(mismatches), 'cell')} of the workbook differ. Look for figures added inside "
-                "the ranges that its formula reads, or try another engine."
+                f"In all, {_counted(len(mismatches), 'cell')} of the workbook differ. Its formula is "
+                "intact, so try another engine to see which of the two is at fault."
             )
             yield finding_at([key], rule, "error", message)
 

@@ -41,9 +41,9 @@ class Subject:
         key = self.key_of(part, name, index)
         return key is not None and self.cells[key].role is Role.LINKED_INPUT and key not in self.typed_over
 
-    def describe(self, key: Key) -> str:
+    def describe(self, key: Key, cell: Cell | None = None) -> str:
         """Such as "Model!K12 (Variable costs, year 8)"."""
-        return f"{full_address(*key)} ({self.label(self.cells[key])})"
+        return f"{full_address(*key)} ({self.label(cell or self.cells[key])})"
 
     def label(self, cell: Cell) -> str:
         return ", ".join(filter(None, [cell.label, self.period_of(cell)]))

@@ -128,7 +128,7 @@ def _reserve_ends(plan: Plan, part: Part, name: str) -> None:
         match node:
             case Call(op="previous" | "following" as op, args=(Ref(name=read),)):
                 place = plan.places[part.key, read]
-                sheet = next(sheet for sheet in plan.sheets if sheet.name == place.sheet)
+                sheet = plan.sheet(place.sheet)
                 position = place.position(-1 if op == "previous" else place.length)
                 style = sheet.cells[position].style if position in sheet.cells else Style("figure")
                 label = f"{part.spec[read].label}, {'before' if op == 'previous' else 'after'} the timeline"

@@ -89,7 +89,7 @@ class Series(NamedTuple):
 
 
 class ChartPlan(NamedTuple):
-    """`kind` is columns, stacked, area, lines or scatter. `unit_title` is the cell that names the value axis."""
+    """`kind` is one of those in charts.py. `unit_title` is the cell that names the value axis."""
 
     title: str
     kind: str
@@ -153,6 +153,9 @@ class Plan:
     @property
     def base(self) -> Part:
         return self.scenarios[0]
+
+    def sheet(self, name: str) -> SheetPlan:
+        return next(sheet for sheet in self.sheets if sheet.name == name)
 
 
 @cache

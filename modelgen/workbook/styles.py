@@ -44,7 +44,7 @@ LOOKS: dict[str, dict[str, Any]] = {
         "valign": "bottom",
     },
     "label": {"indent": 1},
-    "entry": {"indent": 2, "align": "left", "font_color": MUTED},
+    "entry": {"indent": 1, "align": "left", "font_color": MUTED},
     "unit": {"font_color": MUTED, "font_size": 9, "indent": 1},
     "note": {"font_color": MUTED, "font_size": 9, "indent": 1},
     "long note": {"font_color": MUTED, "font_size": 9, "indent": 1, "text_wrap": True},
@@ -59,6 +59,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "ruled label": {**_RULED, "indent": 1},
     "ruled unit": {**_RULED, "font_color": MUTED, "font_size": 9, "indent": 1},
     "ruled figure": {**_RULED, "align": "right"},
+    "ruled amount": {**_RULED, "align": "right"},
     "prose": {**_RULED, "text_wrap": True, "indent": 1, "align": "left"},
     "decision": {**_RULED, "text_wrap": True, "indent": 1, "bold": True, "font_color": NAVY, "bg_color": CARD},
     "constant": {"align": "right", "font_color": INPUT_BLUE},
@@ -76,7 +77,7 @@ HIGHLIGHTS: dict[str, dict[str, Any]] = {
 }
 
 # A dash would hide that these hold 0.
-ZERO_SHOWN = ("input", "link", "head period", "period", "count", "card figure", "constant")
+ZERO_SHOWN = ("ruled amount", "input", "link", "head period", "period", "count", "card figure", "constant")
 # Below this a figure is what floating point left of a zero.
 DUST = 1e-4
 _INDIAN_STEPS = tuple(10.0**power for power in range(5, 18, 2))

@@ -41,6 +41,7 @@ class _InputsSheet:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.sheet, self.row = plan, SheetPlan(NAME, AMBER, landscape=len(plan.scenarios) > 3), HEAD_ROW
         self.valid = FIRST_FIGURE + len(plan.scenarios)
+        self.key_width = 0.0
         self.note, self.name = self.valid + 1, self.valid + 2
 
     def draw(self) -> SheetPlan:
@@ -136,11 +137,13 @@ class _InputsSheet:
         self._draw_input(quantity, keys._replace(column=FIRST_FIGURE, keys=keys), label_row)
 
     def _draw_keys(self, keys: Iterable[float], counts: str) -> Place:
+        """Not under the labels, where a note on an inserted row would spoil the formulas that read them."""
         top = self.row + 1
         for self.row, key in enumerate(keys, top):
             style = Style("entry", (COUNT if key == int(key) else NUMBER)._replace(label=counts))
-            self.sheet.cells[self.row, LABEL] = Cell(Role.FIXED, style, float(key), label=f"{counts or 'Entry'} number")
-        return Place(NAME, top, LABEL, self.row - top + 1, down=True)
+            self.sheet.cells[self.row, UNIT] = Cell(Role.FIXED, style, float(key), label=f"{counts or 'Entry'} number")
+        self.key_width = max(self.key_width, text_width(f"{counts} 00"))
+        return Place(NAME, top, UNIT, self.row - top + 1, down=True)
 
     def _draw_seeds(self) -> None:
         plan = self.plan
@@ -187,8 +190,10 @@ class _InputsSheet:
 
         sheet.widths |= {LABEL: label_width(texts(LABEL)), self.valid: 7}
         sheet.widths |= {
-            column: min(_WIDEST_NOTE, 0.9 * max(map(text_width, texts(column))) + 1) for column in (UNIT, self.note, self.name)
+            column: min(_WIDEST_NOTE, 0.9 * max(map(text_width, texts(column))) + 1)
+            for column in (UNIT, self.note, self.name)
         }
+        sheet.widths[UNIT] = max(sheet.widths[UNIT], self.key_width)
         options = [option for d in self.plan.base.spec.inputs.values() if isinstance(d, Choice) for option in d.options]
         for column in range(FIRST_FIGURE, self.valid):
             sheet.widths[column] = max([sheet.widths[column], *map(text_width, options)])

@@ -1,0 +1,251 @@
+import re
+import zipfile
+
+import formulon
+import numpy as np
+import pytest
+
+import modelgen
+from modelgen.reader import open_workbook
+from modelgen.reader.recalc.engine import Values, all_values
+from modelgen.verification.record import recorded_shape
+from modelgen.verification.stress import Draws
+from modelgen.verification.subject import Subject
+from modelgen.verification.typed_inputs import TypedInputs
+from modelgen.workbook import layout
+from tests.support import TEMPLATES, WIND_FARM_NPV, editing, labelled_cell, named_cells, through_libreoffice
+
+
+def faults(verification):
+    return [(finding.rule, finding.sheet, *finding.cells) for finding in verification.findings]
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_every_template_under_stress(template, built):
+    verification = modelgen.verify(built(template), stress=50)
+    assert verification.findings == ()
+    assert verification.stress_sets == 50
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+@pytest.mark.parametrize("engine", ["formulon", pytest.param("libreoffice", marks=pytest.mark.libreoffice)])
+def test_every_template_in_the_other_engines(template, engine, built):
+    assert modelgen.verify(built(template), engine=engine).findings == ()
+
+
+def test_changed_inputs_give_the_new_results(wind_farm):
+    with editing(wind_farm) as workbook:
+        named_cells(workbook, "in_discount_rate")[0].value = "=0.1/2"
+    verification = modelgen.verify(wind_farm)
+    assert verification.findings == ()
+    assert verification.results["npv"] == pytest.approx(55_146_954.85, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("content", "rule", "says"),
+    [
+        (3e7 * 1.05**6, "hardcoded-value", "No result of the model differs"),
+        # 1 crore more of cost in year 8, less 28% tax, at 15%.
+        (
+            3e7 * 1.05**6 + 1e7,
+            "hardcoded-value",
+            "Net present value reads −78,20,17,329.71 instead of −77,96,63,636.94",
+        ),
+        ("=L18*1.05", "altered-formula", "holds =L18*1.05"),
+        ("=1/0", "altered-formula", "reads #DIV/0!"),
+        (None, "cleared-cell", "is empty"),
+    ],
+)
+def test_damage_is_reported_at_its_cell(content, rule, says, wind_farm):
+    with editing(wind_farm) as workbook:
+        cell = labelled_cell(workbook["Model"], "Variable costs", 8)
+        formula, cell.value = cell.value, content
+    verification = modelgen.verify(wind_farm)
+    assert not verification.ok
+    assert faults(verification) == [(rule, "Model", cell.coordinate)]
+    message = verification.findings[0].message
+    assert all(part in message for part in ("(Variable costs, year 8)", formula, "4,02,02,869.22", says))
+    assert re.search(r"\d+ other cells depend on it", message)
+    assert verification.results["npv"] == pytest.approx(WIND_FARM_NPV, abs=0.005)
+
+
+def test_each_of_several_faults_is_reported(wind_farm):
+    with editing(wind_farm) as workbook:
+        pasted = [labelled_cell(workbook["low-risk"], "Tax", year) for year in (3, 4)]
+        year, opening = (
+            labelled_cell(workbook["Model"], "Year", 5),
+            labelled_cell(workbook["Model"], "Closing losses", 0).offset(0, -1),
+        )
+        for cell in (*pasted, year, opening, workbook["Summary"]["C9"]):
+            cell.value = 7
+    assert sorted(faults(modelgen.verify(wind_farm))) == [
+        ("altered-constant", "Model", year.coordinate),
+        ("hardcoded-value", "Summary", "C9"),
+        ("hardcoded-value", "low-risk", *(cell.coordinate for cell in pasted)),
+        ("stray-value", "Model", opening.coordinate),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "says"),
+    [
+        ("discount_rate", 15, "1500%"),
+        ("discount_rate", "15 pc", "not a number"),
+        ("tax_rate", None, "is empty"),
+        ("depreciation_years", 2.5, "whole"),
+        ("carry_losses_forward", "maybe", "TRUE or FALSE"),
+        ("final_year", 25, "larger horizon"),
+        ("bond_repayment_year", 16, "after final_year"),
+    ],
+)
+def test_a_bad_input_is_reported_once(name, typed, says, wind_farm):
+    with editing(wind_farm) as workbook:
+        (cell,) = named_cells(workbook, f"in_{name}")
+        cell.value = typed
+    (finding,) = modelgen.verify(wind_farm).findings
+    assert (finding.rule, finding.severity, finding.sheet) == ("invalid-input", "error", "Inputs")
+    assert cell.coordinate in finding.cells and says in finding.message
+
+
+def test_typing_over_a_scenarios_link_overrides_it(wind_farm):
+    with editing(wind_farm) as workbook:
+        named_cells(workbook, "in_tax_credit_rate")[0].offset(0, 1).value = 0.3
+        named_cells(workbook, "in_tax_rate")[0].offset(0, 1).value = 0.28
+    verification = modelgen.verify(wind_farm, stress=5)
+    assert [(finding.rule, finding.severity) for finding in verification.findings] == [
+        ("scenario-override", "warning"),
+        ("scenario-override", "info"),
+    ]
+    expected = modelgen.run("wind-farm", {"tax_credit_rate": 0.3, "discount_rate": 0.05})
+    assert verification.scenarios["low-risk"] == pytest.approx(expected.results)
+
+
+def test_another_root_is_a_warning_that_names_the_guess(wind_farm):
+    with editing(wind_farm) as workbook:
+        guess = next(row[2] for row in workbook["Inputs"].iter_rows() if "first guess" in str(row[0].value))
+        guess.value = 1
+    verification = modelgen.verify(wind_farm)
+    assert verification.ok
+    assert faults(verification) == [("irr-guess", "Inputs", guess.coordinate)]
+    assert "found 102.54%, which is another root" in verification.findings[0].message
+    assert "Type 5.3826%" in verification.findings[0].message
+
+
+def test_a_saved_value_is_never_trusted(wind_farm, tmp_path):
+    with zipfile.ZipFile(wind_farm) as source, zipfile.ZipFile(tmp_path / "forged.xlsx", "w") as forged:
+        for part in source.namelist():
+            forged.writestr(part, source.read(part).replace(b"<v>-779663636.9", b"<v>779663636.9"))
+    verification = modelgen.verify(tmp_path / "forged.xlsx")
+    assert verification.results["npv"] == pytest.approx(WIND_FARM_NPV, abs=0.005)
+    assert [finding.rule for finding in verification.findings] == ["stale-value"]
+
+
+def restructured(path, change):
+    """formulon adjusts references as a spreadsheet does, which openpyxl doesn't."""
+    with formulon.Workbook.load(path.read_bytes()) as workbook:
+        change(workbook)
+        workbook.recalc()
+        path.write_bytes(workbook.save())
+
+
+def add_notes(workbook):
+    for sheet, row in ((0, 9), (1, 8), (1, 39), (2, 0), (2, 12), (2, 40), (3, 20)):
+        workbook.insert_rows(sheet, row, 2)
+        workbook.set_text(sheet, row, 0, "Total costs" if sheet == 3 else "My note")
+        workbook.set_formula(sheet, row + 1, 8, "=1+1")
+    workbook.insert_cols(2, 1, 1)
+    workbook.insert_cols(3, 4, 1)
+    workbook.rename_sheet(3, "Cheap money")
+    workbook.add_sheet("Mine")
+
+
+def test_inserted_rows_and_columns_and_new_or_renamed_sheets(wind_farm):
+    restructured(wind_farm, add_notes)
+    with editing(wind_farm) as workbook:
+        next(row[0] for row in workbook["Model"].iter_rows() if row[0].value == "Fixed costs").value = "Overheads"
+    verification = modelgen.verify(wind_farm, stress=3)
+    assert verification.findings == ()
+    assert verification.results["npv"] == pytest.approx(WIND_FARM_NPV, abs=0.005)
+
+    with editing(wind_farm) as workbook:
+        cell = next(row[9] for row in workbook["Model"].iter_rows() if row[0].value == "Taxable income")
+        cell.value = 0
+    assert faults(modelgen.verify(wind_farm)) == [("hardcoded-value", "Model", cell.coordinate)]
+
+
+def test_rows_inserted_in_a_schedule_that_runs_down_the_page(built, tmp_path):
+    path = tmp_path / "loan.xlsx"
+    path.write_bytes(built("car-loan").read_bytes())
+    restructured(path, lambda workbook: [workbook.insert_rows(2, row, 1) for row in (7, 30)])
+    assert modelgen.verify(path).findings == ()
+
+
+def test_a_figure_slipped_into_a_range(wind_farm):
+    def slip_in(workbook):
+        workbook.insert_cols(2, 10, 1)
+        workbook.set_number(2, 33, 10, 1e9)
+
+    restructured(wind_farm, slip_in)
+    verification = modelgen.verify(wind_farm)
+    assert not verification.ok
+    assert faults(verification) == [("stray-value", "Model", "K34")]
+
+
+def test_a_deleted_row_or_sheet(wind_farm):
+    restructured(wind_farm, lambda workbook: workbook.delete_rows(2, 16, 1))
+    (finding,) = modelgen.verify(wind_farm).findings
+    assert finding.rule == "missing-cells" and "Fixed costs" in finding.message
+    with editing(wind_farm) as workbook:
+        del workbook["low-risk"]
+    assert "The sheet low-risk has been deleted" in modelgen.verify(wind_farm).findings[1].message
+
+
+@pytest.mark.libreoffice
+@pytest.mark.parametrize("kind", ["xlsx", "ods"])
+def test_saved_again_by_libreoffice(kind, wind_farm, tmp_path):
+    assert modelgen.verify(through_libreoffice(wind_farm, tmp_path / "whole", kind), stress=3).findings == ()
+    with editing(wind_farm) as workbook:
+        cell = labelled_cell(workbook["Model"], "Depreciation", 4)
+        cell.value = 862_500_000
+    damaged = through_libreoffice(wind_farm, tmp_path / "damaged", kind)
+    assert faults(modelgen.verify(damaged)) == [("hardcoded-value", "Model", cell.coordinate)]
+
+
+def test_stress_finds_a_frozen_input(monkeypatch, tmp_path):
+    """A fault in the writer is in the plan too, so only the values can show it."""
+    spell = layout.formulas_of
+
+    def frozen(plan, part, name):
+        formulas = spell(plan, part, name)
+        return ["0"] * len(formulas) if name == "closure_costs" else formulas
+
+    monkeypatch.setattr(layout, "formulas_of", frozen)
+    layout.lay_out.cache_clear()
+    try:
+        build = modelgen.build("wind-farm", tmp_path)
+        stressed = modelgen.verify(build.path, stress=10)
+    finally:
+        layout.lay_out.cache_clear()
+    assert build.ok and not stressed.ok
+    assert stressed.findings[0].rule == "stress-mismatch" and "Closure costs" in stressed.findings[0].message
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_stress_moves_every_input(template, built):
+    book = open_workbook(built(template))
+    subject = Subject(layout.lay_out(recorded_shape(book, None)), book)
+    current = TypedInputs(subject, Values(all_values(book))).given
+    drawn = Draws(subject, current, 50, np.random.default_rng(0)).given[subject.plan.base.key]
+    for name in subject.plan.base.spec.inputs:
+        assert len({repr(column) for column in drawn[name].T.tolist()}) > 1, name
+
+
+def test_not_our_workbook_or_a_newer_one(wind_farm):
+    with editing(wind_farm) as workbook:
+        named_cells(workbook, "modelgen_format")[0].value = 2
+    with pytest.raises(modelgen.ModelgenError, match="Upgrade modelgen"):
+        modelgen.verify(wind_farm)
+    with editing(wind_farm) as workbook:
+        workbook.defined_names.clear()
+    with pytest.raises(modelgen.ModelgenError, match="Use `modelgen audit`"):
+        modelgen.verify(wind_farm)
