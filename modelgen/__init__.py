@@ -11,9 +11,13 @@ if TYPE_CHECKING:
     from modelgen.cases.case_file import load_case
     from modelgen.errors import ModelError, ModelgenError
     from modelgen.findings import Finding
+    from modelgen.studies.batching import Batch, batch
     from modelgen.studies.building import Build, build
     from modelgen.studies.catalogue import Catalogue, Description, catalogue, describe, new
     from modelgen.studies.running import Run, Scenario, run
+    from modelgen.studies.sensitivities import Sensitivity, sensitivity
+    from modelgen.studies.simulating import Simulation, simulate
+    from modelgen.studies.solving import Solution, solve
     from modelgen.verification import Verification, verify
 
 __version__ = "0.1.0"
@@ -24,12 +28,17 @@ _HOMES = {
     "cases.case_file": ("load_case",),
     "errors": ("ModelError", "ModelgenError"),
     "findings": ("Finding",),
+    "studies.batching": ("Batch", "batch"),
     "studies.building": ("Build", "build"),
     "studies.catalogue": ("Catalogue", "Description", "catalogue", "describe", "new"),
     "studies.running": ("Run", "Scenario", "run"),
+    "studies.sensitivities": ("Sensitivity", "sensitivity"),
+    "studies.simulating": ("Simulation", "simulate"),
+    "studies.solving": ("Solution", "solve"),
     "verification": ("Verification", "verify"),
 }
 __all__ = [
+    "Batch",
     "Build",
     "Case",
     "Catalogue",
@@ -39,13 +48,20 @@ __all__ = [
     "ModelgenError",
     "Run",
     "Scenario",
+    "Sensitivity",
+    "Simulation",
+    "Solution",
     "Verification",
+    "batch",
     "build",
     "catalogue",
     "describe",
     "load_case",
     "new",
     "run",
+    "sensitivity",
+    "simulate",
+    "solve",
     "verify",
 ]
 

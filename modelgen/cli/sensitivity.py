@@ -1,60 +1,39 @@
+from argparse import ArgumentParser
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Any
 
-import typer
-
-from modelgen.cli.options import FAILED, CaseArgument, ForceOption, JsonOption, NoVerifyOption, SetOption, assignments
+from modelgen.cli.arguments import FAILED, FINE, add_case, add_force, add_json, add_no_verify, assignments
 from modelgen.cli.output import print_findings, print_json, print_table, say, warn
-
-if TYPE_CHECKING:
-    from modelgen.studies.snapshots import Study
-
-SnapshotOption = Annotated[
-    Path | None,
-    typer.Option("-o", "--output", help="Also write the workbook with a charted sheet: an .xlsx file, or a folder."),
-]
+from modelgen.studies.sensitivities import sensitivity
+from modelgen.studies.snapshots import Study
 
 
-def command(
-    case: CaseArgument,
-    result: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The result to watch. By default, the deciding one.")
-    ] = None,
-    vary: Annotated[
-        list[str] | None,
-        typer.Option(metavar="INPUT[=LOW:HIGH]", help="An input of the tornado. By default, every number in use."),
-    ] = None,
-    swing: Annotated[
-        str | None, typer.Option(metavar="SHARE", help="How far to move an input each way. By default, 10%.")
-    ] = None,
-    two_way: Annotated[
-        tuple[str, str] | None,
-        typer.Option(metavar="DOWN ACROSS", help="A table's two inputs, each as INPUT or INPUT=FROM:TO:STEP."),
-    ] = None,
-    overrides: SetOption = None,
-    output: SnapshotOption = None,
-    no_verify: NoVerifyOption = False,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
-) -> None:
-    """Show which inputs matter most: a tornado, and a two-way table."""
-    from modelgen.studies.sensitivities import sensitivity
-
-    study = sensitivity(
-        case,
-        result=result,
-        vary=vary,
-        swing=swing,
-        two_way=two_way,
-        overrides=assignments(overrides),
-        output=output,
-        verify=not no_verify,
-        force=force,
-    )
-    report(study, as_json=as_json)
+def add_arguments(parser: ArgumentParser) -> None:
+    add_case(parser)
+    add = parser.add_argument
+    add("--result", metavar="NAME", help="the result to watch (default: the one that decides)")
+    moved = "an input of the tornado; may be repeated (default: every number that the case sets)"
+    add("--vary", action="append", metavar="INPUT[=LOW:HIGH]", help=moved)
+    add("--swing", metavar="SHARE", help="how far an input moves each way (default: 10%%)")
+    both = "the table's inputs, each as INPUT or INPUT=FROM:TO:STEP (default: the two that matter most)"
+    add("--two-way", nargs=2, metavar=("DOWN", "ACROSS"), help=both)
+    add_snapshot(parser)
 
 
-def report(study: "Study", *, as_json: bool) -> None:
+def command(overrides: list[str], as_json: bool, **options: Any) -> int:
+    return report(sensitivity(**options, overrides=assignments(overrides)), as_json=as_json)
+
+
+def add_snapshot(parser: ArgumentParser) -> None:
+    where = "also write the workbook, with a charted sheet: a file if it ends in .xlsx, else a folder"
+    parser.add_argument("-o", "--output", type=Path, metavar="PATH", help=where)
+    add_no_verify(parser)
+    add_force(parser)
+    add_json(parser)
+
+
+def report(study: Study, *, as_json: bool) -> int:
+    built = study.workbook
     if as_json:
         print_json(study.to_dict())
     else:
@@ -62,10 +41,9 @@ def report(study: "Study", *, as_json: bool) -> None:
         for caption, table in study._exhibits():
             say(f"\n{caption}\n")
             print_table(*table)
-        if built := study.workbook:
+        if built:
             say(f"\nWrote {built.verification or f'{built.path}, not verified.'}")
             print_findings(built.verification.findings if built.verification else ())
     for warning in study.warnings:
         warn(f"Warning: {warning}")
-    if study.workbook and not study.workbook.ok:
-        raise typer.Exit(FAILED)
+    return FAILED if built and not built.ok else FINE

@@ -1,35 +1,19 @@
-from typing import Annotated
+from argparse import ArgumentParser
+from typing import Any
 
-import typer
+from modelgen.cli.arguments import add_case, assignments
+from modelgen.cli.sensitivity import add_snapshot, report
+from modelgen.studies.simulating import simulate
 
-from modelgen.cli.options import CaseArgument, ForceOption, JsonOption, NoVerifyOption, SetOption, assignments
-from modelgen.cli.sensitivity import SnapshotOption, report
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_case(parser)
+    parser.add_argument("--draws", type=int, metavar="N", help="how many (default: the case's, or 10,000)")
+    parser.add_argument("--seed", type=int, metavar="N", help="of the draws (default: the case's, or 0)")
+    holds = 'what must hold, such as "min_dscr >= 1.2"; may be repeated'
+    parser.add_argument("--covenant", dest="covenants", action="append", metavar="CONDITION", help=holds)
+    add_snapshot(parser)
 
 
-def command(
-    case: CaseArgument,
-    draws: Annotated[int | None, typer.Option(metavar="N", help="By default, the case's or 10,000.")] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="By default, the case's or 0.")] = None,
-    covenant: Annotated[
-        list[str] | None, typer.Option(metavar="CONDITION", help='What must hold, such as "min_dscr >= 1.2".')
-    ] = None,
-    overrides: SetOption = None,
-    output: SnapshotOption = None,
-    no_verify: NoVerifyOption = False,
-    force: ForceOption = False,
-    as_json: JsonOption = False,
-) -> None:
-    """Draw the case's uncertain inputs at random: P10, P50, P90 and the chance of a loss."""
-    from modelgen.studies.simulating import simulate
-
-    study = simulate(
-        case,
-        draws=draws,
-        seed=seed,
-        covenants=covenant,
-        overrides=assignments(overrides),
-        output=output,
-        verify=not no_verify,
-        force=force,
-    )
-    report(study, as_json=as_json)
+def command(overrides: list[str], as_json: bool, **options: Any) -> int:
+    return report(simulate(**options, overrides=assignments(overrides)), as_json=as_json)

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from decimal import Decimal
 
 import numpy as np
@@ -16,7 +17,7 @@ from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import figure
 from modelgen.language.inputs import Choice, Switch, Yearly
-from modelgen.language.units import Limits, Unit
+from modelgen.language.units import YEAR, Limits, Unit
 from modelgen.studies.variants import Outcomes, Variants
 
 _ENTRY = re.compile(r"(\w+)\[([0-9]{1,4})\]")
@@ -97,6 +98,14 @@ class Lever:
     def shown(self, value: float) -> str:
         """With enough digits to type it back in."""
         return shown_closely(value, self.unit, self.case)
+
+
+def numbers_in_use(case: Case) -> Iterator[Lever]:
+    """Those that the case sets, and that a share can move: no zero, and no date."""
+    for name, declared in case.spec.inputs.items():
+        with suppress(ModelgenError):
+            if name in case.given and declared.unit != YEAR and abs((lever := Lever(case, name, "")).base) > 0:
+                yield lever
 
 
 def outcomes_at(case: Case, settings: Mapping[Lever, Array]) -> Outcomes:

@@ -15,6 +15,7 @@ from modelgen.errors import ModelgenError, did_you_mean
 from modelgen.language.declarations import Kind
 from modelgen.language.figures import listed
 from modelgen.language.inputs import Choice, InputValue, Switch, Yearly
+from modelgen.language.presentation import Decision
 from modelgen.language.spec import Quantity, Spec
 
 # Of one row of the model in one evaluation: few enough to stay in the processor's cache.
@@ -118,16 +119,26 @@ def main_results(spec: Spec) -> list[Quantity]:
     return [result for result in spec.of_kind(Kind.RESULT) if result.is_public]
 
 
+def public_name(result: Quantity, spec: Spec) -> str:
+    """The first of a result's names, such as equity_npv for npv."""
+    return next(name for name, quantity in spec.results.items() if quantity is result)
+
+
+def decision_of(spec: Spec) -> Decision | None:
+    """A model that doesn't rank its own scenarios may still have an NPV to rank cases by."""
+    return spec.model.decision or (Decision("npv") if "npv" in spec.results else None)
+
+
 def known_result(spec: Spec, name: str | None, place: str) -> Quantity:
     """Without a name, the result that decides."""
     if name is None:
-        model = spec.model
-        leading = [*([model.decision.measure] if model.decision else []), *model.headline, *spec.results]
+        decision = decision_of(spec)
+        leading = [*([decision.measure] if decision else []), *spec.model.headline, *spec.results]
         if not leading:
             raise ModelgenError(f"{place}: the model has no result to study. Declare one with @result.")
         name = leading[0]
-    if name not in spec.results:
-        hint = did_you_mean(name, spec.results) or f" The results are {listed(list(spec.results))}."
+    if not isinstance(name, str) or name not in spec.results:
+        hint = did_you_mean(str(name), spec.results) or f" The results are {listed(list(spec.results))}."
         raise ModelgenError(f'{place}: "{name}" is not a result of this model.{hint}')
     return spec.results[name]
 

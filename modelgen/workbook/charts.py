@@ -10,6 +10,8 @@ _TYPES = {
     "stacked": {"type": "column", "subtype": "stacked"},
     "area": {"type": "area", "subtype": "stacked"},
     "lines": {"type": "scatter", "subtype": "straight"},
+    "tornado": {"type": "bar"},
+    "histogram": {"type": "column"},
     "scatter": {"type": "scatter", "subtype": "straight"},
 }
 # Scenarios can share a line; dashes keep the one beneath in sight, and survive a printer without colour.
@@ -28,8 +30,9 @@ def add_chart(workbook: Any, plan: ChartPlan) -> Any:
     chart.set_title({"name": plan.title, "name_font": {"name": FONT, "size": 12, "color": NAVY, "bold": True}})
     chart.set_legend({"position": "bottom", "font": _SMALL} if len(plan.series) > 1 else {"none": True})
     chart.set_chartarea({"border": {"color": RULE}})
-    chart.set_x_axis(_category_axis(plan))
-    chart.set_y_axis(
+    set_categories, set_values = (chart.set_x_axis, chart.set_y_axis)[:: -1 if plan.kind == "tornado" else 1]
+    set_categories(_category_axis(plan))
+    set_values(
         {
             "name": "=" + reference(plan.unit_title) if plan.unit_title else None,
             "name_font": _SMALL,
@@ -53,6 +56,8 @@ def _series(plan: ChartPlan, series: Series, index: int) -> dict[str, Any]:
     if plan.kind in ("lines", "scatter"):
         return options | {"line": {"color": colour, "width": 2, "dash_type": _DASHES[index % len(_DASHES)]}}
     options |= {"fill": {"color": colour}, "border": {"none": True}, "gap": 50}
+    if plan.kind in ("tornado", "histogram"):
+        options |= {"overlap": 100, "gap": 40 if plan.kind == "tornado" else 8}
     if plan.kind == "columns" and len(plan.series) == 1:
         options |= {"invert_if_negative": True, "invert_if_negative_color": RED}
     return options
@@ -67,6 +72,8 @@ def _category_axis(plan: ChartPlan) -> dict[str, Any]:
         "line": {"color": MUTED},
         "major_tick_mark": "none",
     }
+    if plan.kind in ("tornado", "histogram"):
+        return axis | {"reverse": plan.kind == "tornado", "interval_unit": 1}
     if plan.kind == "scatter":
         return axis | {"num_format": "0%", "min": 0, "major_gridlines": {"visible": False}}
     periods = plan.series[0].categories.length

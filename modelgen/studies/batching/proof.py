@@ -83,10 +83,12 @@ class _Stamped:
             if found != wanted and not _is_same(found, wanted):
                 yield f"{_named(key, cell)} is saved as {found!r}, not {wanted!r}"
         for key, found in _charted_values(charts):
-            if key in self.cells and found != (wanted := expected[self._index[key]]):
-                # A chart of numbers shows 0 for text.
-                if not (found == 0 and isinstance(wanted, str)) and not _is_same(found, wanted):
-                    yield f"a chart shows {found!r} for {_named(key, self.cells[key])}, not {wanted!r}"
+            if key not in self._index:
+                continue
+            wanted = expected[self._index[key]]
+            # A chart of numbers shows 0 for text.
+            if found != wanted and not (found == 0 and isinstance(wanted, str)) and not _is_same(found, wanted):
+                yield f"a chart shows {found!r} for {_named(key, self.cells[key])}, not {wanted!r}"
 
 
 def _saved_values(xml: str) -> dict[str, Value]:

@@ -11,7 +11,7 @@ from modelgen.language.inputs import Yearly
 from modelgen.language.spec import Quantity
 from modelgen.studies.batching.naming import shown_names
 from modelgen.studies.batching.rows import Rows
-from modelgen.studies.variants import Outcomes
+from modelgen.studies.variants import Outcomes, decision_of
 
 OK, FAILED = "ok", "failed"
 
@@ -35,7 +35,7 @@ class Summary:
             row: f"{rows.place_of(row)}: {problem}" for row, problem in {**unsaved, **outcomes.problems}.items()
         }
         self.errors = dict(sorted((problems | rows.unread).items()))
-        decision = self.case.spec.model.decision
+        decision = decision_of(self.case.spec)
         self.measure = self.case.spec[decision.measure] if decision else None
         self.best = decision.best if decision else ""
 
@@ -58,7 +58,7 @@ class Summary:
         variants, unread, columns = self._rows.variants, list(self._rows.unread), []
         for name, array in variants.changes.items():
             quantity = self.case.spec[name]
-            is_list = isinstance(quantity.declared, Yearly) and len(array) > 1
+            is_list = isinstance(quantity.declared, Yearly) and not np.isnan(array[1:]).all()
             values: Any = array[0].copy() if array.dtype == float and not is_list else variants.values_of(name)
             for row in unread:
                 values[row] = None

@@ -82,9 +82,7 @@ class _SummaryWorkbook:
     def _columns(self) -> list[_Shown]:
         summary = self._summary
         results = sorted(main_results(self._case.spec), key=lambda result: result is not summary.measure)
-        statuses = dict.fromkeys(summary.outcomes.failed_checks, "check fails") | dict.fromkeys(
-            summary.errors, FAILED
-        )
+        statuses = dict.fromkeys(summary.outcomes.failed_checks, "check fails") | dict.fromkeys(summary.errors, FAILED)
         notes = summary.warnings()
         for row, error in summary.errors.items():
             notes[row] = f"{error} {notes[row]}".strip()

@@ -1,0 +1,343 @@
+"""Monte Carlo: the spread of the results, and the chance of a loss or of breaking a covenant."""
+
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from modelgen import limits
+from modelgen.cases.case import Case
+from modelgen.cases.case_file import CaseSource, Overrides, load_case
+from modelgen.cases.numbers import quoted
+from modelgen.cases.values import read_figure
+from modelgen.engine.operations import Array
+from modelgen.errors import ModelgenError
+from modelgen.language.figures import figure
+from modelgen.language.spec import Quantity
+from modelgen.language.units import COUNT, FRACTION, Limits
+from modelgen.studies.distributions import draw, read_correlations, read_distribution
+from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable, shown_closely
+from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, settings_of
+from modelgen.studies.tables import TextTable
+from modelgen.studies.variants import Outcomes, decision_of, known_result, main_results, public_name
+from modelgen.workbook.layout import STUDY_SHEETS
+from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_SETTINGS = ("draws", "seed", "loss", "covenants", "correlations", "inputs")
+_USUAL_DRAWS = 10_000
+_CONDITION = re.compile(r"\s*(\w+)\s*(<=|>=|<|>|≤|≥)\s*(.+?)\s*")
+_WHICH_WAY = (
+    "P10 is the low figure: 10% of the draws fall below it, and 90% below P90. "
+    "What a lender calls P90, exceeded nine times in ten, is P10 here."
+)
+_HEADS = ("P10 (low)", "P50", "P90 (high)", "Mean", "Draws without it")
+_MOST_BINS = 24
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Over the draws in which the result exists. `missing` is the share in which it doesn't."""
+
+    p10: float | None
+    p50: float | None
+    p90: float | None
+    mean: float | None
+    missing: float
+
+
+@dataclass(frozen=True)
+class Risk:
+    """`kind` is loss, breach or check. `error` is the standard error that so few draws leave in the `chance`."""
+
+    kind: str
+    event: str
+    chance: float
+    error: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simulation(Study):
+    """10% of the draws fall below `p10`, and 90% below `p90`. The `refused` draws count in no figure."""
+
+    draws: int
+    refused: int
+    seed: int
+    inputs: Mapping[str, str] = field(repr=False)
+    correlations: tuple[tuple[str, str, float], ...] = field(repr=False)
+    results: Mapping[str, Spread] = field(repr=False)
+    risks: tuple[Risk, ...]
+    chance_of_loss: float | None
+    chance_of_breach: float | None
+    _samples: Mapping[str, Array] = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "draws": self.draws,
+            "refused": self.refused,
+            "seed": self.seed,
+            "inputs": dict(self.inputs),
+            "correlations": list(map(list, self.correlations)),
+            "results": {name: asdict(spread) for name, spread in self.results.items()},
+            "chance_of_loss": self.chance_of_loss,
+            "chance_of_breach": self.chance_of_breach,
+            "risks": list(map(asdict, self.risks)),
+            **super().to_dict(),
+        }
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each result."""
+        from pandas import DataFrame
+
+        return DataFrame(map(asdict, self.results.values()), list(self.results), dtype=float)
+
+    def draws_frame(self) -> "DataFrame":
+        """A row for each draw that was worked out: its inputs and its results."""
+        from pandas import DataFrame
+
+        return DataFrame(self._samples)
+
+    def _exhibits(self) -> Iterator[tuple[str, TextTable]]:
+        yield self._method(), TextTable(["Input", "Drawn as"], list(self._assumptions()))
+        rows = []
+        for result in main_results(self.case.spec):
+            *figures, missing = asdict(self.results[result.name]).values()
+            shown = (
+                figure(value, result.unit, self.case.grouping, 1 if result.unit.whole else None) for value in figures
+            )
+            rows.append([caption_of(result, self.case), *shown, figure(missing, FRACTION) if missing else "–"])
+        yield _WHICH_WAY, TextTable(["Result", *_HEADS], rows)
+        if self.risks:
+            rows = [[risk.event, figure(risk.chance, FRACTION), figure(risk.error, FRACTION)] for risk in self.risks]
+            yield (
+                "The share of the draws in which each thing happens:",
+                TextTable(["Risk", "Chance", "Standard error"], rows),
+            )
+
+    def _method(self) -> str:
+        return f"{self.draws:,} draws of the base scenario, with seed {self.seed}."
+
+    def _assumptions(self) -> Iterator[tuple[str, str]]:
+        yield from self.inputs.items()
+        yield from (
+            (f"{first} and {second}", f"rank correlation {size:g}") for first, second, size in self.correlations
+        )
+
+
+class _Condition(NamedTuple):
+    result: Quantity
+    sign: str
+    bound: float
+
+    def holds(self, outcomes: Outcomes) -> Array:
+        """Never where the result doesn't exist. A loan sized to a ratio meets that ratio, whatever the last digit."""
+        off = outcomes.results[self.result.name] - self.bound
+        off[np.abs(off) <= 1e-9 * abs(self.bound)] = 0
+        return {"<": off < 0, "<=": off <= 0, ">": off > 0, ">=": off >= 0}[self.sign]
+
+    def opposite(self) -> "_Condition":
+        return self._replace(sign={"<": ">=", "<=": ">", ">": "<=", ">=": "<"}[self.sign])
+
+    def words(self, case: Case) -> str:
+        side = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}[self.sign]
+        return f"{self.result.label} is {side} {shown_closely(self.bound, self.result.unit, case)}"
+
+
+def simulate(
+    case: CaseSource,
+    *,
+    inputs: Mapping[str, Mapping[str, object]] | None = None,
+    correlations: Sequence[Sequence[object]] | None = None,
+    covenants: Sequence[str] | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    overrides: Overrides = None,
+    output: str | os.PathLike[str] | None = None,
+    verify: bool = True,
+    force: bool = False,
+) -> Simulation:
+    """Evaluates the base scenario in full for each random draw of its uncertain inputs.
+
+    What is not given here comes from the case's [simulation] table. With `output`, the workbook is written too.
+    """
+    case = load_case(case, overrides)
+    place = f"{case.place}: simulation"
+    settings = dict(settings_of(case.studies.get("simulation", {}), _SETTINGS, place))
+    if inputs is not None:
+        settings["correlations"] = []  # The case's own are between other inputs.
+    pairs = None if correlations is None else list(map(list, correlations))
+    given = {"inputs": inputs, "correlations": pairs, "covenants": covenants, "draws": draws, "seed": seed}
+    settings |= {key: value for key, value in given.items() if value is not None}
+    count = int(read_figure(settings.get("draws", _USUAL_DRAWS), COUNT, Limits(2, limits.MAX_DRAWS), f"{place}.draws"))
+    seed = int(read_figure(settings.get("seed", 0), COUNT, Limits(0, 2**53), f"{place}.seed"))
+    tables = settings.get("inputs")
+    if not tables or not isinstance(tables, Mapping):
+        raise _nothing_to_draw(case)
+    levers = [Lever(case, name, f"{place}.inputs") for name in tables]
+    require_movable(case, levers)
+    distributions = [read_distribution(lever, tables[lever.name], f"{place}.inputs.{lever.name}") for lever in levers]
+    names = list(tables)
+    matrix = read_correlations(settings.get("correlations", []), names, f"{place}.correlations")
+    loss, breaches = _loss(case, settings, place), _breaches(case, settings, place)
+
+    drawn = draw(distributions, matrix, count, seed)
+    outcomes = outcomes_at(case, drawn)
+    counted = np.delete(np.arange(count), list(outcomes.problems))
+    if not len(counted):
+        raise ModelgenError(f"{place}: no draw can be worked out. In the first, {outcomes.problems[0]}")
+    risks = list(_risks(case, outcomes, counted, loss, breaches))
+    chances = {risk.kind: risk.chance for risk in risks}
+    study = Simulation(
+        case=case,
+        warnings=(*left_out(outcomes.problems, count, "draws are left out, as they"), *_caveats(outcomes, breaches)),
+        draws=count,
+        refused=len(outcomes.problems),
+        seed=seed,
+        inputs={each.lever.name: each.words for each in distributions},
+        correlations=tuple((names[a], names[b], float(matrix[a, b])) for a, b in np.argwhere(np.triu(matrix, 1))),
+        results={name: _spread(figures[counted]) for name, figures in outcomes.results.items()},
+        risks=tuple(risks),
+        chance_of_loss=chances.get("loss"),
+        chance_of_breach=chances.get("breach"),
+        _samples={lever.name: values[counted] for lever, values in drawn.items()}
+        | {name: figures[counted] for name, figures in outcomes.results.items()},
+    )
+    return study._saved(lambda plan: _sheet(study, plan), output, verify, force)
+
+
+def _nothing_to_draw(case: Case) -> ModelgenError:
+    sizeable = [lever.name for lever in numbers_in_use(case) if not lever.unit.whole and not lever.unit.percent]
+    name = next(iter(sizeable or case.spec.inputs), "capex")
+    return ModelgenError(
+        f"{case.place} doesn't say which inputs are uncertain. Add lines like these at the end of the case file "
+        "(`modelgen new` copies a template to one):\n\n[simulation.inputs]\n"
+        f'{name} = {{ distribution = "triangular", low = "90% of base", high = "120% of base" }}'
+    )
+
+
+def _condition(case: Case, text: object, place: str) -> _Condition:
+    found = _CONDITION.fullmatch(text) if isinstance(text, str) else None
+    if found is None:
+        raise ModelgenError(f'{place} is {quoted(str(text))}. Compare a result with a number, as in "irr >= 12%".')
+    result, own = known_result(case.spec, found[1], place), case.inputs.get(found[3])
+    bound = own if isinstance(own, int | float) else read_figure(found[3], result.unit, Limits(), place)
+    return _Condition(result, found[2].replace("≤", "<=").replace("≥", ">="), bound)
+
+
+def _loss(case: Case, settings: Mapping[str, Any], place: str) -> _Condition | None:
+    if "loss" in settings:
+        return _condition(case, settings["loss"], f"{place}.loss")
+    decision = decision_of(case.spec)
+    if decision and decision.best == "highest" and case.spec[decision.measure].unit.is_money:
+        return _Condition(case.spec[decision.measure], "<", 0)
+    return None
+
+
+def _breaches(case: Case, settings: Mapping[str, Any], place: str) -> list[_Condition]:
+    has_a_loan = "min_dscr" in case.spec.results and "covenant_dscr" in case.spec.inputs
+    texts = settings.get("covenants", ["min_dscr >= covenant_dscr"] * has_a_loan)
+    texts = texts if isinstance(texts, list | tuple) else [texts]
+    return [_condition(case, text, f"{place}.covenants").opposite() for text in texts]
+
+
+def _risks(
+    case: Case, outcomes: Outcomes, counted: Array, loss: _Condition | None, breaches: Sequence[_Condition]
+) -> Iterator[Risk]:
+    def risk(kind: str, event: str, happens: Array) -> Risk:
+        chance = float(happens[counted].mean())
+        return Risk(kind, event, chance, math.sqrt(chance * (1 - chance) / len(counted)))
+
+    if loss:
+        yield risk("loss", f"A loss: {loss.words(case)}", loss.holds(outcomes))
+    for breach in breaches:
+        yield risk("breach", f"A breach: {breach.words(case)}", breach.holds(outcomes))
+    if len(breaches) > 1:
+        yield risk("breach", "Any breach", np.any([breach.holds(outcomes) for breach in breaches], axis=0))
+    if outcomes.failed_checks:
+        yield risk("check", "A live check fails", np.isin(np.arange(counted[-1] + 1), list(outcomes.failed_checks)))
+
+
+def _caveats(outcomes: Outcomes, breaches: Sequence[_Condition]) -> Iterator[str]:
+    for breach in breaches:
+        figures = np.delete(outcomes.results[breach.result.name], list(outcomes.problems))
+        if missing := np.isnan(figures).mean():
+            yield f"{breach.result.label} doesn't exist in {missing:.2%} of the draws, which count as no breach."
+    debt = outcomes.results.get("debt")
+    if breaches and debt is not None and np.nanmax(debt) - np.nanmin(debt) > 1e-9 * np.nanmax(debt):
+        yield (
+            "The loan is sized afresh in each draw, as it would be before financial close. "
+            "Once its size is fixed, a breach can be likelier than is shown here."
+        )
+    if outcomes.notes:
+        yield f"In {len(outcomes.notes):,} draws an IRR has several roots, so its spread may mislead. Go by the NPV."
+    if outcomes.failed_checks:
+        first = outcomes.failed_checks[min(outcomes.failed_checks)][0]
+        yield f"In {len(outcomes.failed_checks):,} draws a live check fails. {first}"
+
+
+def _spread(figures: Array) -> Spread:
+    present = figures[~np.isnan(figures)]
+    if not len(present):
+        return Spread(None, None, None, None, 1.0)
+    p10, p50, p90 = np.percentile(present, (10, 50, 90)).tolist()
+    return Spread(p10, p50, p90, float(present.mean()), 1 - len(present) / len(figures))
+
+
+def _sheet(study: Simulation, plan: Plan) -> SheetPlan:
+    case, snapshot = study.case, Snapshot(plan, study.case, STUDY_SHEETS[1], "simulate", 1 + len(_HEADS))
+    watched = known_result(case.spec, None, case.place)
+    snapshot.section("The spread of the results")
+    snapshot.paragraph(f"{study._method()} {_WHICH_WAY}")
+    figures = study._samples[public_name(watched, case.spec)]
+    figures = figures[~np.isnan(figures)]
+    place_chart = snapshot.leave_room(16) if len(figures) else None
+    snapshot.head("Result", *_HEADS)
+    for result in main_results(case.spec):
+        *values, missing = asdict(study.results[result.name]).values()
+        unit = result.unit._replace(decimals=1) if result.unit.whole else result.unit
+        snapshot.line(caption_of(result, case), *((value, unit) for value in values), (missing, FRACTION))
+    if study.risks:
+        snapshot.section("Risks")
+        snapshot.head("In a draw", "Chance", "Standard error")
+    for risk in study.risks:
+        snapshot.line(risk.event, (risk.chance, FRACTION), (risk.error, FRACTION))
+    for warning in study.warnings:
+        snapshot.paragraph(warning)
+    snapshot.section("What was drawn")
+    for name, words in study._assumptions():
+        snapshot.paragraph(f"{name}: {words}")
+    if place_chart:
+        place_chart(_draw_histogram(snapshot, case, watched, figures))
+    return snapshot.finish()
+
+
+def _draw_histogram(snapshot: Snapshot, case: Case, result: Quantity, figures: Array) -> ChartPlan:
+    scale, unit, unit_name = chart_scale(result, case, float(np.abs(figures).max()))
+    edges = _round_edges(figures / scale)
+    # The bins at the ends take in the few draws beyond them.
+    counts = np.histogram((figures / scale).clip(edges[0], edges[-1]), edges)[0]
+    snapshot.section(f"What the chart draws: {result.label} ({unit_name})", 17 * len(counts) + 60)
+    snapshot.head("Band", "Share of the draws")
+    decimals = max(0, -math.floor(math.log10((edges[1] - edges[0]) * (100 if unit.percent else 1)) + 1e-9))
+    ends = [figure(edge, unit, case.grouping, decimals) for edge in edges.tolist()]
+    bands = [f"below {ends[1]}", *map("{} to {}".format, ends[1:-2], ends[2:-1]), f"from {ends[-2]}"]
+    for band, count in zip(bands, counts.tolist(), strict=True):
+        snapshot.line(band, (count / len(figures), FRACTION))
+    series = Series("Share of the draws", snapshot.column(2, len(counts)), snapshot.column(1, len(counts)))
+    return ChartPlan(f"{result.label} ({unit_name}): share of the draws", "histogram", (series,), "", FRACTION)
+
+
+def _round_edges(figures: Array) -> Array:
+    """Of at least three bins, at round numbers, so that 0 is never inside one."""
+    low, high = np.percentile(figures, (0.2, 99.8)).tolist()
+    least = max(high - low, 1e-3 * max(abs(low), abs(high)), 1e-6) / _MOST_BINS
+    step = next(size for factor in (1, 2, 5, 10) if (size := factor * 10.0 ** math.floor(math.log10(least))) >= least)
+    first = math.floor(low / step)
+    last = math.floor(high / step) + 1
+    return np.arange(first - (last - first < 3), last + 1 + (last - first < 3)) * step
