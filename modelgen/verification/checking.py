@@ -55,12 +55,15 @@ def verify(
 
 
 def verify_book(path: Path, book: Book, plan: Plan, engine: Engine, stress: int = 0, seed: int = 0) -> Verification:
-    course = _Course(Subject(plan, book), engine)
+    subject = Subject(plan, book)
+    if engine.name == DEFAULT_ENGINE and subject.has_gaps_in_an_irr():
+        engine = load_engine("formulon")  # formualizer takes an empty cell there for a flow of 0; spreadsheets skip it
+    course = _Course(subject, engine)
     findings = list(course.findings(stress, seed))
     findings.sort(key=lambda finding: ("error", "warning", "info").index(finding.severity))
     base, *others = course.results or [{} for _ in plan.scenarios]
     scenarios = {part.title: results for part, results in zip(plan.scenarios[1:], others, strict=True)}
-    style, checked = (plan.shape.currency, plan.shape.grouping), len(course.subject.formula_cells)
+    style, checked = (plan.shape.currency, plan.shape.grouping), len(subject.formula_cells)
     return Verification(
         path, engine.name, checked, tuple(findings), base, scenarios, course.stressed, plan.base.spec, style
     )
