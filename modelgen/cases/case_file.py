@@ -25,6 +25,7 @@ FORMAT_VERSION = 1
 STUDY_TABLES = ("simulation", "sensitivity")
 _KEYS = ("format", "model", "extends", "inherit_scenarios", *SETTINGS, "inputs", "scenarios", *STUDY_TABLES)
 _MAX_ANCESTORS = 20
+_AS_TYPED = str.maketrans("\u00a0“”„−", ' """-')
 
 
 def load_case(case: CaseSource, overrides: Overrides = None) -> Case:
@@ -84,10 +85,11 @@ def _read(path: Path, place: str, descendants: tuple[Path, ...]) -> Case:
 def _parse(path: Path, place: str) -> dict[str, Any]:
     text = decode(read_bytes(path, MAX_CASE_FILE_BYTES), place)
     try:
-        content = tomllib.loads(text)
+        content = _load_toml(text)
     except (ValueError, RecursionError) as error:
         raise ModelgenError(f"{place} is not valid TOML: {error}.{_offending_line(text, str(error))}") from None
     version = content.get("format", FORMAT_VERSION)
+    version = int(version) if isinstance(version, str) and version.isdecimal() and len(version) < 9 else version
     if type(version) is not int or version < 1:
         raise ModelgenError(f"{place}: format is {version!r}. Write format = {FORMAT_VERSION}.")
     if version > FORMAT_VERSION:
@@ -99,6 +101,16 @@ def _parse(path: Path, place: str) -> dict[str, Any]:
             hint = did_you_mean(key, _KEYS) or " If it is an input, put it below the line [inputs]."
             raise ModelgenError(f'{place}: "{key}" is not a setting of a case file.{hint}')
     return content
+
+
+def _load_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        try:  # text pasted from a web page or a word processor
+            return tomllib.loads(text.translate(_AS_TYPED))
+        except tomllib.TOMLDecodeError:
+            raise error from None
 
 
 def _offending_line(text: str, message: str) -> str:

@@ -26,6 +26,8 @@ def load(tmp_path):
         ('bond_amount = "1,234"\ninitial_price = "3.25"', "bond_amount", 1234),
         ('bond_amount = "1.234"\ninitial_price = "3,25"', "bond_amount", 1234),
         ('price_escalation = "−1%"', "price_escalation", -0.01),
+        ("discount_rate\u00a0= “12%”", "discount_rate", 0.12),
+        ("price_escalation = −0.01", "price_escalation", -0.01),
         ("final_year = 20.0", "final_year", 20),
         ("first_year_output = 1", "first_year_output", 1),
         ('carry_losses_forward = "Yes"', "carry_losses_forward", True),
