@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 QUICK, THOROUGH = "formualizer", "formulon"
 # formualizer hangs on ranges such as B:XFD.
 _LARGEST_QUICK_RANGE = 60_000_000
-# formulon needs about a minute for twice as many.
-_MOST_FOR_SECOND_OPINION = 75_000
+# formulon needs about half a minute for so many formulas.
+_LARGE = 75_000
 _PLACEHOLDERS = (None, 0.0, "", "0")
 _PLACEHOLDER_PROBES = 200
 
@@ -28,8 +28,6 @@ def agree(one: Value, other: Value, scale: float = 0) -> bool:
     """Whether two values are the same but for rounding. `scale` is the size of the figures that went in."""
     if isinstance(one, float | bool) and isinstance(other, float | bool):
         return isclose(one, other, rel_tol=1e-7, abs_tol=max(1e-9, scale * 1e-10))
-    if isinstance(one, CellError) and isinstance(other, CellError):
-        return True
     return one == other or (None in (one, other) and not one and not other)
 
 
@@ -105,7 +103,7 @@ class Recalculator:
         context = self._context
         best: tuple[str, list[Key]] = QUICK, []
         calculated = [key for key in cells if context.is_calculated(key) and context.value(key) is not None]
-        for engine in (QUICK, THOROUGH):
+        for engine in (QUICK,) if self._is_large else (QUICK, THOROUGH):
             if len(best[1]) < len(calculated) and (run := self.run(engine)) is not None:
                 reproduced = [key for key in calculated if agree(run[key], context.value(key))]
                 best = max(best, (engine, reproduced), key=lambda choice: len(choice[1]))
@@ -130,15 +128,23 @@ class Recalculator:
         return origins | context.graph.downstream(origins)
 
     def _try(self, engine: str, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]] | None:
-        if self._engines is None or (engine == QUICK and self._has_vast_range):
-            return None
-        if engine == THOROUGH and len(self.cells) > _MOST_FOR_SECOND_OPINION and self.run(QUICK) is not None:
+        if self._engines is None or not self._suits(engine):
             return None
         try:
             return self._engines.recalculate(engine, self._context.book, edits, only)
         except RecalculationError as error:
             self.failures.append(str(error))
             return None
+
+    def _suits(self, engine: str) -> bool:
+        """A large workbook gets only one engine: the quick one, unless it has what that is weak at."""
+        if engine == QUICK:
+            return not self._has_vast_range and not (self._is_large and self._context.array_anchors)
+        return not self._is_large or self.run(QUICK) is None
+
+    @property
+    def _is_large(self) -> bool:
+        return len(self.cells) > _LARGE
 
     @cached_property
     def _has_vast_range(self) -> bool:

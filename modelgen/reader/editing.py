@@ -98,18 +98,20 @@ class SheetEditor:
         return new_cell
 
     def edit(self, contents: dict[Position, Content], keep_values: bool) -> None:
+        waiting = dict(contents)
         for row in self._rows:
             for column, element in self._cells_in(row):
-                if (formula := element.find("{*}f")) is None:
-                    continue
-                # Copies would lose their formula if the cell that they share it with were edited.
-                if formula.get("t") == "shared":
-                    formula.attrib.clear()
-                    formula.text = self.sheet.cells[row, column].formula
-                if not keep_values:
-                    element[:] = [formula]
-                    element.attrib.pop("t", "")
-        for position, content in contents.items():
+                if (row, column) in waiting:
+                    write_content(element, waiting.pop((row, column)))
+                elif (formula := element.find("{*}f")) is not None:
+                    # Copies would lose their formula if the cell that they share it with were edited.
+                    if formula.get("t") == "shared":
+                        formula.attrib.clear()
+                        formula.text = self.sheet.cells[row, column].formula
+                    if not keep_values:
+                        element[:] = [formula]
+                        element.attrib.pop("t", "")
+        for position, content in waiting.items():
             write_content(self.cell(*position), content)
 
     def _cells_in(self, row: int) -> Iterator[tuple[int, Element]]:

@@ -17,6 +17,8 @@ from modelgen.reader import Area, Key
 from modelgen.reader.recalc import Formula
 
 _ACTUALS = re.compile(r"\b(actuals?|historic(al)?|audited)\b|\d\d ?A$", re.IGNORECASE)
+_ARITHMETIC = frozenset("+-*/^")
+_CHOICES = frozenset({"IF", "ISBLANK", "ISNUMBER"})
 _LONGEST_RUN = 60
 _MOST_TYPED_TOTALS = 40
 
@@ -143,7 +145,9 @@ def _matches(expected: Expectation) -> bool:
 def _is_override(expected: Expectation) -> bool:
     """Columns of cases repeat a typed input by a link, and it is their purpose that some are typed over."""
     context, key = expected.context, expected.target
-    if not expected.is_link or expected.areas[0][:2] != key[:2] or expected.areas[0].first in context.shape_of:
+    base = expected.areas[0]
+    repeats = set(expected.areas) == {base} and base.is_cell and _ARITHMETIC.isdisjoint(expected.shape.outline)
+    if not repeats or expected.shape.functions - _CHOICES or base[:2] != key[:2] or base.first in context.shape_of:
         return False
     timeline = context.labels.timeline(key)
     return not expected.strip.across or not (timeline and expected.support > 2)

@@ -8,6 +8,7 @@ from modelgen.errors import ModelgenError
 from modelgen.reader import Key
 
 _LIKE_A_NUMBER = re.compile(r"[\s'(+\-−$€£₹]*(?!0\d)\d[\d,.\s]*(?<!\.)[\s%)$€]*")
+_OPERATORS = frozenset("+-*/^")
 _YEAR = re.compile(r"\s*(19|20)\d\d\s*")
 _SKIP_TEXT = frozenset({*AGGREGATES, "NPV", "IRR", "SUMPRODUCT"}) - {"COUNTA"}
 
@@ -31,7 +32,9 @@ def find(context: Context) -> Iterator[Fault]:
             readers = [one for one in context.graph.dependents(key) if one in context.shape_of]
             if total := next((one for one in readers if _skips(context, one, key)), None):
                 skipped.setdefault(total, []).append(key)
-            elif readers or _is_among_numbers(context, key):
+            elif any(_OPERATORS.intersection(context.shape_of[one].outline) for one in readers) or _is_among_numbers(
+                context, key
+            ):
                 others.append(key)
         if others:
             message = f"{context.describe(others)} holds {context.content(min(others))} as text, not as a number."

@@ -52,17 +52,30 @@ def _load(book: Book) -> formualizer.Workbook:
     settings.cycle_detection = "runtime"
     settings.enable_parallel = False
     config = formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
-    workbook = formualizer.Workbook.from_bytes(book.data, config=config)
+    workbook = formualizer.Workbook.from_bytes(_with_room_for_arrays(book), config=config)
     workbook.set_temporal_egress("serial")
     for sheet in book.sheets.values():
         # It has no data tables, and would pass their saved values off as results.
         for position in (position for table in sheet.data_tables for position in sheet.filled(table.area)):
             workbook.set_formula(sheet.name, *position, "=NA()")
-        # It spills an array formula, and takes the array's own saved values to be in the way.
-        for first, area in sheet.arrays.items():
-            for position in set(sheet.filled(area)) - {first} if not area.is_cell else ():
-                write_content(workbook, (sheet.name, *position), None)
     return workbook
+
+
+def _with_room_for_arrays(book: Book) -> bytes:
+    """formualizer spills an array formula, and takes the array's own saved values to be in its way."""
+    filled = {
+        (sheet.name, *position): None
+        for sheet in book.sheets.values()
+        for first, area in sheet.arrays.items()
+        if not area.is_cell
+        for position in sheet.filled(area)
+        if position != first
+    }
+    if not filled:
+        return book.data
+    from modelgen.reader.editing import with_edits
+
+    return with_edits(book, filled)
 
 
 def write_content(workbook: formualizer.Workbook, key: Key, content: Content) -> None:

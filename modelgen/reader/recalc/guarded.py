@@ -14,6 +14,9 @@ from modelgen.reader.recalc.worker import Worker, WorkerError
 
 T = TypeVar("T")
 
+# A larger workbook is allowed more time in proportion.
+_CELLS_IN_THE_LIMIT = 75_000
+
 
 class RecalculationError(Exception):
     """An engine gave no answer. The message is the cause."""
@@ -35,15 +38,16 @@ class GuardedEngines:
 
     def recalculate(self, engine: str, book: Book, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]]:
         """The values of `only`, for each set of edits."""
-        return self._call(engine, _recalculate, book.data, edits, only)
+        size = max(1, sum(len(sheet.cells) for sheet in book.sheets.values()) / _CELLS_IN_THE_LIMIT)
+        return self._call(engine, size, _recalculate, book.data, edits, only)
 
     def lacking(self, engine: str, functions: Sequence[str]) -> list[str]:
-        return self._call(engine, _lacking, functions)
+        return self._call(engine, 1, _lacking, functions)
 
-    def _call(self, engine: str, function: Callable[..., T], *arguments: object) -> T:
+    def _call(self, engine: str, size: float, function: Callable[..., T], *arguments: object) -> T:
         try:
             with self._lock:
-                return self._worker.call(function, engine, *arguments, seconds=limits.MAX_RECALCULATION_SECONDS)
+                return self._worker.call(function, engine, *arguments, seconds=size * limits.MAX_RECALCULATION_SECONDS)
         except WorkerError as error:
             raise RecalculationError(f"{engine} {error}") from None
         except ModelgenError:
