@@ -14,13 +14,10 @@ from modelgen.language import (
     Input,
     Unit,
     at,
-    average,
     check,
     following,
-    lowest,
     maximum,
     previous,
-    result,
     row,
     total,
     value,
@@ -148,21 +145,13 @@ class Cover(LoanSchedule):
         owed = self.opening_balance * self.loan_running > NEGLIGIBLE
         return when(owed, self.cash_to_come / self.opening_balance, NOT_AVAILABLE)
 
+    @row("Covenant", RATIO, section=COVER)
+    def covenant(self) -> Expr:
+        return when(self.loan_running, self.covenant_dscr, NOT_AVAILABLE)
+
     @row("Cash short of the covenant", MONEY, section=COVER)
     def covenant_shortfall(self) -> Expr:
         return maximum(self.covenant_dscr * self.debt_service - self.cash_in_term, 0)
-
-    @result("Minimum DSCR", RATIO, note="Cash available ÷ debt service, in the worst year")
-    def min_dscr(self) -> Expr:
-        return lowest(self.dscr)
-
-    @result("Average DSCR", RATIO, note="The mean of the years")
-    def average_dscr(self) -> Expr:
-        return average(self.dscr)
-
-    @result("Minimum LLCR", RATIO, note="Present value of the cash to come ÷ debt")
-    def min_llcr(self) -> Expr:
-        return lowest(self.loan_life_cover)
 
     def meets_covenant(self) -> Expr:
         return self.agree(total(self.covenant_shortfall), 0, total(self.debt_service))

@@ -111,6 +111,6 @@ class OperatingCash(Operations):
     def cash_tied_up(self) -> Expr:
         return self.receivables_rise + self.replacement_saving
 
-    @row("Cash available for debt service (CFADS)", MONEY, section=CASH, strong=True)
+    @row("Cash available (CFADS)", MONEY, section=CASH, strong=True)
     def cfads(self) -> Expr:
         return self.ebitda - self.cash_tied_up

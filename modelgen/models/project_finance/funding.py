@@ -15,14 +15,14 @@ from modelgen.language import (
     value,
     when,
 )
-from modelgen.models.blocks.debt import RESERVE, SCHEDULE, Cover
+from modelgen.models.blocks.debt import RESERVE, SCHEDULE, Cover, ServiceReserve
 from modelgen.models.project_finance.sizing import TERMS, Sizing
 from modelgen.models.project_finance.timing import TOTALS, USES
 
 SOURCES = "Sources of funds"
 
 
-class Funding(Cover, Sizing):
+class Funding(Cover, ServiceReserve, Sizing):
     conventions: tuple[str, ...] = (
         "The loan is drawn in step with the capital cost, and equity pays the rest. Interest is on the opening "
         "balance, so a plant built within year 0 has no interest during construction.",
@@ -61,6 +61,10 @@ class Funding(Cover, Sizing):
     def sources(self) -> Expr:
         return self.debt_drawn + self.equity_invested
 
+    @row("Drawn beyond what is spent", MONEY, section=SOURCES)
+    def paid_out_in_building(self) -> Expr:
+        return maximum(-self.equity_invested, 0)
+
     @value("Interest during construction", MONEY, section=TOTALS)
     def total_construction_interest(self) -> Expr:
         return total(self.interest) - total(self.operating_interest)
@@ -83,13 +87,13 @@ class Funding(Cover, Sizing):
 
     @row("The last repayment is due", FLAG, section=TERMS)
     def maturity(self) -> Expr:
-        return self.loan_running - following(self.loan_running) * self.loan_running
+        return self.loan_running * (1 - following(self.loan_running))
 
     @row("Drawn", MONEY, section=SCHEDULE, after="opening_balance")
     def loan_drawn(self) -> Expr:
         return self.debt_drawn
 
-    @row("Principal", MONEY, section=SCHEDULE, after="loan_drawn")
+    @row("Principal repaid", MONEY, section=SCHEDULE)
     def principal(self) -> Expr:
         # Repaying the balance at maturity leaves an exact zero. The check below holds it to the service paid.
         return when(self.maturity, self.opening_balance, self.debt_service - self.interest) * self.repaying
@@ -127,7 +131,3 @@ class Funding(Cover, Sizing):
     )
     def equity_is_paid_in(self) -> Expr:
         return self.agree(total(self.paid_out_in_building), 0, self.total_uses)
-
-    @row("Drawn beyond what is spent", MONEY, section=SOURCES)
-    def paid_out_in_building(self) -> Expr:
-        return maximum(-self.equity_invested, 0)

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from modelgen.language import (
     MONEY,
     NEGLIGIBLE,
-    NOT_AVAILABLE,
-    RATIO,
     Chart,
     Expr,
     Model,
@@ -102,10 +100,6 @@ class ProjectFinance(Statements, Model):
     @row("Reserves and working capital", MONEY, section="Workings")
     def set_aside(self) -> Expr:
         return self.cash_tied_up + self.later_deposits - self.reserve_interest
-
-    @row("Covenant", RATIO, section=debt.COVER, after="sizing_dscr")
-    def covenant(self) -> Expr:
-        return when(self.loan_running, self.covenant_dscr, NOT_AVAILABLE)
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

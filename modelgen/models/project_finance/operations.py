@@ -45,7 +45,11 @@ class Operations(Timing):
         "Capacity", Unit("kW", 0, grouped=True), section="Plant", default=0, at_least=0, needed_with=["fixed_om_per_kw"]
     )
     salvage_value = Input(
-        "Salvage value", MONEY, section="Plant", default=0, at_least=0, note="In the last year, in that year's money"
+        "Salvage value",
+        MONEY,
+        section="Plant",
+        default=0,
+        note="In the last year; negative if closing costs more",
     )
 
     annual_energy = Input("Energy in a year, P50", KWH, section=ENERGY, optional=True, at_least=0, note="When new")

@@ -5,15 +5,19 @@ from modelgen.language import (
     FRACTION,
     KWH,
     MONEY,
+    NOT_AVAILABLE,
     PER_KWH,
     RATE,
     RATIO,
     Alias,
     Expr,
     Input,
+    at,
+    average,
     exists,
     irr,
     lowest,
+    maximum,
     present_value,
     ratio,
     result,
@@ -118,37 +122,60 @@ class Returns(Appraisal, Taxes):
     def sizing_dscr(self) -> Expr:
         return when(self.sizing_change == 0, self.dscr, self.cover_by(self.sizing_cash))
 
-    @result("Project IRR", RATE, note="After tax, with no debt", after="irr")
-    def project_irr(self) -> Expr:
-        return irr(self.project_cash_flow)
+    @row("DSCR after the tax that is paid", RATIO, section=COVER, after="sizing_dscr")
+    def dscr_after_tax(self) -> Expr:
+        return self.cover_by(self.cfads - maximum(self.tax, 0))
 
-    @result("Project NPV", BALANCE, note="After tax, with no debt", after="project_irr")
+    # The results that matter most come before the rest of the appraisal.
+    @result("Project NPV", BALANCE, note="After tax, with no debt", after="irr")
     def project_npv(self) -> Expr:
         rate = when(exists(self.project_discount_rate), self.project_discount_rate, self.discount_rate)
         return present_value(rate, self.project_cash_flow)
 
-    @result("LCOE, nominal", PER_KWH, note="After tax and financing, as SAM defines it")
+    @result("Project IRR", RATE, note="After tax, with no debt", after="project_npv")
+    def project_irr(self) -> Expr:
+        return irr(self.project_cash_flow)
+
+    @result("LCOE, nominal", PER_KWH, note="After tax and financing, as SAM defines it", after="project_irr")
     def lcoe_nominal(self) -> Expr:
         return ratio(self.revenue_needed, self.energy_pv)
 
-    @result("LCOE, real", PER_KWH, note="In year 0's money")
+    @result("LCOE, real", PER_KWH, note="In year 0's money", after="lcoe_nominal")
     def lcoe_real(self) -> Expr:
         return ratio(self.revenue_needed, self.real_energy_pv)
 
-    @result("Debt", BALANCE, note="Drawn by the end of building")
+    @result("Debt", BALANCE, note="Drawn by the end of building", after="lcoe_real")
     def debt(self) -> Expr:
         return self.loan_amount
 
-    @result("Equity", BALANCE, note="Invested by the end of building")
+    @result("Equity", BALANCE, note="Invested by the end of building", after="debt")
     def equity(self) -> Expr:
         return total(self.equity_invested)
 
-    @result("Gearing", FRACTION, note="Debt ÷ all uses of funds")
+    @result("Gearing", FRACTION, note="Debt ÷ all uses of funds", after="equity")
     def gearing(self) -> Expr:
         return ratio(self.debt, self.total_uses)
 
-    @result(
-        "Minimum DSCR on the sizing case", RATIO, note="With the energy chosen for the target DSCR", after="min_dscr"
-    )
+    @result("Minimum DSCR", RATIO, note="Cash before tax ÷ debt service, in the worst year", after="gearing")
+    def min_dscr(self) -> Expr:
+        return lowest(self.dscr)
+
+    @result("Average DSCR", RATIO, note="The mean of the years", after="min_dscr")
+    def average_dscr(self) -> Expr:
+        return average(self.dscr)
+
+    @result("Minimum DSCR, sizing case", RATIO, note="On the energy that sizes the loan", after="average_dscr")
     def min_sizing_dscr(self) -> Expr:
         return lowest(self.sizing_dscr)
+
+    @result("Minimum DSCR after tax", RATIO, note="Refunds of tax don't count", after="min_sizing_dscr")
+    def min_dscr_after_tax(self) -> Expr:
+        return lowest(self.dscr_after_tax)
+
+    @result("LLCR", RATIO, note="Present value of the cash to come ÷ debt, at the start", after="min_dscr_after_tax")
+    def llcr(self) -> Expr:
+        return when(exists(self.min_llcr), at(self.loan_life_cover, self.completion_year + 1), NOT_AVAILABLE)
+
+    @result("Minimum LLCR", RATIO, note="The same, in the worst year", after="llcr")
+    def min_llcr(self) -> Expr:
+        return lowest(self.loan_life_cover)

@@ -15,6 +15,7 @@ from modelgen.language import (
     RATIO,
     YEARS,
     Choice,
+    Declaration,
     Expr,
     Input,
     at,
@@ -32,7 +33,6 @@ from modelgen.language import (
     value,
     when,
 )
-from modelgen.models.blocks.debt import ServiceReserve
 from modelgen.models.project_finance.cash import OperatingCash
 from modelgen.models.project_finance.operations import ESTIMATES
 
@@ -43,7 +43,7 @@ WITH_DEBT = ("debt_fraction", "target_dscr")
 SHARE = FACTOR._replace(adds_up=True)
 
 
-class Sizing(ServiceReserve, OperatingCash):
+class Sizing(OperatingCash):
     conventions: tuple[str, ...] = (
         "Gearing is debt ÷ all uses of funds: capital cost, interest during construction, fees and the first deposit "
         "in the reserve.",
@@ -51,6 +51,7 @@ class Sizing(ServiceReserve, OperatingCash):
         "Sculpted service is the cash for sizing ÷ the target DSCR, and nothing in a year with no cash. The debt is "
         "its present value at the loan rate. A cap on gearing scales every payment down alike.",
     )
+    reserve_share: Declaration
 
     repayment = Choice("Repayment", (LEVEL, EQUAL_PRINCIPAL, SCULPTED), section=LOAN, default=LEVEL)
     debt_fraction = Input(
@@ -70,7 +71,7 @@ class Sizing(ServiceReserve, OperatingCash):
         note="Sizes a sculpted loan, and any other that has no gearing",
     )
     max_debt_fraction = Input(
-        "Cap on gearing", FRACTION, section=LOAN, optional=True, note="For a loan sized by the target DSCR"
+        "Cap on gearing", FRACTION, section=LOAN, optional=True, note="Only for a loan sized by the target DSCR"
     )
     sizing_case = Choice("Energy for the target DSCR", ESTIMATES, section=LOAN, default="P50")
     loan_rate = Input("Loan rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT)

@@ -121,11 +121,11 @@ class Statements(Returns):
     def total_debt_and_equity(self) -> Expr:
         return self.book_debt + self.paid_in_capital + self.retained_earnings
 
-    @row("Out of balance by", MONEY, section=PROOF)
+    @row("Out of balance by", BALANCE, section=PROOF)
     def imbalance(self) -> Expr:
         return abs(self.total_assets - self.total_debt_and_equity)
 
-    @row("Cash that the statement doesn't explain", MONEY, section=PROOF)
+    @row("Cash that the statement doesn't explain", BALANCE, section=PROOF)
     def unexplained_cash(self) -> Expr:
         return abs(self.cash - previous(self.cash) - self.change_in_cash)
 
@@ -138,4 +138,5 @@ class Statements(Returns):
         return self._is_nothing(self.unexplained_cash)
 
     def _is_nothing(self, differences: Expr) -> Expr:
-        return self.agree(total(differences), 0, self.total_uses + total(self.revenue) + total(self.operating_costs))
+        size = self.total_uses + total(self.electricity_revenue) + total(self.operating_costs)
+        return self.agree(total(differences), 0, size)

@@ -140,7 +140,7 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
     def taxable_income(self) -> Expr:
         return self.taxable_ebitda - self.net_interest - self.depreciation_deducted
 
-    @row("Tax paid (refunded), after credits", MONEY, section=TAX_PAID, strong=True)
+    @row("Tax after credits", MONEY, section=TAX_PAID, strong=True)
     def tax(self) -> Expr:
         return self.tax_after_credits()
 
