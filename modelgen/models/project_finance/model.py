@@ -111,7 +111,10 @@ class ProjectFinance(Statements, Model):
     def _cover_in_words(self) -> Expr:
         judged = when(self.meets_covenant(), "meets", "breaks")
         covenant = text(" its covenant of ", fixed(self.covenant_dscr, 2))
-        cover = text("The loan ", judged, covenant, ": the lowest DSCR is ", fixed(self.min_dscr, 2), ".")
+        # A sculpted loan takes nothing from a year with no cash, so that year has no DSCR.
+        unseen = (self.min_dscr > 0) & (lowest(self.cash_in_term) < -NEGLIGIBLE)
+        worst = when(unseen, "cash falls short of costs", text("the lowest DSCR is ", fixed(self.min_dscr, 2)))
+        cover = text("The loan ", judged, covenant, ": ", worst, ".")
         return when(exists(self.min_dscr), cover, when(self.borrows, "No loan can be raised.", "There is no debt."))
 
     @value("Sizing input that has no effect", TEXT, section=WORDING)

@@ -79,9 +79,9 @@ class Operations(Timing):
         "Merchant price",
         PER_KWH,
         section=REVENUE,
-        default=0,
+        optional=True,
         at_least=0,
-        needed_with=["contract_years"],
+        typical=(0.02, 0.1),
         note="As of the first operating year. It is paid once the contract ends",
     )
     merchant_escalation = Input("Yearly rise of the merchant price", RATE, section=REVENUE, default=0)
@@ -170,7 +170,7 @@ class Operations(Timing):
 
     @row("Merchant price", PER_KWH, section=REVENUE)
     def market_price(self) -> Expr:
-        return self.escalated(self.merchant_price, self.merchant_escalation)
+        return when(exists(self.merchant_price), self.escalated(self.merchant_price, self.merchant_escalation), 0)
 
     @row("Price received", PER_KWH, section=REVENUE)
     def price(self) -> Expr:
@@ -228,6 +228,14 @@ class Operations(Timing):
     @requirement("The price is given", "initial_price is missing. Add it under [inputs], or give price_by_year.")
     def has_price(self) -> Expr:
         return exists(self.initial_price) | self.price_is_listed
+
+    @requirement(
+        "The years after the contract have a price",
+        "contract_years is {contract_years}, shorter than life_years ({life_years}), which needs merchant_price. Give "
+        "one, or lengthen the contract.",
+    )
+    def has_merchant_price(self) -> Expr:
+        return exists(self.merchant_price) | (self.contracted_years == self.life_years)
 
     @requirement(
         "The list of energy covers the life",

@@ -8,6 +8,8 @@ SCHEDULES = {
     "macrs-7": [14.29, 24.49, 17.49, 12.49, 8.93, 8.92, 8.93, 4.46],
 }
 CLASSES = ("macrs_5", "macrs_15", "sl_5", "sl_15", "sl_20", "sl_39", "custom")
+# SAM's straight lines over 15 and 39 years are rounded tables, so those go in as custom schedules.
+BUILT_IN = {"macrs-5": "macrs_5", "macrs-15": "macrs_15", ("half-year", 5): "sl_5", ("half-year", 20): "sl_20"}
 RESULTS = {
     "equity_npv": "project_return_aftertax_npv",
     "debt": "size_of_debt",
@@ -120,10 +122,7 @@ def _depreciation(inputs):
         schedule = [50 / years, *[100 / years] * (years - 1), 50 / years]
     else:
         schedule = SCHEDULES.get(method, [0])
-    built_in = (method if method.startswith("macrs") else f"sl_{years}" if method == "half-year" else "").replace(
-        "-", "_"
-    )
-    chosen = built_in if built_in in CLASSES else "custom"
+    chosen = BUILT_IN.get((method, years)) or BUILT_IN.get(method, "custom")
     # SAM reads a schedule of one entry as a rate for every year.
     settings = {"depr_custom_schedule": [*schedule, 0]}
     for name in CLASSES:
