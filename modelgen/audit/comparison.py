@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from modelgen.audit.recalculation import QUICK, THOROUGH, agree
+from modelgen.audit.recalculation import THOROUGH, agree
 from modelgen.audit.report import Recalculation
 from modelgen.audit.shapes import Shape
 from modelgen.reader import CellError, Key, Value
@@ -55,7 +55,7 @@ class Comparison:
         self._leave_unrepeatable(context)
         doubtful = [key for key in recalculator.cells if key not in self.unchecked]
         runs = []
-        for engine in (QUICK, THOROUGH):
+        for engine in recalculator.order:
             if doubtful and (run := recalculator.run(engine)) is not None:
                 runs.append(run)
                 guessed = _with_dependents(context, _calling(context, recalculator.lacking(engine)))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 from math import isclose
+from threading import RLock, Thread
 from typing import TYPE_CHECKING
 
 from modelgen.reader import CellError, Key, Value
@@ -35,6 +36,7 @@ class Recalculator:
     def __init__(self, context: Context, engines: GuardedEngines | None) -> None:
         self._context, self._engines = context, engines
         self._runs: dict[str, dict[Key, Value] | None] = {}
+        self._running = RLock()
         self.failures: list[str] = []
 
     @property
@@ -83,11 +85,22 @@ class Recalculator:
             stand_ins[key] = sound[0] if sound else values[0] if len(values) == 2 and values[0] == values[1] else None
         return stand_ins
 
+    @cached_property
+    def order(self) -> tuple[str, str]:
+        """The engine that is likelier to reproduce everything comes first."""
+        return (THOROUGH, QUICK) if self._context.data_table_cells and not self._is_large else (QUICK, THOROUGH)
+
+    def start(self) -> None:
+        """Let the worker calculate while the rules run."""
+        if self.is_on and self.cells and not self._is_large and self._suits(self.order[0]):
+            Thread(target=self.run, args=self.order[:1], daemon=True).start()
+
     def run(self, engine: str) -> dict[Key, Value] | None:
         """Every calculated cell as one engine has it, or None if it gives no answer."""
-        if engine not in self._runs:
-            outcome = self._try(engine, [{}], self.cells) if self.cells else None
-            self._runs[engine] = dict(zip(self.cells, outcome[0], strict=True)) if outcome else None
+        with self._running:
+            if engine not in self._runs:
+                outcome = self._try(engine, [{}], self.cells) if self.cells else None
+                self._runs[engine] = dict(zip(self.cells, outcome[0], strict=True)) if outcome else None
         return self._runs[engine]
 
     def lacking(self, engine: str) -> set[str]:

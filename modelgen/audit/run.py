@@ -139,6 +139,7 @@ def _audit_file(path: Path, plan: _Plan, engines: GuardedEngines) -> FileAudit:
 
 
 def _examine(path: Path, context: Context, plan: _Plan) -> FileAudit:
+    context.recalculator.start()
     faults: list[tuple[str, Fault]] = []
     warnings, supplements = [], []
     for rule in plan.config.chosen_rules():

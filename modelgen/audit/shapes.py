@@ -9,8 +9,6 @@ from modelgen.reader.addresses import Position
 from modelgen.reader.names import Resolver
 from modelgen.reader.tokens import Copier, function_name
 
-_PLUS = Token("other", "+")
-
 
 class Shape:
     """`tokens`, `references` and `tree` have their names resolved, and read as they do in the cell `anchor`."""
@@ -76,7 +74,7 @@ def _shapes_of(sheet: Sheet, resolver: Resolver) -> Iterator[tuple[Key, Shape]]:
                 latest = latest_in_column.get(column)
                 if not (latest and latest[0].at(row, column) == formula):
                     written = tokenize(formula)
-                    tokens = resolver.resolve(written[1:] if written[:1] == [_PLUS] else written, key)
+                    tokens = resolver.resolve(written, key)
                     signature = _signature(tokens, row, column)
                     if signature not in known:
                         known[signature] = Shape(key, tokens)

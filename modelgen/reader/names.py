@@ -10,7 +10,7 @@ from modelgen.reader.tokens import Token, tokenize
 _DEEPEST_NAME = 6
 _LONGEST_NAME = 300
 _TABLE_PART = re.compile(r"\[((?:'.|[^\[\]'])*)\]")
-_COLON = Token("other", ":")
+_COLON, _PLUS = Token("other", ":"), Token("other", "+")
 
 
 class Resolver:
@@ -20,7 +20,7 @@ class Resolver:
         self._tables = {table.name.casefold(): table for table in book.tables}
 
     def resolve(self, tokens: list[Token], at: Key, depth: int = 0) -> list[Token]:
-        """The tokens without spaces, with each name replaced by its meaning and each sheet spelt one way."""
+        """The tokens without spaces or a leading +, with names replaced by their meaning and sheets spelt one way."""
         resolved: list[Token] = []
         for token in tokens:
             if token.reference:
@@ -30,7 +30,7 @@ class Resolver:
                     self._append(resolved, part, at[0])
             elif token.kind != "space":
                 resolved.append(token)
-        return resolved
+        return resolved[1:] if resolved[:1] == [_PLUS] else resolved
 
     def _append(self, resolved: list[Token], token: Token, own_sheet: str) -> None:
         reference = token.reference

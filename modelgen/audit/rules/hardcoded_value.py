@@ -161,7 +161,8 @@ def _is_telling(expected: Expectation, run: list[Key]) -> bool:
     if expected.runs_on and (expected.lacks_inputs or context.labels.is_period(key)):
         return False
     if context.labels.is_period(key) or expected.is_link or not expected.moving:
-        return expected.support > 2 and len(run) <= 1 + expected.runs_on and key == run[0]
+        is_last = not expected.is_before and bool(expected.moving)
+        return expected.support > 2 and key == run[0] and (is_last or len(run) <= 1 + expected.runs_on)
     return not (expected.is_before and _ACTUALS.search(context.labels.heading(key)))
 
 

@@ -84,7 +84,11 @@ def _broken_patterns(context: Context, strip: Strip) -> Iterator[Oddity]:
 def _oddities(context: Context, strip: Strip, source: Key, run: list[Key], touching: int) -> Iterator[Oddity]:
     pattern = strip.pattern_of[source]
     for key in run:
-        company = Company(len(strip.pattern_of[key].cells), context.strips.copies(key, not strip.across), touching)
+        crosswise = context.strips.copies(key, not strip.across)
+        # A slip can line up by chance with the formulas across from it, so within a pattern only true copies count.
+        if touching == 2 and pattern.steps is None:
+            crosswise = min(crosswise, len(context.shape_of[key].cells))
+        company = Company(len(strip.pattern_of[key].cells), crosswise, touching)
         if company.crosswise >= len(pattern.cells) or (company.crosswise > 3 and touching < 2):
             continue
         # A formula that has copies of its own is odd only if it is a near twin of the pattern.
@@ -117,14 +121,15 @@ def _is_fault(expected: Expectation, change: Difference, company: Company) -> bo
         recurs = not expected.pattern.is_solid and company.along == 1 and not expected.lacks_inputs
         return recurs and change.kind in ("reference", "range", "constant") and not expected.is_before
     gathers = totals_its_strip(context, key, across) and not totals_its_strip(context, expected.source, across)
-    if gathers and (change.kind in ("other", "terms") or change.distance > _SLIP):
+    if gathers and (change.kind in ("other", "terms") or (change.distance > _SLIP and company.touching < 2)):
         return alone and _is_wrong_corner(expected)
     if change.kind == "other":
         return alone and company.touching == 2 and _is_stranger(expected)
     if change.kind == "constant":
-        return company.along == 1 or expected.is_inside
+        return company.touching == 2 or (company.touching == 1 and company.along == 1)
     if not alone:
         is_island = company.touching == 2 and expected.support > 2 * max(company.along, company.crosswise)
+        is_island = is_island and not (expected.is_link and change.distance > _SLIP)
         return not expected.lacks_inputs and (is_island or (company.touching > 0 and _is_copied_slip(expected, change)))
     if expected.is_inside:
         return company.touching == 2 or (not expected.is_link and change.kind != "number")

@@ -29,7 +29,10 @@ def find(context: Context) -> Iterator[Fault]:
                 )
                 what = f"holds {context.content(idle[0])}" if len(idle) == 1 else f"holds the inputs {names}"
                 stands_out = (
-                    is_traceable and used >= 2 * len(idle) and len(idle) <= 2 and any(map(context.number, idle))
+                    is_traceable
+                    and used >= 2 * len(idle)
+                    and len(idle) <= 2
+                    and any(map(_is_figure, map(context.number, idle)))
                 )
                 yield Fault(
                     "warning" if stands_out else "info",
@@ -37,6 +40,11 @@ def find(context: Context) -> Iterator[Fault]:
                     f"{context.describe(idle)} {what}, which no formula reads, so changing it changes nothing. "
                     "Link it in, or remove it.",
                 )
+
+
+def _is_figure(number: float | None) -> bool:
+    """Zero changes nothing anyway, and a year is as likely to be a heading."""
+    return bool(number) and number not in range(1900, 2101)
 
 
 def _lists_of_inputs(context: Context, sheet: Sheet) -> Iterator[list[Key]]:

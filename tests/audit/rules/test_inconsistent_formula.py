@@ -36,6 +36,7 @@ def test_the_difference_is_named(formula, words):
     [
         ({"B6": "=B4*$B$1"}, "B6"),
         ({"H6": "=G3*$B$1"}, "H6"),
+        ({"B6:H6": "=+B3/B4", "H6": "=+H3/G4"}, "H6"),
         ({"F6:H6": "=E3*$B$1"}, "F6 G6 H6"),
         ({"B6:H6": "=B3", "B6": "=B3+B4"}, "B6"),
         ({"B6:H6": "=SUM(B3:B3)", "B6": "=SUM(B3:B4)"}, "B6"),
