@@ -132,7 +132,7 @@ class Cover(LoanSchedule):
     def dscr(self) -> Expr:
         return self.cover_by(self.cfads)
 
-    @row("Cash available while the loan runs", MONEY, section=COVER)
+    @row("CFADS while the loan runs", MONEY, section=COVER)
     def cash_in_term(self) -> Expr:
         return self.cfads * self.loan_running
 

@@ -78,8 +78,8 @@ class DepreciationMethods(Block):
     macrs_7 = _macrs(7, 14.29, 24.49, 17.49, 12.49, 8.93, 8.92, 8.93, 4.46)
     macrs_15 = _macrs(15, 5, 9.5, 8.55, 7.7, 6.93, 6.23, 5.9, 5.9, 5.91, 5.9, 5.91, 5.9, 5.91, 5.9, 5.91, 2.95)
 
-    def _macrs_tables(self) -> dict[str, Expr]:
-        return {"macrs-5": self.macrs_5, "macrs-7": self.macrs_7, "macrs-15": self.macrs_15}
+    def _if_chosen(self, method: str, figure: Expr) -> Expr:
+        return when(self.depreciation_method == method, figure, 0)
 
     @row("Straight line", FRACTION, section=PLANT)
     def straight_share(self) -> Expr:
@@ -95,15 +95,23 @@ class DepreciationMethods(Block):
         rate, year = self.depreciation_rate, self.operating_year
         return when(year > 0, rate * (1 - rate) ** (year - 1), 0)
 
-    @row("MACRS", FRACTION, section=PLANT)
-    def macrs_share(self) -> Expr:
-        rates = {method: at(table, self.operating_year) for method, table in self._macrs_tables().items()}
-        return by_choice(self.depreciation_method, {**rates, STRAIGHT: 0})
+    @row("MACRS over 5 years, if chosen", FRACTION, section=PLANT)
+    def macrs_5_share(self) -> Expr:
+        return self._if_chosen("macrs-5", at(self.macrs_5, self.operating_year))
+
+    @row("MACRS over 7 years, if chosen", FRACTION, section=PLANT)
+    def macrs_7_share(self) -> Expr:
+        return self._if_chosen("macrs-7", at(self.macrs_7, self.operating_year))
+
+    @row("MACRS over 15 years, if chosen", FRACTION, section=PLANT)
+    def macrs_15_share(self) -> Expr:
+        return self._if_chosen("macrs-15", at(self.macrs_15, self.operating_year))
 
     @row("Share written off, by the chosen method", FRACTION._replace(adds_up=True), section=PLANT, strong=True)
     def depreciation_share(self) -> Expr:
         shares = {STRAIGHT: self.straight_share, HALF_YEAR: self.half_year_share, WRITTEN_DOWN: self.written_down_share}
-        return by_choice(self.depreciation_method, {**shares, "macrs-5": self.macrs_share})
+        macrs = self.macrs_5_share + self.macrs_7_share + self.macrs_15_share
+        return by_choice(self.depreciation_method, {**shares, "any MACRS": macrs})
 
     @value("Years of straight line", YEARS, section=LATER)
     def replacement_straight_years(self) -> Expr:
@@ -124,10 +132,17 @@ class DepreciationMethods(Block):
         rate = self.depreciation_rate
         return previous(self.replacement_written_down) * (1 - rate) + previous(self.replacement) * rate
 
-    @row("MACRS", MONEY, section=LATER)
-    def replacement_macrs(self) -> Expr:
-        amounts = {method: phased(table, self.replacement) for method, table in self._macrs_tables().items()}
-        return by_choice(self.depreciation_method, {**amounts, STRAIGHT: 0})
+    @row("MACRS over 5 years, if chosen", MONEY, section=LATER)
+    def replacement_macrs_5(self) -> Expr:
+        return self._if_chosen("macrs-5", phased(self.macrs_5, self.replacement))
+
+    @row("MACRS over 7 years, if chosen", MONEY, section=LATER)
+    def replacement_macrs_7(self) -> Expr:
+        return self._if_chosen("macrs-7", phased(self.macrs_7, self.replacement))
+
+    @row("MACRS over 15 years, if chosen", MONEY, section=LATER)
+    def replacement_macrs_15(self) -> Expr:
+        return self._if_chosen("macrs-15", phased(self.macrs_15, self.replacement))
 
     @row("Written off, by the chosen method", MONEY, section=LATER, strong=True)
     def replacement_depreciation(self) -> Expr:
@@ -135,7 +150,7 @@ class DepreciationMethods(Block):
         others = {
             HALF_YEAR: self.replacement_half_year,
             WRITTEN_DOWN: self.replacement_written_down,
-            "macrs-5": self.replacement_macrs,
+            "any MACRS": self.replacement_macrs_5 + self.replacement_macrs_7 + self.replacement_macrs_15,
         }
         return when(straight, self.replacement_straight, by_choice(self.depreciation_method, others))
 

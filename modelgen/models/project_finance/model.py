@@ -73,10 +73,9 @@ class ProjectFinance(Statements, Model):
             "Cash waterfall: where the revenue goes",
             ("operating_costs", "debt_service", "tax", "set_aside", "distributions"),
             "stacked",
-            ("revenue",),
         ),
         Chart("Debt outstanding", ("loan_balance",)),
-        Chart("Debt service and the cash for it", ("operating_interest", "principal"), "stacked", ("cfads",)),
+        Chart("Debt service and the cash for it", ("operating_interest", "principal"), "stacked", ("cash_in_term",)),
         Chart("Debt service cover", ("dscr",), lines=("covenant",)),
         Chart("Cumulative equity cash flow", ("cumulative_cash_flow",), every_scenario=True),
     )
@@ -101,6 +100,10 @@ class ProjectFinance(Statements, Model):
     def set_aside(self) -> Expr:
         return self.cash_tied_up + self.later_deposits - self.reserve_interest
 
+    @value("Least cash in a year of the loan", MONEY, section=WORDING)
+    def _least_cash(self) -> Expr:
+        return lowest(self.cash_in_term)
+
     @sentence("Verdict")
     def verdict(self) -> Expr:
         worth = text("At ", percent(self.discount_rate), ", the equity's NPV is ", in_words(self.npv))
@@ -112,7 +115,7 @@ class ProjectFinance(Statements, Model):
         judged = when(self.meets_covenant(), "meets", "breaks")
         covenant = text(" its covenant of ", fixed(self.covenant_dscr, 2))
         # A sculpted loan takes nothing from a year with no cash, so that year has no DSCR.
-        unseen = (self.min_dscr > 0) & (lowest(self.cash_in_term) < -NEGLIGIBLE)
+        unseen = (self.min_dscr > 0) & (self._least_cash < -NEGLIGIBLE)
         worst = when(unseen, "cash falls short of costs", text("the lowest DSCR is ", fixed(self.min_dscr, 2)))
         cover = text("The loan ", judged, covenant, ": ", worst, ".")
         return when(exists(self.min_dscr), cover, when(self.borrows, "No loan can be raised.", "There is no debt."))

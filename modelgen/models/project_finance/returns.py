@@ -14,6 +14,7 @@ from modelgen.language import (
     Input,
     at,
     average,
+    check,
     exists,
     irr,
     lowest,
@@ -179,3 +180,12 @@ class Returns(Appraisal, Taxes):
     @result("Minimum LLCR", RATIO, note="The same, in the worst year", after="llcr")
     def min_llcr(self) -> Expr:
         return lowest(self.loan_life_cover)
+
+    @check(
+        "The project's NPV is zero at its IRR",
+        "The search went astray. Change the project IRR's first guess on Inputs.",
+    )
+    def project_irr_is_a_root(self) -> Expr:
+        rate, flow = self.project_irr, self.project_cash_flow
+        left_over = abs(present_value(rate, flow))
+        return when(exists(rate), left_over <= self.root_precision * present_value(rate, abs(flow)), True)

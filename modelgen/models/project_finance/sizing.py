@@ -195,9 +195,13 @@ class Sizing(OperatingCash):
         covered = when(self.unit_service > 0, self.sizing_cash / self.target_dscr / self.unit_service, NOT_AVAILABLE)
         return when(self.sized_by_cover, covered, NOT_AVAILABLE)
 
+    @value("The least of those", MONEY, section=AMOUNT)
+    def least_covered(self) -> Expr:
+        return lowest(self.loan_covered)
+
     @value("Most that the target DSCR allows", MONEY, section=AMOUNT)
     def debt_by_cover(self) -> Expr:
-        return lowest(self.loan_covered)
+        return maximum(_or_zero(self.least_covered), 0)
 
     @value("Gearing asked for, or its cap", FRACTION, section=AMOUNT)
     def gearing_limit(self) -> Expr:
@@ -212,7 +216,7 @@ class Sizing(OperatingCash):
 
     @value("Amount borrowed", MONEY, section=AMOUNT)
     def loan_amount(self) -> Expr:
-        by_cover, by_gearing = maximum(_or_zero(self.debt_by_cover), 0), self.debt_by_gearing
+        by_cover, by_gearing = self.debt_by_cover, self.debt_by_gearing
         capped = when(exists(by_gearing), minimum(by_cover, by_gearing), by_cover)
         return when(self.sized_by_cover, capped, _or_zero(by_gearing))
 

@@ -1,6 +1,7 @@
 """Depreciation, credits and income tax."""
 
 from modelgen.language import (
+    FLAG,
     FRACTION,
     MONEY,
     PER_KWH,
@@ -73,10 +74,13 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
     def investment_credit_share(self) -> Expr:
         return when(self.operating_year == 1, self.tax_credit_rate, 0)
 
+    @row("The production credit is paid", FLAG, section=TAX_CREDITS)
+    def credit_running(self) -> Expr:
+        return self.in_first(self.production_credit_years)
+
     @row("Production credit, unrounded", PER_KWH, section=TAX_CREDITS)
     def unrounded_credit(self) -> Expr:
-        grown = self.escalated(self.production_credit, self.production_credit_escalation)
-        return grown * self.in_first(self.production_credit_years)
+        return self.production_credit * (1 + self.production_credit_escalation) ** self.age * self.credit_running
 
     @row("Production credit, rounded", PER_KWH, section=TAX_CREDITS)
     def credit_per_kwh(self) -> Expr:
