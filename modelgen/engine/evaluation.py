@@ -59,7 +59,7 @@ class Evaluation:
     def _take(self, step: Step) -> None:
         if step.direction == "at once":
             (quantity,) = step.quantities
-            array = self._work_out(quantity)
+            array = _held_once(self._work_out(quantity))
             self.values[quantity.name] = (
                 np.broadcast_to(array, (self.periods, array.shape[1])) if quantity.is_row else array
             )
@@ -74,6 +74,8 @@ class Evaluation:
                 assert quantity.expr is not None
                 self.values[quantity.name][now] = self._value(quantity.expr)[0]
         self._now = None
+        for quantity in step.quantities:
+            self.values[quantity.name] = _held_once(self.values[quantity.name])
 
     def _work_out(self, quantity: Quantity) -> Array:
         expr, declared = quantity.expr, quantity.declared
@@ -148,6 +150,13 @@ class Evaluation:
         if quantity.may_be_missing or isinstance(declared, Yearly):
             array = np.where(np.isnan(array), 0.0, array)
         return array, np.arange(len(array), dtype=float) + first
+
+
+def _held_once(array: Array) -> Array:
+    """What turns out the same in every case, as timing often does, then costs nothing more."""
+    if array.shape[1] > 1 and (array[:, 0] == array[:, -1]).all() and (array == array[:, :1]).all():
+        return array[:, :1].copy()
+    return array
 
 
 @cache

@@ -19,6 +19,17 @@ def _arithmetic(operation: np.ufunc) -> Callable[..., Array]:
     return lambda *operands: operation(*operands, dtype=float)
 
 
+def _unless_idle(operation: np.ufunc, idle: float) -> Callable[[Array, Array], Array]:
+    """Many cases are spared a step that changes nothing, such as multiplying by a flag that is always on."""
+
+    def operate(first: Array, second: Array) -> Array:
+        if first.shape[1] > second.shape[1] and len(first) >= len(second) and first.dtype == float:
+            return first if (second == idle).all() else operation(first, second, dtype=float)
+        return np.asarray(operation(first, second, dtype=float))
+
+    return operate
+
+
 def _divide(numerator: Array, denominator: Array) -> Array:
     return np.divide(numerator, denominator if denominator.all() else np.where(denominator, denominator, np.nan))
 
@@ -66,9 +77,9 @@ def _lower_yet_higher(first: Array, second: Array) -> Array:
 
 
 BY_ARGUMENTS: dict[str, Callable[..., Array]] = {
-    "+": _arithmetic(np.add),
-    "-": _arithmetic(np.subtract),
-    "*": _arithmetic(np.multiply),
+    "+": _unless_idle(np.add, 0),
+    "-": _unless_idle(np.subtract, 0),
+    "*": _unless_idle(np.multiply, 1),
     "/": _divide,
     "^": _arithmetic(np.power),
     "neg": _arithmetic(np.negative),
