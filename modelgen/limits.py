@@ -1,6 +1,8 @@
 """How much modelgen takes on. Past one of these it refuses at once; docs/limits.md explains each."""
 
-MAX_PERIODS = 2_400
+MAX_YEARS = 400
+MAX_PERIODS = 4_800
+MAX_BUILT_CELLS = 500_000
 MAX_SCENARIOS = 100
 MAX_CASE_FILE_BYTES = 2_000_000
 MAX_TABLE_ROWS = 1_000_000

@@ -7,7 +7,7 @@ from modelgen.cases.values import read_figure
 from modelgen.errors import ModelgenError, did_you_mean
 from modelgen.language.figures import LARGE_UNITS
 from modelgen.language.units import YEARS, Limits
-from modelgen.limits import MAX_NAME_LENGTH, MAX_PERIODS, MAX_TEXT_LENGTH
+from modelgen.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH, MAX_YEARS
 
 SETTINGS = ("title", "description", "currency", "grouping", "horizon")
 _MAX_CURRENCY_LENGTH = 12
@@ -15,7 +15,7 @@ _MAX_CURRENCY_LENGTH = 12
 
 def read_setting(key: str, raw: object, place: str) -> Any:
     if key == "horizon":
-        return read_figure(raw, YEARS, Limits(at_least=1, at_most=MAX_PERIODS), place)
+        return read_figure(raw, YEARS, Limits(at_least=1, at_most=MAX_YEARS), place)
     if not isinstance(raw, str):
         raise ModelgenError(f"{place} must be text. Put it in quotes.")
     if key == "grouping":

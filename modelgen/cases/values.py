@@ -12,7 +12,7 @@ from modelgen.errors import ModelError, ModelgenError, did_you_mean
 from modelgen.language.figures import listed
 from modelgen.language.inputs import Choice, Input, InputValue, Switch, Yearly
 from modelgen.language.units import Limits, Unit
-from modelgen.limits import MAX_MAGNITUDE, MAX_PERIODS
+from modelgen.limits import MAX_MAGNITUDE, MAX_YEARS
 
 # Percent of a total investment spent in each year of building, as the lectures spread it.
 STANDARD_SPREADS = {1: (100,), 2: (50, 50), 3: (30, 45, 25), 4: (17, 32, 26, 25), 5: (4, 14, 32, 36, 14)}
@@ -135,8 +135,8 @@ def _entries(declared: Yearly, raw: Any, place: str, mark: DecimalMark | None) -
         with placed(place):
             raw = split_list(raw, mark)
     items = raw if isinstance(raw, list | tuple) else [raw]
-    if len(items) > MAX_PERIODS:
-        raise ModelgenError(f"{place} has {len(items):,} entries, past the limit of {MAX_PERIODS:,}. Shorten it.")
+    if len(items) > MAX_YEARS:
+        raise ModelgenError(f"{place} has {len(items):,} entries, past the limit of {MAX_YEARS:,}. Shorten it.")
     if not items and declared.required:
         raise ModelgenError(f"{place} is an empty list. Give it at least one entry.")
     unit, limits = declared.unit, declared.limits

@@ -12,7 +12,7 @@ from modelgen.language.figures import figure, listed
 from modelgen.language.spec import Quantity, Spec
 from modelgen.language.units import RATE
 from modelgen.language.validation import names_in
-from modelgen.limits import MAX_PERIODS
+from modelgen.limits import MAX_PERIODS, MAX_YEARS
 
 
 def refusals(spec: Spec, given: Mapping[str, Array]) -> dict[int, str]:
@@ -22,13 +22,14 @@ def refusals(spec: Spec, given: Mapping[str, Array]) -> dict[int, str]:
 
 def broken_requirements(spec: Spec, given: Mapping[str, Array]) -> Iterator[tuple[int, str, str]]:
     """The case, the name of the quantity at fault, and the message."""
-    last_period = extent(spec, given)[1]
-    fitting = (last_period >= spec.timeline.first) & (last_period <= MAX_PERIODS)
+    last_year, last_period, _ = extent(spec, given)
+    fitting = (last_period >= spec.timeline.first) & (last_period <= MAX_PERIODS) & (last_year <= MAX_YEARS)
     for case in np.flatnonzero(~fitting).tolist():
         causes = listed([name for name in spec.inputs if name in spec.needed_for(["_last_period"])])
         message = (
             f"with this {causes}, the timeline would end in {spec.timeline.label.lower()} {last_period[case]:,.0f}. "
-            f"It must end between {spec.timeline.first} and the limit of {MAX_PERIODS:,}."
+            f"It starts at {spec.timeline.first}, and has a limit of {MAX_YEARS} years and {MAX_PERIODS:,} periods. "
+            "Count years from the project's start, not by the calendar."
         )
         yield case, "_last_period", message
     requirements = spec.of_kind(Kind.REQUIREMENT)

@@ -3,7 +3,7 @@
 import re
 
 from modelgen.errors import ModelError
-from modelgen.language.analysis import may_be_missing, may_fail, quantity_of
+from modelgen.language.analysis import may_be_missing, may_fail, quantity_of, varies_by_period
 from modelgen.language.expressions import COMPARISONS, IN_USE, PERIOD, Call, Expr, Foreign, Literal, Ref
 from modelgen.language.figures import NOT_AVAILABLE_TEXT
 from modelgen.language.wording import guess_name
@@ -14,7 +14,7 @@ EMPTY_MARK = "–"
 
 _MISSING = f'"{NOT_AVAILABLE_TEXT}"'
 _PRECEDENCE = {**dict.fromkeys(COMPARISONS, 1), "&": 2, "+": 3, "-": 3, "*": 4, "/": 4, "^": 5}
-_SIGN, _ATOM = 6, 7
+_COMPARED, _SIGN, _ATOM = 2, 6, 7
 _FUNCTIONS = {
     "abs": "ABS",
     "and": "AND",
@@ -117,13 +117,16 @@ class _Speller:
                 return f"MAX(MAX({cells}),-MIN({cells}))"
             case "total", _:
                 return f"SUM({cells})"
+            # formualizer's SUMIF and SUMIFS across a row slow with the cube of its length, and SUMPRODUCT doesn't.
+            case "at", [position] if not place.down and varies_by_period(position, self.part.spec.quantities):
+                return f"SUMPRODUCT(({keys}={self.spell(position, _COMPARED)})*1,{cells})"
             case "at", [position]:
                 return f"SUMIF({keys},{self.spell(position)},{cells})"
             case "band", [number]:
                 return f"INDEX({cells},MATCH({self.spell(number)},{keys},1))"
             case "sum_between", [first, last]:
-                tight = _PRECEDENCE["&"] + 2
-                return f'SUMIFS({cells},{keys},">="&{self.spell(first, tight)},{keys},"<="&{self.spell(last, tight)})'
+                start, end = self.spell(first, _COMPARED), self.spell(last, _COMPARED)
+                return f"SUMPRODUCT(({keys}>={start})*({keys}<={end}),{cells})"
             case "phased", [row]:
                 return self._phased(self._place(row), keys, cells)
             case "length", _:

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from modelgen.errors import ModelError
+from modelgen.errors import ModelError, ModelgenError
 from modelgen.language.compiler import CONDITION_KINDS
+from modelgen.language.declarations import Kind
 from modelgen.language.expressions import Call, Ref
 from modelgen.language.figures import NOT_AVAILABLE_TEXT
+from modelgen.limits import MAX_BUILT_CELLS
 from modelgen.workbook.chart_data import ChartData
 from modelgen.workbook.comparison import comparison_parts
 from modelgen.workbook.formulas import formulas_of
@@ -57,6 +59,7 @@ _parts_of = lru_cache(maxsize=64)(Parts)
 
 @lru_cache(maxsize=16)
 def lay_out(shape: Shape) -> Plan:
+    _require_modest_size(shape)
     parts = parts_of(shape)
     plan = Plan(shape, parts.scenarios, parts.comparison + parts.chart_data.parts)
     plan.places[BOOK, STATUS.name] = checks.MASTER
@@ -75,6 +78,15 @@ def lay_out(shape: Shape) -> Plan:
     for pending in plan.pending:
         _write_formulas(plan, *pending)
     return plan
+
+
+def _require_modest_size(shape: Shape) -> None:
+    cells = len(shape.scenarios) * shape.periods * len(shape.spec.of_kind(Kind.ROW))
+    if cells > MAX_BUILT_CELLS:
+        raise ModelgenError(
+            f"{len(shape.scenarios)} scenarios of {shape.periods:,} periods make {cells:,} formulas, past the limit of "
+            f"{MAX_BUILT_CELLS:,} for a workbook. Use fewer scenarios, or `modelgen batch`."
+        )
 
 
 def _scenario_sheets(plan: Plan) -> Iterator[SheetPlan]:

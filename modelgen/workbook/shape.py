@@ -54,9 +54,8 @@ def timeline_of(spec: Spec, given: Mapping[str, Array], case: Case) -> tuple[int
     first, a_year = spec.timeline.first, int(drawn_a_year.max())
     entries = [len(given[name]) for name, declared in spec.inputs.items() if isinstance(declared, Yearly)]
     last_year = max(int(last_years.max()), max(entries, default=0) + first - 1)
-    horizon = (
-        min(last_year + SPARE_YEARS, max(last_year, MAX_PERIODS // a_year)) if case.horizon is None else case.horizon
-    )
+    roomy = min(last_year + SPARE_YEARS, max(last_year, MAX_PERIODS // a_year))
+    horizon = roomy if case.horizon is None else case.horizon
     if horizon < last_year:
         raise ModelgenError(
             f"{case.place}: horizon is {horizon}, but the inputs run to year {last_year}. Raise it, or leave it out."

@@ -53,7 +53,7 @@ def test_reads_what_people_type(load, line, name, value):
         ("[inputs]\nnpv = 1", "worked out by the model"),
         ("[inputs]\nbond_repayment_year = 15", "bond_repayment_year is 15, after final_year (14)"),
         ("[inputs]\nfinal_year = 14.5", "must be whole"),
-        ("[inputs]\nfinal_year = 1e9", "limit of 2,400"),
+        ("[inputs]\nfinal_year = 1e9", "limit of 400 years"),
         ("[inputs]\nfinal_year = true", "takes one number"),
         ("[inputs]\nfinal_year = 2020-01-01", "takes one number"),
         ("[inputs]\nbond_amount = nan", "not a finite number"),
