@@ -99,6 +99,8 @@ def _scenario_sheets(plan: Plan) -> Iterator[SheetPlan]:
         if shown := {title: sections[title] for title in titles if title in sections}:
             sheet_name = name if name == MODEL and not spread else _free_name(name, taken)
             yield calculation_sheet(plan, sheet_name, TEAL, f"{name}: base scenario", [(plan.base, shown)])
+    claimed = (title for titles in spread.values() for title in titles if title in sections)
+    sections = {title: sections[title] for title in (*claimed, *unclaimed)}
     for part in plan.scenarios[1:]:
         yield calculation_sheet(
             plan, _free_name(part.title, taken), TEAL, f"Scenario: {part.title}", [(part, sections)]
