@@ -99,9 +99,13 @@ class OperatingCash(Operations):
         last = self.year + self.replacement_saving_years - 1
         return sum_between(self.replacement_instalment, self.year, last) * self.operating
 
+    @row("Less spent on them", MONEY, section=REPLACEMENTS)
+    def replacement_spent(self) -> Expr:
+        return self.replacement
+
     @row("Closing replacement reserve", BALANCE, section=REPLACEMENTS, strong=True)
     def replacement_reserve(self) -> Expr:
-        return self.opening_replacement_reserve + self.replacement_saving - self.replacement
+        return self.opening_replacement_reserve + self.replacement_saving - self.replacement_spent
 
     @row("EBITDA", MONEY, section=CASH)
     def ebitda(self) -> Expr:

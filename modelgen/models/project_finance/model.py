@@ -20,12 +20,9 @@ from modelgen.language import (
     value,
     when,
 )
-from modelgen.language.units import TEXT
 from modelgen.models.blocks import debt, depreciation, tax
 from modelgen.models.project_finance import cash, funding, operations, returns, sizing, taxes, timing
 from modelgen.models.project_finance.statements import BALANCE_SHEET, CASH_FLOW, INCOME, PROOF, Statements
-
-WORDING = "Wording"
 
 
 class ProjectFinance(Statements, Model):
@@ -66,12 +63,14 @@ class ProjectFinance(Statements, Model):
         "Returns": (returns.WATERFALL, "Appraisal", returns.PROJECT, returns.LEVELISED, "Results"),
     }
     sections = (INCOME, debt.SCHEDULE, returns.WATERFALL, "Results")
+    # In the order of the sheets, from timing to the accounts.
+    conventions = tuple(point for layer in Statements.__mro__[::-1] for point in vars(layer).get("conventions", ()))
     headline = ("equity_irr", "equity_npv", "min_dscr")
     decision = None  # its scenarios are usually downsides, not rivals
     charts = (
         Chart(
-            "Cash waterfall: where the revenue goes",
-            ("operating_costs", "debt_service", "tax", "set_aside", "distributions"),
+            "Cash waterfall, before any refund of tax",
+            ("operating_costs", "debt_service", "tax_paid", "set_aside", "left_for_owners"),
             "stacked",
         ),
         Chart("Debt outstanding", ("loan_balance",)),
@@ -100,7 +99,11 @@ class ProjectFinance(Statements, Model):
     def set_aside(self) -> Expr:
         return self.cash_tied_up + self.later_deposits - self.reserve_interest
 
-    @value("Least cash in a year of the loan", MONEY, section=WORDING)
+    @row("Left for the owners", MONEY, section="Workings")
+    def left_for_owners(self) -> Expr:
+        return self.distributions + self.tax - self.tax_paid
+
+    @value("Least cash in a year of the loan", MONEY, section="Wording")
     def _least_cash(self) -> Expr:
         return lowest(self.cash_in_term)
 
@@ -108,9 +111,8 @@ class ProjectFinance(Statements, Model):
     def verdict(self) -> Expr:
         worth = text("At ", percent(self.discount_rate), ", the equity's NPV is ", in_words(self.npv))
         earns = when(exists(self.irr), text(" and its IRR is ", percent(self.irr)), "")
-        return text(worth, earns, ". ", self._cover_in_words, self._unused_sizing)
+        return text(worth, earns, ". ", self._cover_in_words(), self._unused_sizing())
 
-    @value("Cover, in words", TEXT, section=WORDING)
     def _cover_in_words(self) -> Expr:
         judged = when(self.meets_covenant(), "meets", "breaks")
         covenant = text(" its covenant of ", fixed(self.covenant_dscr, 2))
@@ -120,7 +122,6 @@ class ProjectFinance(Statements, Model):
         cover = text("The loan ", judged, covenant, ": ", worst, ".")
         return when(exists(self.min_dscr), cover, when(self.borrows, "No loan can be raised.", "There is no debt."))
 
-    @value("Sizing input that has no effect", TEXT, section=WORDING)
     def _unused_sizing(self) -> Expr:
         unused = " A sculpted loan ignores debt_fraction: max_debt_fraction caps it."
         return when((self.repayment == sizing.SCULPTED) & exists(self.debt_fraction), unused, "")

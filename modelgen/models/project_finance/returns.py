@@ -18,7 +18,6 @@ from modelgen.language import (
     exists,
     irr,
     lowest,
-    maximum,
     present_value,
     ratio,
     result,
@@ -125,7 +124,7 @@ class Returns(Appraisal, Taxes):
 
     @row("DSCR after the tax that is paid", RATIO, section=COVER, after="sizing_dscr")
     def dscr_after_tax(self) -> Expr:
-        return self.cover_by(self.cfads - maximum(self.tax, 0))
+        return self.cover_by(self.cfads - self.tax_paid)
 
     # The results that matter most come before the rest of the appraisal.
     @result("Project NPV", BALANCE, note="After tax, with no debt", after="irr")

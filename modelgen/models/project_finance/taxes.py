@@ -12,6 +12,7 @@ from modelgen.language import (
     Operand,
     Switch,
     check,
+    maximum,
     rounded,
     row,
     total,
@@ -22,7 +23,7 @@ from modelgen.models.blocks.depreciation import DepreciationMethods
 from modelgen.models.blocks.tax import UNGEARED, UngearedTax
 from modelgen.models.project_finance.funding import Funding
 
-TAX_CREDITS, DEPRECIATION, TAXABLE, TAX_PAID = "Tax credits", "Tax depreciation", "Taxable income", "Tax paid"
+TAX_CREDITS, DEPRECIATION, TAXABLE, TAX_PAID = "Tax credits", "Tax depreciation", "Taxable income", "Tax for the year"
 # Division leaves 0.0275 ÷ 0.001 a hair under 27.5, which would round down.
 _SURE_DECIMALS = 8
 
@@ -147,6 +148,10 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
     @row("Tax after credits", MONEY, section=TAX_PAID, strong=True)
     def tax(self) -> Expr:
         return self.tax_after_credits()
+
+    @row("Tax paid", MONEY, section=TAX_PAID)
+    def tax_paid(self) -> Expr:
+        return maximum(self.tax, 0)
 
     @row("Taxable income", MONEY, section=UNGEARED)
     def ungeared_income(self) -> Expr:
