@@ -27,6 +27,7 @@ _STEPS = frozenset({
     "COUNTIF",
 })  # fmt: skip
 _COMPARISONS = frozenset({"=", "<>", "<", ">", "<=", ">=", "&"})
+_RESIDUE = 1e-6
 _MOST_CHECKED_ALONE = 5_000
 
 _ENGINES_DIFFER = "our engines don't reproduce it, and can't show that it is wrong"
@@ -119,8 +120,11 @@ def _matches(context: Context, key: Key, value: Value) -> bool:
         return False
     if key in context.shape_of and context.shape_of[key].functions & _SOLVERS:
         return abs(saved - value) < 1e-5
-    # What is left when large figures cancel is only their rounding.
-    return agree(saved, value, max((abs(context.number(one) or 0) for one in context.graph.precedents(key)), default=0))
+    # What is left when large figures cancel is only their rounding, and that may be handed down from cell to cell.
+    scale = max((abs(context.number(one) or 0) for one in context.graph.precedents(key)), default=0)
+    if agree(saved, value, scale) or max(abs(saved), abs(value)) < _RESIDUE:
+        return True
+    return key in context.shape_of and agree(saved, context.evaluate(context.formula(key) or "", key), scale)
 
 
 def _both_refute(context: Context, key: Key, runs: list[dict[Key, Value]]) -> bool:

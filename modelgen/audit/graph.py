@@ -37,6 +37,14 @@ class Graph:
         """The formulas that read this filled cell."""
         return _next_cells(self._read_by, key)
 
+    def some_dependents(self, key: Key, most: int) -> list[Key]:
+        """A sample of them, which is cheap even where thousands read the cell."""
+        found = self._read_by.get(key, [])[:most]
+        for vertex in found:
+            if len(vertex) > 3 and len(found) < 20 * most:
+                found += self._read_by.get(vertex, [])[:most]
+        return sorted(set(_cells(found)))
+
     def is_read(self, key: Key) -> bool:
         return key in self._read_by
 

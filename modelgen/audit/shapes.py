@@ -9,6 +9,8 @@ from modelgen.reader.addresses import Position
 from modelgen.reader.names import Resolver
 from modelgen.reader.tokens import Copier, function_name
 
+_SAMPLE = 16
+
 
 class Shape:
     """`tokens`, `references` and `tree` have their names resolved, and read as they do in the cell `anchor`."""
@@ -35,6 +37,11 @@ class Shape:
         return any(reference.is_external for reference in self.references) or any(
             name.startswith("[") and "!" in name for name in names
         )
+
+    @property
+    def sample(self) -> list[Key]:
+        """Its cells, or some spread evenly if they are many. A costly rule looks at the rest only if these fail."""
+        return self.cells[:: max(len(self.cells) // _SAMPLE, 1)]
 
     def references_at(self, key: Key) -> list[Reference]:
         down, across = key[1] - self.anchor[1], key[2] - self.anchor[2]

@@ -10,7 +10,7 @@ from modelgen.audit.sums import is_plain_sum, terms
 from modelgen.reader import Key, quote_sheet
 from modelgen.reader.recalc import Formula
 
-_MOST_TERMS = 1_000
+_MOST_TERMS = 400
 
 
 @rule(
@@ -20,21 +20,21 @@ _MOST_TERMS = 1_000
     good="B7 is =SUM(B4:B6).",
 )
 def find(context: Context) -> Iterator[Fault]:
-    sums = {shape for shape in context.shapes if {"+", "SUM("} & set(shape.outline) and _may_be_sum(shape.outline)}
-    sums = {shape for shape in sums if shape.tree and is_plain_sum(shape.tree)}
-    for block in context.blocks:
-        if block.shape not in sums or not _repeats(context, block.area.first)[0]:
+    for shape in context.shapes:
+        if {"+", "SUM("}.isdisjoint(shape.outline) or not _may_be_sum(shape.outline):
             continue
-        repeats = {key: found for key in block.cells if (found := _repeats(context, key))[0]}
-        twice, through = repeats[block.area.first]
+        if not any(_repeats(context, key)[0] for key in shape.sample):
+            continue
+        repeats = {key: found for key in shape.cells if (found := _repeats(context, key))[0]}
+        first, (twice, through) = next(iter(repeats.items()))
         fix = {key: _mended(context, key, cells) for key, (cells, _) in repeats.items()}
         cause = f"directly and through {context.describe(through)}" if through else "by naming it twice"
         yield Fault(
             "error" if any(context.number(cell) for cells, _ in repeats.values() for cell in cells) else "warning",
             list(repeats),
-            f"{context.describe(list(repeats))} has {context.content(block.area.first)}, which counts "
+            f"{context.describe(list(repeats))} has {context.content(first)}, which counts "
             f"{context.describe([cell for cell in twice if cell[0] == twice[0][0]])} twice: {cause}. "
-            f"Expected {quote(fix[block.area.first])}.",
+            f"Expected {quote(fix[first])}.",
             fix,
         )
 

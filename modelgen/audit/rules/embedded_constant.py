@@ -52,7 +52,7 @@ def _assumptions(shape: Shape) -> list[float]:
         for node in shape.tree.walk()
         if node.kind == "operator" or (node.kind == "function" and node.value in _RATE_TAKERS)
         for arg in node.args
-        if arg.kind == "number" and node.value not in ("=", "<>")
+        if arg.kind == "number" and node.value not in ("=", "<>") and node.args[0] != Node("number", 10.0)
     ]
     return [number for number in dict.fromkeys(numbers) if number not in _PLAIN]
 

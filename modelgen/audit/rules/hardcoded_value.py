@@ -120,6 +120,8 @@ def _is_beyond_chance(expected: Expectation) -> bool:
     context, typed = expected.context, expected.context.number(expected.target)
     if not typed or _digits(typed) < 3 or expected.lacks_inputs or expected.is_link or not expected.moving:
         return False
+    if any(area.height * area.width > _LONGEST_RUN * 4 for area in expected.moving):
+        return False
     if context.labels.is_period(expected.target) or _ACTUALS.search(context.labels.heading(expected.target)):
         return False
     inputs = [

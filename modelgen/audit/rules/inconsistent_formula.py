@@ -86,7 +86,7 @@ def _oddities(context: Context, strip: Strip, source: Key, run: list[Key], touch
     for key in run:
         crosswise = context.strips.copies(key, not strip.across)
         # A slip can line up by chance with the formulas across from it, so within a pattern only true copies count.
-        if touching == 2 and pattern.steps is None:
+        if touching == 2 and crosswise <= 3:
             crosswise = min(crosswise, len(context.shape_of[key].cells))
         company = Company(len(strip.pattern_of[key].cells), crosswise, touching)
         if company.crosswise >= len(pattern.cells) or (company.crosswise > 3 and touching < 2):
@@ -121,7 +121,8 @@ def _is_fault(expected: Expectation, change: Difference, company: Company) -> bo
         recurs = not expected.pattern.is_solid and company.along == 1 and not expected.lacks_inputs
         return recurs and change.kind in ("reference", "range", "constant") and not expected.is_before
     gathers = totals_its_strip(context, key, across) and not totals_its_strip(context, expected.source, across)
-    if gathers and (change.kind in ("other", "terms") or (change.distance > _SLIP and company.touching < 2)):
+    may_be_total = company.touching < 2 or context.shape_of[key].functions == {"SUM"}
+    if gathers and (change.kind in ("other", "terms") or (change.distance > _SLIP and may_be_total)):
         return alone and _is_wrong_corner(expected)
     if change.kind == "other":
         return alone and company.touching == 2 and _is_stranger(expected)
@@ -129,11 +130,20 @@ def _is_fault(expected: Expectation, change: Difference, company: Company) -> bo
         return company.touching == 2 or (company.touching == 1 and company.along == 1)
     if not alone:
         is_island = company.touching == 2 and expected.support > 2 * max(company.along, company.crosswise)
-        is_island = is_island and not (expected.is_link and change.distance > _SLIP)
+        is_island = is_island and not (expected.is_link and (change.distance > _SLIP or not across))
         return not expected.lacks_inputs and (is_island or (company.touching > 0 and _is_copied_slip(expected, change)))
+    if not across and change.kind in ("reference", "range") and _is_another_item(expected, change):
+        return False
     if expected.is_inside:
         return company.touching == 2 or (not expected.is_link and change.kind != "number")
     return company.touching > 0 and _is_fault_at_end(expected, change)
+
+
+def _is_another_item(expected: Expectation, change: Difference) -> bool:
+    """Down a column, a formula that was deliberately pointed far away belongs to another kind of line."""
+    anchors = _anchors(expected.context, expected.target)
+    is_pinned = sum(map(sum, anchors)) > sum(map(sum, _anchors(expected.context, expected.source)))
+    return change.distance > _SLIP and (is_pinned or expected.lacks_inputs)
 
 
 def _is_copied_slip(expected: Expectation, change: Difference) -> bool:

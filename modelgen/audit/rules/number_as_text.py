@@ -8,6 +8,7 @@ from modelgen.errors import ModelgenError
 from modelgen.reader import Key
 
 _LIKE_A_NUMBER = re.compile(r"[\s'(+\-−$€£₹]*(?!0\d)\d[\d,.\s]*(?<!\.)[\s%)$€]*")
+_READERS_TRIED = 12
 _OPERATORS = frozenset("+-*/^")
 _YEAR = re.compile(r"\s*(19|20)\d\d\s*")
 _SKIP_TEXT = frozenset({*AGGREGATES, "NPV", "IRR", "SUMPRODUCT"}) - {"COUNTA"}
@@ -29,7 +30,7 @@ def find(context: Context) -> Iterator[Fault]:
                 continue
             if _YEAR.fullmatch(text) and not _is_among_numbers(context, key):
                 continue
-            readers = [one for one in context.graph.dependents(key) if one in context.shape_of]
+            readers = [one for one in context.graph.some_dependents(key, _READERS_TRIED) if one in context.shape_of]
             if total := next((one for one in readers if _skips(context, one, key)), None):
                 skipped.setdefault(total, []).append(key)
             elif any(_OPERATORS.intersection(context.shape_of[one].outline) for one in readers) or _is_among_numbers(

@@ -14,7 +14,6 @@ from modelgen.reader.recalc import Formula
 
 # Further than this from its range, a total is no longer taken to close the list.
 _FURTHEST = 12
-_SAMPLE = 8
 
 
 class Gap(NamedTuple):
@@ -33,8 +32,7 @@ def find(context: Context) -> Iterator[Fault]:
     for shape in context.shapes:
         if shape.functions.isdisjoint(AGGREGATES) or shape.tree is None or not any(_ranges(shape.tree)):
             continue
-        sample = shape.cells[:: max(len(shape.cells) // _SAMPLE, 1)]
-        if len(shape.cells) > 5 * _SAMPLE and not any(_gap(context, key) for key in sample):
+        if not any(_gap(context, key) for key in shape.sample):
             continue
         if gaps := {key: gap for key in shape.cells if (gap := _gap(context, key))}:
             first, gap = next(iter(gaps.items()))
@@ -92,8 +90,9 @@ class _Total:
 
     def _slides(self) -> bool:
         """A window that moves or grows along its own line is meant to leave cells out."""
-        pattern = self.context.strips.through(self.key, self.across).pattern_of.get(self.key)
-        return bool(pattern and any(stepped(self.key, step, self.across) in pattern.cells for step in (-1, 1)))
+        pattern_of = self.context.strips.through(self.key, self.across).pattern_of
+        beside = [pattern_of.get(stepped(self.key, step, self.across)) for step in (-1, 1)]
+        return self.key in pattern_of and pattern_of[self.key] in beside
 
     def _omitted_in_line(self) -> list[Key]:
         between = [stepped(self.last, steps, self.across) for steps in range(1, self.distance)]
@@ -153,7 +152,7 @@ class _Total:
         if not self.across:
             return True
         headings = (self.labels.heading(key).lower() for key in (self.area.first, self.last, cell))
-        first, last, own = (set(re.findall(r"[^\W\d]{3,}", heading)) for heading in headings)
+        first, last, own = (set(re.findall(r"\b[^\W\d]{3,4}", heading)) for heading in headings)
         return self.labels.number_format(cell) == self.labels.number_format(self.last) and first & last <= own
 
     def _is_summed_elsewhere(self, cell: Key) -> bool:

@@ -57,6 +57,7 @@ def test_faults_are_found_at_the_ends_in_runs_and_down_columns(change, cells):
         pytest.param({"B6:H6": "=SUM(B3:B4)", "E6": "=E4+E3"}, id="the same sum"),
         pytest.param({"B7": "=B6", "C7:H7": "=B7+C6"}, id="a running total"),
         pytest.param({"B7": "=B1", "C7:H7": "=B8", "B8:H8": "=B7-B4"}, id="an opening balance"),
+        pytest.param({"K1:L5": 3, "J1:J5": "=SUM(K1:L1)", "J3": "=SUM($B$6:$H$6)"}, id="another line's total"),
         pytest.param({"I6": "=SUM(B6:H6)"}, id="a total"),
         pytest.param({"B7": "=B6-B1", "C7:H7": "=C6"}, id="an outlay in the first year"),
         pytest.param({"B7:G7": "=B6", "H7": "=H6+B1"}, id="a final value"),

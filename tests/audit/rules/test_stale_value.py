@@ -44,6 +44,11 @@ def test_a_function_that_only_the_thorough_engine_has_is_matched():
     assert counts({"A1": Saved("=VDB(2400,300,10,0,1)", 480)})[:4] == (1, 1, 0, 0)
 
 
+def test_rounding_that_is_handed_down_is_no_difference():
+    sheet = {"A1": 1e12, "A2": Saved("=A1-1E12", 1e-4), "A3": Saved("=ABS(A2)", 1e-4)}
+    assert counts(sheet)[:4] == (2, 2, 0, 0)
+
+
 def test_rounding_left_by_cancelling_is_no_difference():
     assert counts({"A1": 1e12, "A2": 1e12, "A3": Saved("=A1-A2", 1e-4)})[:4] == (1, 1, 0, 0)
 
