@@ -2,11 +2,11 @@
 
 import gc
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from modelgen.audit.config import Config, read_config
 from modelgen.audit.context import Context, quote
@@ -20,6 +20,9 @@ from modelgen.reader.formats import SUFFIXES
 from modelgen.reader.recalc.guarded import GuardedEngines
 from modelgen.reader.recalc.worker import Worker, WorkerError
 
+if TYPE_CHECKING:
+    from modelgen.cases.case_file import CaseSource
+
 PathLike = str | os.PathLike[str]
 
 
@@ -32,6 +35,9 @@ class _Plan(NamedTuple):
 def audit(
     paths: PathLike | Iterable[PathLike],
     *,
+    against: "CaseSource | None" = None,
+    overrides: Mapping[str, object] | None = None,
+    mapping: PathLike | None = None,
     recalculate: bool = True,
     rules: Iterable[str] = (),
     ignore: Iterable[str] = (),
@@ -43,10 +49,20 @@ def audit(
 
     `rules` names the only rules to run, and `ignore` those to leave out. `config` is a TOML file that can say
     the same, and accept findings. `jobs` is how many files are audited at once: by default, one for each core.
+
+    `against` is a case to cross-check each workbook with, `overrides` sets its inputs, and `mapping` is a TOML file
+    that says which of the sheet's rows is which of the model's.
     """
     if jobs is not None and jobs < 1:
         raise ModelgenError(f"jobs is {jobs}. Give 1 or more.")
     settings = (Config() if config is None else read_config(Path(config))).overridden(_tuple(rules), _tuple(ignore))
+    if against is not None:
+        from modelgen.audit.against import Against
+
+        check = Against(against, overrides, mapping)
+        checks, jobs = (*checks, check), jobs if check.can_go_to_a_worker else 1
+    elif overrides or mapping:
+        raise ModelgenError("Overrides and a mapping file need a case to compare with. Add --against CASE.")
     plan = _Plan(settings, recalculate, tuple(checks))
     files = find_workbooks([paths] if isinstance(paths, str | os.PathLike) else paths)
     jobs = min(jobs or _cores(), len(files))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from modelgen.audit import Audit, audit
 from modelgen.audit.reports.terminal import describe_file
-from modelgen.cli.arguments import BAD_INPUT, FAILED, FINE, add_json
+from modelgen.cli.arguments import BAD_INPUT, FAILED, FINE, add_json, add_overrides, assignments
 from modelgen.cli.output import print_json, print_table, say, warn
 from modelgen.errors import ModelgenError
 
@@ -16,6 +16,9 @@ _UNWRAPPED = 100_000
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE", help="workbooks, or folders of them")
+    add("--against", metavar="CASE", help="cross-check each workbook with this template or case file")
+    add_overrides(parser)
+    add("--mapping", type=Path, metavar="PATH", help="a TOML file that says which row is which, for --against")
     add("--html", type=Path, metavar="PATH", help="write a web page of the findings")
     add("--annotate", type=Path, metavar="PATH", help="write a marked copy; for several files, name a folder")
     add("--no-recalc", dest="recalculate", action="store_false", help="trust the saved values")
@@ -29,6 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def command(
     files: list[Path],
+    against: str | None,
+    overrides: list[str],
+    mapping: Path | None,
     html: Path | None,
     annotate: Path | None,
     recalculate: bool,
@@ -41,7 +47,17 @@ def command(
 ) -> int:
     if html and html.suffix.lower() not in (".html", ".htm"):
         raise ModelgenError(f"--html {html}: the page's name must end in .html. Choose another name.")
-    report = audit(files, recalculate=recalculate, rules=rules, ignore=ignore, config=config, jobs=jobs)
+    report = audit(
+        files,
+        against=against,
+        overrides=assignments(overrides),
+        mapping=mapping,
+        recalculate=recalculate,
+        rules=rules,
+        ignore=ignore,
+        config=config,
+        jobs=jobs,
+    )
     for file in report.files:
         for message in [file.error] if file.error else [f"{file.path}: {warning}" for warning in file.warnings]:
             warn(message)

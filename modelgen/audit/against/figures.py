@@ -1,0 +1,129 @@
+"""What a person's workbook offers for matching: series under its timelines, and single figures."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from modelgen.audit.context import Context
+from modelgen.audit.finance.lines import means_nothing, step
+from modelgen.audit.finance.timelines import Timeline, Timelines, filled_places, key_at, line_of
+from modelgen.reader import Key
+
+_MOST_FIGURES = 2_000
+_LONGEST_GAP = 12
+"""So many empty lines end a table."""
+_UNIT = re.compile(
+    r"[\W\d]*(in )?(rs|inr|usd|eur|cr|crores?|la[ck]h?s?|mn?|millions?|[kmg]wh|units?|years?|/|\W)*\W*", re.I
+)
+
+
+class Figures(NamedTuple):
+    """A series, with a cell for each period of its `timeline`; or one figure, with no timeline.
+
+    `texts` is all that stands before it, the label first.
+    """
+
+    texts: tuple[str, ...]
+    cells: tuple[Key, ...]
+    timeline: Timeline | None = None
+
+    @property
+    def label(self) -> str:
+        return self.texts[0] if self.texts else ""
+
+
+def find_figures(context: Context) -> list[Figures]:
+    timelines = _outermost(list(Timelines(context).everywhere()))
+    series = [one for timeline in timelines for one in _series_under(context, timeline, timelines)]
+    taken = {key for one in series for key in one.cells}
+    taken |= {timeline.key(place) for timeline in timelines for place in timeline.periods}
+    singles = [one for one in _single_figures(context) if one.cells[0] not in taken]
+    return series[:_MOST_FIGURES] + singles[:_MOST_FIGURES]
+
+
+def _outermost(timelines: list[Timeline]) -> list[Timeline]:
+    """Without those that lie within another's table and count something else, such as years in operation."""
+
+    def lies_within(inner: Timeline, outer: Timeline) -> bool:
+        if (inner.sheet, inner.across) != (
+            outer.sheet,
+            outer.across,
+        ) or not inner.periods.keys() <= outer.periods.keys():
+            return False
+        gap = inner.line - outer.line
+        if len(inner.periods) == len(outer.periods):
+            return 0 < abs(gap) <= 2 and (inner.kind != "count", inner.line) > (outer.kind != "count", outer.line)
+        place, period = next(iter(inner.periods.items()))
+        return -2 <= gap <= 2 or (
+            gap > 0 and inner.kind == "count" and period != outer.periods[place] and place > min(outer.periods)
+        )
+
+    return [one for one in timelines if not any(lies_within(one, other) for other in timelines if other is not one)]
+
+
+def _series_under(context: Context, timeline: Timeline, timelines: list[Timeline]) -> Iterator[Figures]:
+    rivals = [
+        other.line
+        for other in timelines
+        if (other.sheet, other.across) == (timeline.sheet, timeline.across)
+        and other.line > timeline.line
+        and other.periods.keys() & timeline.periods.keys()
+    ]
+    end, last = min(rivals, default=float("inf")), timeline.line
+    lines = {
+        line
+        for place in timeline.periods
+        for line in filled_places(context, timeline.sheet, not timeline.across, place)
+    }
+    counters = Timelines(context)
+    for line in sorted(line for line in lines if timeline.line < line < end):
+        if line - last > _LONGEST_GAP:
+            return
+        last = line
+        cells = tuple(timeline.key(place, line) for place in timeline.periods)
+        numbers = [key for key in cells if context.number(key) is not None]
+        is_words = sum(not means_nothing(context.value(key)) for key in cells) > 2 * len(numbers)
+        is_counter = any(
+            one.periods.keys() <= timeline.periods.keys() and len(one.periods) > len(cells) / 2
+            for one in counters.along(timeline.sheet, timeline.across, line)
+        )
+        if numbers and not is_words and not is_counter and not _is_a_result(context, cells, numbers):
+            yield Figures(_texts_before(context, cells[0], timeline.across), cells, timeline)
+
+
+def _is_a_result(context: Context, cells: tuple[Key, ...], numbers: list[Key]) -> bool:
+    """Whether a lone figure only happens to stand under a period, as an NPV under year 0 does."""
+    if len(numbers) > 2:
+        return False
+    across = cells[0][1] == cells[1][1]
+    beside = context.value(step(numbers[0], True, -1))
+    if not across:
+        return isinstance(beside, str) and not means_nothing(beside)
+    labels = " ".join(_texts_before(context, numbers[0], True)).lower()
+    sums_up = any(not area.is_cell for area in context.areas(numbers[0]))
+    return sums_up or bool(re.search(r"npv|irr\b|present (value|worth)|rate\b|payback|\bcrf\b", labels))
+
+
+def _texts_before(context: Context, key: Key, across: bool) -> tuple[str, ...]:
+    """The texts that head a line, nearest first, but with units and serial numbers last."""
+    sheet, line, start = key[0], line_of(key, across), key[2] if across else key[1]
+    texts: list[str] = []
+    for place in [place for place in filled_places(context, sheet, across, line) if place < start][::-1][:5]:
+        value = context.value(key_at(sheet, across, line, place))
+        if isinstance(value, str) and not means_nothing(value):
+            texts.append(" ".join(value.split()))
+        elif texts and not _UNIT.fullmatch(texts[-1][:40]):
+            break
+    return tuple(sorted(texts, key=lambda text: bool(_UNIT.fullmatch(text[:40]))))
+
+
+def _single_figures(context: Context) -> Iterator[Figures]:
+    for name, sheet in context.book.sheets.items():
+        for position in sorted(sheet.cells):
+            key = (name, *position)
+            if context.number(key) is None:
+                continue
+            texts = _texts_before(context, key, True) or _texts_before(context, key, False)[:1]
+            unit = context.value(step(key, True))
+            if texts:
+                yield Figures((*texts, unit) if isinstance(unit, str) else texts, (key,))
