@@ -36,12 +36,21 @@ def csv_of_columns(columns: Mapping[str, Any]) -> bytes:
 
 def _stretches(columns: Sequence[Any]) -> Iterator[list[bytes]]:
     """The fields of each row: for a list alone, and for neighbouring arrays together."""
-    for are_numbers, run in groupby(columns, lambda values: isinstance(values, np.ndarray)):
-        if are_numbers:
-            written = orjson.dumps(np.column_stack(list(run)), option=orjson.OPT_SERIALIZE_NUMPY)
-            yield written.replace(b".0,", b",").replace(b".0]", b"]").replace(b"null", b"")[2:-2].split(b"],[")
-        else:
+    for kind, run in groupby(columns, _kind):
+        if kind == "list":
             yield from map(_fields, run)
+            continue
+        written = orjson.dumps(np.column_stack(list(run)), option=orjson.OPT_SERIALIZE_NUMPY)
+        if kind == "mixed":
+            written = written.replace(b".0,", b",").replace(b".0]", b"]").replace(b"null", b"")
+        yield written[2:-2].split(b"],[")
+
+
+def _kind(values: Any) -> str:
+    """Fractions alone need no tidying, and they are most of the text."""
+    if not isinstance(values, np.ndarray):
+        return "list"
+    return "fractions" if (values > np.floor(values)).all() else "mixed"
 
 
 def _fields(values: Sequence[Any]) -> list[bytes]:

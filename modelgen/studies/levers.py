@@ -85,6 +85,8 @@ class Lever:
         unit, bounds = (self.unit._replace(whole=False), Limits(at_least=0)) if as_size else (self.unit, self.limits)
         relative = _OF_BASE.fullmatch(raw.strip()) if isinstance(raw, str) else None
         if relative is None:
+            if isinstance(raw, str) and raw.strip().endswith("%") and not unit.percent:
+                raise ModelgenError(f'{place} is {quoted(raw)}. For a share of the case\'s value, add "of base" to it.')
             return float(read_figure(raw, unit, bounds, place))
         if math.isnan(self.base):
             raise ModelgenError(f"{place} is {quoted(str(raw))}, but the case leaves {self.name} empty. Give a number.")
@@ -130,7 +132,7 @@ def shown_closely(value: float, unit: Unit, case: Case, digits: int = 7) -> str:
     if not math.isfinite(value) or not size:
         return figure(value, unit, case.grouping)
     if not 1e-6 <= size < 1e15:
-        return f"{math.copysign(size, value):.3g}".replace("-", "−", value < 0) + "%" * unit.percent
+        return f"{'−' if value < 0 else ''}{size:.3g}{'%' * unit.percent}"
     decimals = len(f"{size:.{max(0, digits - 1 - math.floor(math.log10(size)))}f}".partition(".")[2].rstrip("0"))
     return figure(value, unit, case.grouping, max(decimals, unit.decimals))
 

@@ -18,8 +18,8 @@ from modelgen.language.inputs import Choice, InputValue, Switch, Yearly
 from modelgen.language.presentation import Decision
 from modelgen.language.spec import Quantity, Spec
 
-# Of one row of the model in one evaluation: few enough to stay in the processor's cache.
-_FIGURES_AT_ONCE = 60_000
+# Of one row of the model in one evaluation. Fewer cost more Python, and more outgrow the processor's cache.
+_FIGURES_AT_ONCE = 128_000
 
 
 class Outcomes(NamedTuple):

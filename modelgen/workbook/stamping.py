@@ -4,8 +4,8 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from html import escape, unescape
 from typing import NamedTuple
-from xml.sax.saxutils import escape, unescape
 
 import numpy as np
 import orjson
@@ -155,7 +155,7 @@ class Template:
         size = sum(abs(value) >= bound for bound in bounds) if isinstance(value, float) else 0
         style = self._styles[hole.cell.style][size]
         if isinstance(value, str) or value is None:
-            kind, text = b' t="str"' if value else b"", escape(value or "").encode() if hole.takes_text else b"0"
+            kind, text = b' t="str"' if value else b"", _in_xml(value or "") if hole.takes_text else b"0"
         elif isinstance(value, bool):
             kind, text = b' t="b"', b"%d" % value
         else:
@@ -167,7 +167,7 @@ class Template:
         start = b'%s<c r="%s" s="%d"' % (hole.before, hole.address, style)
         if not value:
             return start, b"/>"
-        words = escape(_LOOKS_ESCAPED.sub("_x005F_", value)).encode()
+        words = _in_xml(_LOOKS_ESCAPED.sub("_x005F_", value))
         return start, b' t="inlineStr"><is><t xml:space="preserve">%s</t></is></c>' % words
 
 
@@ -176,7 +176,11 @@ def has_tag(workbook: bytes, tag: str) -> bool:
 
 
 def _identifier(tag: str) -> bytes:
-    return f"<dc:identifier>{escape(tag)}</dc:identifier>".encode()
+    return b"<dc:identifier>%s</dc:identifier>" % _in_xml(tag)
+
+
+def _in_xml(text: str) -> bytes:
+    return escape(text, quote=False).encode()
 
 
 def _filled(name: str, part: Member | _Stencil, pieces: list[bytes]) -> Member:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 # Below this many rows there is nothing to gain.
 LEAST_ROWS = 500
-_NOT_IN_A_NUMBER = re.compile(r"[^-+0-9.eE,]|[eE][-+]?[0-9]{3}")
+_IN_A_NUMBER = b"0123456789.-+eE"
 _PLAIN_NAMES = re.compile(r"[\w\-./#&+() \n]*")
 _SUMMING_UP = re.compile(r"total|sum|gesamt|average", re.IGNORECASE)
 
@@ -89,9 +89,9 @@ def _table(
 
 def _numbers(cells: list[str] | Array, grid: Grid) -> Array:
     if isinstance(cells, list):
-        if grid.delimiter is None or _NOT_IN_A_NUMBER.search(",".join(cells)):
+        if grid.delimiter is None or "".join(cells).encode().translate(None, _IN_A_NUMBER):
             raise ValueError("not plain numbers")
-        cells = np.array([cell or "nan" for cell in cells], dtype=float)
+        cells = np.fromiter(map(float, cells if all(cells) else [cell or "nan" for cell in cells]), float)
     if np.isinf(cells).any():
         raise ValueError("not finite")
     return cells + 0.0

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import suppress
 from itertools import islice
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from modelgen import __version__
@@ -40,7 +40,7 @@ class Pool:
 
 class _Elsewhere(Pool, ABC):
     def __init__(self, source: ModelSource) -> None:
-        self._source = source
+        self._source, self._finished = source, SimpleQueue[Any]()
 
     def map(
         self, work: Callable[[Task], Product], tasks: Iterable[Task]
@@ -50,10 +50,11 @@ class _Elsewhere(Pool, ABC):
         while True:
             # Only a few tasks are out at a time, so that memory doesn't grow with the batch.
             for task in islice(waiting, max(0, 2 * self._workers() + 1 - len(running))):
-                running[self._submit(self._packed(work, task))] = task
+                running[future := self._submit(self._packed(work, task))] = task
+                future.add_done_callback(self._finished.put)
             if not running:
                 return
-            future, product = self._first_done(list(running))
+            future, product = self._next_product()
             yield running.pop(future), product
 
     def _packed(self, work: Callable[[Task], Product], task: Task) -> bytes:
@@ -86,7 +87,7 @@ class _Elsewhere(Pool, ABC):
     def _submit(self, packed: bytes) -> Any: ...
 
     @abstractmethod
-    def _first_done(self, running: list[Any]) -> tuple[Any, Any]: ...
+    def _next_product(self) -> tuple[Any, Any]: ...
 
 
 class Processes(_Elsewhere):
@@ -112,12 +113,11 @@ class Processes(_Elsewhere):
     def _submit(self, packed: bytes) -> Any:
         return self._threads.submit(self._attempt, packed)
 
-    def _first_done(self, running: list[Any]) -> tuple[Any, Any]:
-        # Without a timeout, Windows would not let Ctrl-C through.
-        while not (done := futures.wait(running, 0.5, futures.FIRST_COMPLETED).done):
-            pass
-        future = done.pop()
-        return future, future.result()
+    def _next_product(self) -> tuple[Any, Any]:
+        while True:
+            with suppress(Empty):  # Without a timeout, Windows would not let Ctrl-C through.
+                future = self._finished.get(timeout=0.5)
+                return future, future.result()
 
     def _attempt(self, packed: bytes) -> Any:
         worker, failure = self._idle.get(), WorkerError("was stopped")
@@ -162,14 +162,16 @@ class Cluster(_Elsewhere):
     def _submit(self, packed: bytes) -> Any:
         return self._client.submit(_unpack_and_work, __version__, packed, pure=False)
 
-    def _first_done(self, running: list[Any]) -> tuple[Any, Any]:
+    def _next_product(self) -> tuple[Any, Any]:
         while True:
             try:
-                future = self._dask.wait(running, _SECONDS_WITHOUT_WORKERS, "FIRST_COMPLETED").done.pop()
+                future = self._finished.get(timeout=_SECONDS_WITHOUT_WORKERS)
                 return future, future.result(_SECONDS_WITHOUT_WORKERS)
             except self._dask.KilledWorker:
                 return future, WorkerError("kept dying")
-            except TimeoutError:
+            except TimeoutError:  # Its worker died between finishing it and handing it over.
+                future.add_done_callback(self._finished.put)
+            except Empty:
                 if not self._workers():
                     raise self._stranded(f"has had no worker for {_SECONDS_WITHOUT_WORKERS} s") from None
             except (futures.CancelledError, OSError):

@@ -1,0 +1,109 @@
+import json
+
+import openpyxl
+import pytest
+
+import modelgen
+from modelgen import ModelgenError, sensitivity
+from modelgen.reader.recalc import load_engine
+from modelgen.studies.snapshots import MOVED, UNMOVED
+from tests import support
+from tests.support import TEMPLATES, editing, named_cells
+
+
+def test_the_tornado_and_the_table_by_hand(kiosk):
+    study = sensitivity(kiosk)
+    bars = [(bar.input, bar.low, bar.high, bar.at_low, bar.at_high, bar.swing) for bar in study.tornado]
+    assert bars == [("sales", 90, 110, 300, 500, 200), ("rent", 54, 66, 460, 340, 120), ("years", 9, 11, 360, 440, 80)]
+    assert (study.base, study.to_frame().loc["rent", "swing"]) == (400, 120)
+    table = study.two_way.to_frame()
+    assert (table.index.name, table.columns.name, table.shape) == ("sales", "rent", (5, 5))
+    assert all(table.loc[sales, rent] == 10 * (sales - rent) for sales in table.index for rent in table.columns)
+
+
+def test_each_point_is_a_full_run():
+    words = (
+        "--result",
+        "irr",
+        "--vary",
+        "tax_rate=20%:35%",
+        "--two-way",
+        "final_year=13:16:3",
+        "capex[0]=200 Cr; 250 Cr",
+    )
+    study = json.loads(support.modelgen("sensitivity", "wind-farm", *words, "--json").stdout)
+    assert study["tornado"][0]["at_high"] == pytest.approx(modelgen.run("wind-farm", {"tax_rate": 0.35}).results["irr"])
+    corner = modelgen.run("wind-farm", {"final_year": 16, "capex": [200e7, 525e7, 112.5e7]})
+    assert study["two_way"]["results"][1][0] == pytest.approx(corner.results["irr"])
+
+
+def test_the_case_file_gives_the_settings(kiosk):
+    with kiosk.open("a") as file:
+        file.write('[sensitivity]\nresult = "sales_a_head"\ninputs = { staff = [0, "200% of base"] }\n')
+    study = sensitivity(kiosk)
+    assert (study.tornado[0].at_low, study.tornado[0].at_high, study.two_way) == (None, 50, None)
+    assert "With staff at 0.00 there is no result" in study.warnings[0]
+
+
+def test_a_swing_stops_at_the_inputs_limit():
+    (bar,) = sensitivity("wind-farm", vary=["first_year_output"], swing="50%").tornado
+    assert (bar.low, bar.high) == (0.4, 1)
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_every_template_has_something_to_show(template):
+    study = sensitivity(template)
+    assert study.tornado[0].swing > 0
+    assert json.dumps(study.to_dict(), allow_nan=False) and "<table>" in study._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"vary": ["closure_cost"]}, "is 0 or empty"),
+        ({"vary": ["capex=1"]}, "a low and a high"),
+        ({"swing": 10}, "would be 1000%"),
+        ({"two_way": ["capex", "capex"]}, "two different inputs"),
+        ({"two_way": ["capex", "initial_price=0:999:1"]}, "more than 100 values"),
+        ({"result": "nvp"}, 'Did you mean "npv"'),
+    ],
+)
+def test_bad_requests(options, words):
+    with pytest.raises(ModelgenError, match=words):
+        sensitivity("wind-farm", **options)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    study = sensitivity("wind-farm", output=tmp_path_factory.mktemp("snapshot"))
+    assert study.workbook.ok
+    return study.workbook.path
+
+
+class TestTheSnapshot:
+    def test_it_has_a_chart_and_still_verifies(self, path):
+        assert len(openpyxl.load_workbook(path)["Sensitivity"]._charts) == 1
+        assert modelgen.verify(path).ok
+
+    @pytest.mark.parametrize(
+        ("name", "entry", "typed", "says"),
+        [
+            ("initial_price", 0, 3, UNMOVED),
+            ("initial_price", 0, 3.01, MOVED),
+            ("capex", 1, 5e9, MOVED),
+            ("capex", 3, 1, MOVED),
+            ("reinvestment_rate", 0, 0, MOVED),
+            ("closure_cost", 0, None, MOVED),
+            ("carry_losses_forward", 0, True, MOVED),
+        ],
+    )
+    def test_a_live_cell_says_when_inputs_have_moved(self, path, tmp_path, name, entry, typed, says):
+        with editing(path, tmp_path / "edited.xlsx") as workbook:
+            named_cells(workbook, f"in_{name}")[entry].value = typed
+        [values] = load_engine("formualizer").recalculate((tmp_path / "edited.xlsx").read_bytes())
+        assert values.get("Sensitivity", 2, 1) == says
+
+    @pytest.mark.libreoffice
+    def test_libreoffice_finds_it_unmoved(self, path):
+        [values] = load_engine("libreoffice").recalculate(path.read_bytes())
+        assert values.get("Sensitivity", 2, 1) == UNMOVED
