@@ -36,5 +36,7 @@ def assignments(texts: Iterable[str], option: str = "--set") -> dict[str, str]:
         name, equals, value = text.partition("=")
         if not equals or not name.strip():
             raise ModelgenError(f"{option} {text}: write it as NAME=VALUE, with no space around the = sign.")
-        pairs[name.strip()] = value.strip()
+        value = value.strip()
+        is_quoted = value[:1] in ('"', "'") and value.find(value[0], 1) == len(value) - 1  # as in a case file
+        pairs[name.strip()] = value[1:-1] if is_quoted else value
     return pairs

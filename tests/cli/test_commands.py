@@ -26,7 +26,7 @@ def test_a_console_without_unicode():
 
 
 def test_run_as_json(capsys, tmp_path):
-    assert run_command(["run", "wind-farm", "--json", "--set", "tax_credit_rate=30%"]) == 0
+    assert run_command(["run", "wind-farm", "--json", "--set", 'tax_credit_rate="30%"']) == 0
     printed = json.loads(capsys.readouterr().out)
     assert printed.keys() >= {"model", "inputs", "results", "rows", "scenarios", "warnings"}
     assert (printed["inputs"]["tax_credit_rate"], printed["results"]["irr"]) == (0.3, None)
