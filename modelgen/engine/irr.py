@@ -16,10 +16,54 @@ _NOISE = 1e-13
 _TOUCHING = 1e-13
 _PRECISION = 1e-9  # of a Newton step; the error left after it is about its square
 _MAX_STEPS = 200
+_MANY_CASES, _QUICK_STEPS = 500, 14
 
 
 def all_roots(flows: Floats) -> Floats:
     """For flows shaped (periods, cases), the rates shaped (roots, cases): rising, and padded with NaN."""
+    if flows.shape[1] < _MANY_CASES:
+        return _every_root(flows)
+    only = _only_root(flows)
+    if not (left := np.isnan(only)).any():
+        return only[None]
+    found = _every_root(flows[:, left])
+    roots = np.vstack([only, np.full((len(found) - 1, len(only)), np.nan)])
+    roots[:, left] = found
+    return roots
+
+
+def _only_root(flows: Floats) -> Floats:
+    """A short cut, ten times as quick, for flows that change sign once; NaN for the rest, and where it doesn't settle.
+
+    By Descartes' rule such a flow has one root, so any on which Newton's method settles is that one.
+    """
+    noise = _NOISE * np.maximum(flows.max(axis=0), -flows.min(axis=0))
+    gained, lost, recovers, relapses = np.zeros((4, flows.shape[1]), dtype=bool)
+    for flow in flows:
+        gain, loss = flow > noise, flow < -noise
+        recovers |= gain & lost
+        relapses |= loss & gained
+        gained |= gain
+        lost |= loss
+    once = recovers != relapses
+    factor, step = np.full(len(once), 1 / 1.1), np.ones(len(once))
+    with np.errstate(all="ignore"):
+        for _ in range(_QUICK_STEPS):
+            if not (once & (np.abs(step) > _PRECISION)).any():
+                break
+            value, slope = np.zeros((2, len(once)))
+            for flow in flows[::-1]:
+                slope *= factor
+                slope += value
+                value *= factor
+                value += flow
+            factor -= (step := np.clip(value / slope, -0.1, 0.2))
+        # Far from 0%, a flow that is only noise could move the root.
+        settled = once & (np.abs(step) <= _PRECISION) & (np.abs(np.log(factor)) * len(flows) < 14)
+        return np.where(settled, np.where(np.abs(factor - 1) < 1e-13, 0.0, 1 / factor - 1), np.nan)
+
+
+def _every_root(flows: Floats) -> Floats:
     with np.errstate(all="ignore"):
         sizes = np.abs(flows)
         counted = sizes > _NOISE * sizes.max(axis=0)

@@ -2,17 +2,15 @@
 
 import math
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from modelgen import limits
 from modelgen.cases.case import Case
 from modelgen.cases.case_file import CaseSource, Overrides, load_case
-from modelgen.cases.numbers import quoted
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
@@ -20,10 +18,11 @@ from modelgen.language.figures import figure
 from modelgen.language.spec import Quantity
 from modelgen.language.units import COUNT, FRACTION, Limits
 from modelgen.studies.distributions import draw, read_correlations, read_distribution
-from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable, shown_closely
+from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable
+from modelgen.studies.risks import Risk, caveats, read_breaches, read_loss, risks_of
 from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, settings_of
 from modelgen.studies.tables import TextTable
-from modelgen.studies.variants import Outcomes, decision_of, known_result, main_results, public_name
+from modelgen.studies.variants import known_result, main_results, public_name
 from modelgen.workbook.layout import STUDY_SHEETS
 from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan
 
@@ -32,7 +31,6 @@ if TYPE_CHECKING:
 
 _SETTINGS = ("draws", "seed", "loss", "covenants", "correlations", "inputs")
 _USUAL_DRAWS = 10_000
-_CONDITION = re.compile(r"\s*(\w+)\s*(<=|>=|<|>|≤|≥)\s*(.+?)\s*")
 _WHICH_WAY = (
     "P10 is the low figure: 10% of the draws fall below it, and 90% below P90. "
     "What a lender calls P90, exceeded nine times in ten, is P10 here."
@@ -50,16 +48,6 @@ class Spread:
     p90: float | None
     mean: float | None
     missing: float
-
-
-@dataclass(frozen=True)
-class Risk:
-    """`kind` is loss, breach or check. `error` is the standard error that so few draws leave in the `chance`."""
-
-    kind: str
-    event: str
-    chance: float
-    error: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,25 +118,6 @@ class Simulation(Study):
         )
 
 
-class _Condition(NamedTuple):
-    result: Quantity
-    sign: str
-    bound: float
-
-    def holds(self, outcomes: Outcomes) -> Array:
-        """Never where the result doesn't exist. A loan sized to a ratio meets that ratio, whatever the last digit."""
-        off = outcomes.results[self.result.name] - self.bound
-        off[np.abs(off) <= 1e-9 * abs(self.bound)] = 0
-        return {"<": off < 0, "<=": off <= 0, ">": off > 0, ">=": off >= 0}[self.sign]
-
-    def opposite(self) -> "_Condition":
-        return self._replace(sign={"<": ">=", "<=": ">", ">": "<=", ">=": "<"}[self.sign])
-
-    def words(self, case: Case) -> str:
-        side = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}[self.sign]
-        return f"{self.result.label} is {side} {shown_closely(self.bound, self.result.unit, case)}"
-
-
 def simulate(
     case: CaseSource,
     *,
@@ -184,18 +153,21 @@ def simulate(
     distributions = [read_distribution(lever, tables[lever.name], f"{place}.inputs.{lever.name}") for lever in levers]
     names = list(tables)
     matrix = read_correlations(settings.get("correlations", []), names, f"{place}.correlations")
-    loss, breaches = _loss(case, settings, place), _breaches(case, settings, place)
+    loss, breaches = read_loss(case, settings, place), read_breaches(case, settings, place)
 
     drawn = draw(distributions, matrix, count, seed)
     outcomes = outcomes_at(case, drawn)
     counted = np.delete(np.arange(count), list(outcomes.problems))
     if not len(counted):
         raise ModelgenError(f"{place}: no draw can be worked out. In the first, {outcomes.problems[0]}")
-    risks = list(_risks(case, outcomes, counted, loss, breaches))
+    risks = list(risks_of(case, outcomes, counted, loss, breaches))
     chances = {risk.kind: risk.chance for risk in risks}
     study = Simulation(
         case=case,
-        warnings=(*left_out(outcomes.problems, count, "draws are left out, as they"), *_caveats(outcomes, breaches)),
+        warnings=(
+            *left_out(outcomes.problems, count, "draws are left out, as they"),
+            *caveats(outcomes, loss, breaches),
+        ),
         draws=count,
         refused=len(outcomes.problems),
         seed=seed,
@@ -219,66 +191,6 @@ def _nothing_to_draw(case: Case) -> ModelgenError:
         "(`modelgen new` copies a template to one):\n\n[simulation.inputs]\n"
         f'{name} = {{ distribution = "triangular", low = "90% of base", high = "120% of base" }}'
     )
-
-
-def _condition(case: Case, text: object, place: str) -> _Condition:
-    found = _CONDITION.fullmatch(text) if isinstance(text, str) else None
-    if found is None:
-        raise ModelgenError(f'{place} is {quoted(str(text))}. Compare a result with a number, as in "irr >= 12%".')
-    result, own = known_result(case.spec, found[1], place), case.inputs.get(found[3])
-    bound = own if isinstance(own, int | float) else read_figure(found[3], result.unit, Limits(), place)
-    return _Condition(result, found[2].replace("≤", "<=").replace("≥", ">="), bound)
-
-
-def _loss(case: Case, settings: Mapping[str, Any], place: str) -> _Condition | None:
-    if "loss" in settings:
-        return _condition(case, settings["loss"], f"{place}.loss")
-    decision = decision_of(case.spec)
-    if decision and decision.best == "highest" and case.spec[decision.measure].unit.is_money:
-        return _Condition(case.spec[decision.measure], "<", 0)
-    return None
-
-
-def _breaches(case: Case, settings: Mapping[str, Any], place: str) -> list[_Condition]:
-    has_a_loan = "min_dscr" in case.spec.results and "covenant_dscr" in case.spec.inputs
-    texts = settings.get("covenants", ["min_dscr >= covenant_dscr"] * has_a_loan)
-    texts = texts if isinstance(texts, list | tuple) else [texts]
-    return [_condition(case, text, f"{place}.covenants").opposite() for text in texts]
-
-
-def _risks(
-    case: Case, outcomes: Outcomes, counted: Array, loss: _Condition | None, breaches: Sequence[_Condition]
-) -> Iterator[Risk]:
-    def risk(kind: str, event: str, happens: Array) -> Risk:
-        chance = float(happens[counted].mean())
-        return Risk(kind, event, chance, math.sqrt(chance * (1 - chance) / len(counted)))
-
-    if loss:
-        yield risk("loss", f"A loss: {loss.words(case)}", loss.holds(outcomes))
-    for breach in breaches:
-        yield risk("breach", f"A breach: {breach.words(case)}", breach.holds(outcomes))
-    if len(breaches) > 1:
-        yield risk("breach", "Any breach", np.any([breach.holds(outcomes) for breach in breaches], axis=0))
-    if outcomes.failed_checks:
-        yield risk("check", "A live check fails", np.isin(np.arange(counted[-1] + 1), list(outcomes.failed_checks)))
-
-
-def _caveats(outcomes: Outcomes, breaches: Sequence[_Condition]) -> Iterator[str]:
-    for breach in breaches:
-        figures = np.delete(outcomes.results[breach.result.name], list(outcomes.problems))
-        if missing := np.isnan(figures).mean():
-            yield f"{breach.result.label} doesn't exist in {missing:.2%} of the draws, which count as no breach."
-    debt = outcomes.results.get("debt")
-    if breaches and debt is not None and np.nanmax(debt) - np.nanmin(debt) > 1e-9 * np.nanmax(debt):
-        yield (
-            "The loan is sized afresh in each draw, as it would be before financial close. "
-            "Once its size is fixed, a breach can be likelier than is shown here."
-        )
-    if outcomes.notes:
-        yield f"In {len(outcomes.notes):,} draws an IRR has several roots, so its spread may mislead. Go by the NPV."
-    if outcomes.failed_checks:
-        first = outcomes.failed_checks[min(outcomes.failed_checks)][0]
-        yield f"In {len(outcomes.failed_checks):,} draws a live check fails. {first}"
 
 
 def _spread(figures: Array) -> Spread:

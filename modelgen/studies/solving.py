@@ -18,7 +18,7 @@ from modelgen.language.spec import Quantity
 from modelgen.language.units import Limits
 from modelgen.studies.levers import Lever, outcomes_at, require_movable, shown_closely
 from modelgen.studies.tables import TextTable, results_table
-from modelgen.studies.variants import known_result
+from modelgen.studies.variants import known_result, public_name
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -179,14 +179,14 @@ class _Search:
 
     def failure(self) -> str:
         (low, high), reached = self.ranges()
-        name, shown = self.result.name, self.lever.shown
+        name, shown = public_name(self.result, self.lever.case.spec), self.lever.shown
         opening = (
             f"No solution: {name} is never {self._shown(self.target)}. "
             f"With {self.lever.name} from {shown(low)} to {shown(high)}, "
         )
         if reached is None:
             return opening + (f"the case is refused: {self._refusal}" if self._refusal else f"{name} doesn't exist.")
-        if reached[0] == reached[1]:
+        if math.isclose(*reached):
             return f"{opening}the range reached is {self._shown(reached[0])} alone. Vary an input that moves it."
         opening += f"the range reached is {self._shown(reached[0])} to {self._shown(reached[1])}."
         return opening + self._jump()

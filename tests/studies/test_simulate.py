@@ -84,6 +84,12 @@ def test_templates_simulate_as_they_stand(template):
     assert any("sized afresh" in warning for warning in study.warnings) != template.startswith("wind")
 
 
+def test_a_payback_that_never_comes_is_a_breach():
+    study = simulate("wind-farm", draws=500, covenants=["payback <= 99"])
+    assert study.chance_of_breach == pytest.approx(study.results["payback"].missing) and study.chance_of_breach > 0.1
+    assert "count as a breach" in study.warnings[0]
+
+
 def test_a_loan_sized_to_its_covenant_does_not_break_it():
     assert simulate("us-solar-project", draws=300, covenants=["min_dscr >= target_dscr"]).chance_of_breach == 0
 

@@ -29,12 +29,12 @@ from modelgen.workbook.seal import require_replaceable
 
 Progress = Callable[[int, int], None]
 
-_ROWS_A_TASK = 8_000
+_ROWS_A_TASK = 25_000
 # How many rows make it worth starting another process: to work out, to stamp, and to stamp and verify.
 _ROWS_WORTH_A_JOB, _WORKBOOKS_WORTH_A_JOB = 40_000, {False: 250, True: 20}
 
 
-class _Sum(NamedTuple):
+class _Task(NamedTuple):
     """Rows to work out. Their other scenarios matter only to their workbooks."""
 
     rows: Array
@@ -116,7 +116,7 @@ def _work_out(rows: Rows, pool: Pool, progress: Progress, *, with_scenarios: boo
     outcomes.rule_out(rows.missing_inputs() | rows.unread)
     sound, done = np.delete(np.arange(variants.size), list(outcomes.problems)), 0
     parts = (sound[start : start + _ROWS_A_TASK] for start in range(0, len(sound), _ROWS_A_TASK))
-    for task, product in pool.map(_evaluate, (_Sum(part, variants.take(part), with_scenarios) for part in parts)):
+    for task, product in pool.map(_evaluate, (_Task(part, variants.take(part), with_scenarios) for part in parts)):
         if isinstance(product, WorkerError):
             outcomes.rule_out(dict.fromkeys(task.rows.tolist(), lost(product)))
         else:
@@ -126,7 +126,7 @@ def _work_out(rows: Rows, pool: Pool, progress: Progress, *, with_scenarios: boo
     return outcomes
 
 
-def _evaluate(task: _Sum) -> Outcomes:
+def _evaluate(task: _Task) -> Outcomes:
     outcomes = task.variants.evaluate()
     for name in task.variants.case.scenarios if task.with_scenarios else ():
         other = task.variants.in_scenario(name).evaluate()

@@ -6,6 +6,7 @@ import numpy as np
 
 from modelgen.engine.diagnosis import faults
 from modelgen.engine.operations import Array
+from modelgen.errors import ModelError, ModelgenError
 from modelgen.studies.variants import Variants
 from modelgen.workbook.layout import lay_out, parts_of
 from modelgen.workbook.shape import Shape, digits_of
@@ -41,11 +42,20 @@ class Made(NamedTuple):
 
 
 def make_workbooks(order: Order) -> list[Made]:
+    try:
+        return _make(order)
+    except ModelError:
+        raise
+    except ModelgenError as error:  # The shape is past a limit, which other rows' need not be.
+        return [Made(row, problem=str(error)) for row in order.rows.tolist()]
+
+
+def _make(order: Order) -> list[Made]:
     given, values = _evaluate(order)
     problems = {at: fault for evaluation in values.evaluations.values() for at, fault in faults(evaluation).items()}
     digits = np.array([0 if at in problems else digits_of(size) for at, size in enumerate(values.largest().tolist())])
     if len(widths := np.unique(digits)) > 1:
-        return [made for width in widths for made in make_workbooks(order.take(np.flatnonzero(digits == width)))]
+        return [made for width in widths for made in _make(order.take(np.flatnonzero(digits == width)))]
     rows = order.rows.tolist()
     if problems:
         return [Made(row, problem=problems[at]) for at, row in enumerate(rows)]

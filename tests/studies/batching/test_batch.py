@@ -13,7 +13,7 @@ import pytest
 import modelgen
 from modelgen import ModelgenError, batch, limits
 from modelgen.studies.batching import workbooks
-from modelgen.workbook import stamping
+from modelgen.workbook import layout, stamping
 from tests import support
 from tests.support import WIND_FARM_NPV, editing
 
@@ -107,6 +107,12 @@ def test_a_row_must_give_the_inputs_that_its_own_call_for(table, out, tmp_path):
     assert "bond_rate (Coupon rate) is missing" in frame["error"][0]
     assert frame["status"].tolist() == ["failed", "ok", "ok"]
     assert frame["npv"][2] == pytest.approx(WIND_FARM_NPV, abs=0.01)
+
+
+def test_a_workbook_past_the_size_limit_fails_only_its_row(kiosk, table, out, monkeypatch):
+    monkeypatch.setattr(layout, "MAX_BUILT_CELLS", 200)
+    done = batch(kiosk, table("name,years", "long,333", "short,3"), out)
+    assert done.written == 1 and "past the limit of 200" in done.failures[0]
 
 
 def test_failed_checks_show_in_the_summary(table, out):
