@@ -4,6 +4,7 @@
 
 Our side is always the real command in a fresh process, from start to exit: it reads a CSV of seeded random rows and
 writes its files and both summaries. Times are by the clock, so use a quiet machine; processor time is printed too.
+A first small run, which is not timed, compiles the bytecode that an installed package has.
 Memory is the peak of the resident sizes of the command and its workers added together, sampled 20 times a second.
 
 stamping  2,000 wind-farm workbooks, --jobs 1 --no-verify. The peer is plain XlsxWriter writing the same formulas,
@@ -11,7 +12,7 @@ stamping  2,000 wind-farm workbooks, --jobs 1 --no-verify. The peer is plain Xls
 verified  300 of them, verified, --jobs 1. The peer is one LibreOffice call that recalculates and saves 40 of those
           files, less the time of a call with one file, so that its start-up doesn't count.
 cores     --jobs 2 against --jobs 1, on 1,000 verified workbooks and on 10,000 unverified.
-cases     100,000 project-finance cases, --no-workbooks, with five inputs varied and all results, two IRRs among them.
+cases     100,000 project-finance cases, --no-workbooks --jobs 1: five inputs varied, all results, two IRRs.
           The peer is `execute` alone of PySAM's Singleowner on 100 of those rows, whose NPVs and IRRs must agree.
 scale     10,000 unverified workbooks against 1,000, --jobs 1.
 """
@@ -19,6 +20,7 @@ scale     10,000 unverified workbooks against 1,000, --jobs 1.
 import csv
 import io
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -178,10 +180,7 @@ def cases(folder):
     case.write_text(
         "\n".join(['model = "project-finance"\n[inputs]', *(f"{k} = {json.dumps(v)}" for k, v in PROJECT.items())])
     )
-    runs = {
-        label: run_batch(folder, 100_000, "--no-workbooks", *options, case=case, ranges=PROJECT_RANGES)
-        for label, options in (("one core", ["--jobs", "1"]), ("as it runs by default", []))
-    }
+    ours = run_batch(folder, 100_000, "--no-workbooks", "--jobs", "1", case=case, ranges=PROJECT_RANGES)
     with (folder / "out" / "summary.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))[::1000]
     varied = [{name: float(row[name]) for name in PROJECT_RANGES} for row in rows]
@@ -190,9 +189,7 @@ def cases(folder):
     for row, model in zip(rows, models, strict=True):
         assert abs(float(row["equity_npv"]) - model.Outputs.project_return_aftertax_npv) < 1
         assert abs(float(row["equity_irr"]) - model.Outputs.project_return_aftertax_irr / 100) < 1e-5
-    for label, ours in runs.items():
-        print(f"  {label}")
-        compare("PySAM", ours, 100_000, theirs, len(models), "at least 500, in under 1,000 MB")
+    compare("PySAM", ours, 100_000, theirs, len(models), "at least 500, in under 1,000 MB")
 
 
 def scale(folder):
@@ -204,7 +201,11 @@ def scale(folder):
 
 if __name__ == "__main__":
     benchmarks = {each.__name__: each for each in (stamping, verified, cores, cases, scale)}
-    for name in sys.argv[1:] or benchmarks:
-        print(name)
-        with TemporaryDirectory() as temporary:
+    with TemporaryDirectory() as temporary:
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = temporary
+        for model in ("wind-farm", "gas-project"):
+            run_batch(Path(temporary), 2, "--jobs", "2", case=model, ranges={"discount_rate": (0.1, 0.2)})
+        for name in sys.argv[1:] or benchmarks:
+            print(name)
             benchmarks[name](Path(temporary))

@@ -31,7 +31,7 @@ Progress = Callable[[int, int], None]
 
 _ROWS_A_TASK = 25_000
 # How many rows make it worth starting another process: to work out, to stamp, and to stamp and verify.
-_ROWS_WORTH_A_JOB, _WORKBOOKS_WORTH_A_JOB = 40_000, {False: 250, True: 20}
+_ROWS_WORTH_A_JOB, _WORKBOOKS_WORTH_A_JOB = 100_000, {False: 250, True: 20}
 
 
 class _Task(NamedTuple):

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+import orjson
 
 from modelgen import limits
 from modelgen.cases.grid import Grid, Line
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 # Below this many rows there is nothing to gain.
 LEAST_ROWS = 500
-_IN_A_NUMBER = b"0123456789.-+eE"
+_IN_A_NUMBER = b"0123456789.-+eE,"
 _PLAIN_NAMES = re.compile(r"[\w\-./#&+() \n]*")
 _SUMMING_UP = re.compile(r"total|sum|gesamt|average", re.IGNORECASE)
 
@@ -89,9 +90,13 @@ def _table(
 
 def _numbers(cells: list[str] | Array, grid: Grid) -> Array:
     if isinstance(cells, list):
-        if grid.delimiter is None or "".join(cells).encode().translate(None, _IN_A_NUMBER):
+        joined = ",".join(cells).encode()
+        if grid.delimiter is None or joined.translate(None, _IN_A_NUMBER):
             raise ValueError("not plain numbers")
-        cells = np.fromiter(map(float, cells if all(cells) else [cell or "nan" for cell in cells]), float)
+        try:
+            cells = np.array(orjson.loads(b"[%s]" % joined), dtype=float)
+        except orjson.JSONDecodeError:  # as at an empty cell, or at .5
+            cells = np.array([cell or "nan" for cell in cells], dtype=float)
     if np.isinf(cells).any():
         raise ValueError("not finite")
     return cells + 0.0
