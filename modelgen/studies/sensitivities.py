@@ -262,6 +262,7 @@ def _sheet(study: Sensitivity, plan: Plan) -> SheetPlan:
 def _draw_tornado(snapshot: Snapshot, study: Sensitivity) -> None:
     result, bars = study.case.spec[study.result], study.tornado
     scale, scaled, unit_name = chart_scale(result, study.case, bars[0].swing)
+    unit_name = "percentage points" if result.unit.percent else unit_name
     drawn, base = min(len(bars), _MOST_BARS_DRAWN), math.nan if study.base is None else study.base
     snapshot.section(f"Tornado: {caption_of(result, study.case)}")
     snapshot.line("In the base scenario", (study.base, result.unit))

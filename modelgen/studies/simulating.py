@@ -35,7 +35,7 @@ _WHICH_WAY = (
     "P10 is the low figure: 10% of the draws fall below it, and 90% below P90. "
     "What a lender calls P90, exceeded nine times in ten, is P10 here."
 )
-_HEADS = ("P10 (low)", "P50", "P90 (high)", "Mean", "Draws without it")
+_HEADS = ("P10 (low)", "P50", "P90 (high)", "Mean", "Share n/a")
 _MOST_BINS = 24
 
 

@@ -127,7 +127,7 @@ class Snapshot:
         self.sheet.merge(self._next(height), 1, self.last, Cell(Role.TEXT, Style("long note"), words))
 
     def head(self, label: str, *heads: str) -> None:
-        row = self._next(32 if any(len(head) > self.sheet.widths[2] for head in heads) else 20)
+        row = self._next(6 + 14 * max(1, *(-(-len(head) // (self.sheet.widths[2] - 1)) for head in heads)))
         self.sheet.band(row, 1, self.last, "head right", None, *heads)
         self.sheet.text(row, 1, label, "head")
 

@@ -19,7 +19,7 @@ from modelgen.language.presentation import Decision
 from modelgen.language.spec import Quantity, Spec
 
 # Of one row of the model in one evaluation. Fewer cost more Python, and more outgrow the processor's cache.
-_FIGURES_AT_ONCE = 160_000
+_FIGURES_AT_ONCE = 270_000
 
 
 class Outcomes(NamedTuple):
