@@ -3,6 +3,7 @@
 python -m tests.benchmarks.bench_audit [speed] [size] [planted] [labelled]
 """
 
+import compileall
 import os
 import runpy
 import subprocess
@@ -18,7 +19,7 @@ import psutil
 from modelgen.audit import audit
 from modelgen.reader import open_workbook
 from tests.audit.planting import is_found, place, plants
-from tests.support import SHARED
+from tests.support import ROOT, SHARED
 
 TOOLS = Path(sys.executable).parent
 LARGE = SHARED / "workbooks" / "anl_nuclear_cost.xlsx"
@@ -44,6 +45,8 @@ def seconds(command, environment=None):
 
 
 def speed():
+    # As pip does on installing, and has done for the peer.
+    compileall.compile_dir(ROOT / "modelgen", quiet=1)
     paths = [path for path in OTHERS if path.suffix in (".xlsx", ".xlsm")]
     for title, options, environment in (("with", [], None), ("without", ["--no-recalc"], NO_LIBREOFFICE)):
         pairs = [(seconds([*OURS, path, *options]), seconds([*PEER, path], environment)) for path in paths]
