@@ -17,7 +17,7 @@ _TYPES = {
 # Scenarios can share a line; dashes keep the one beneath in sight, and survive a printer without colour.
 _DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash", "round_dot", "dash", "square_dot")
 _SMALL = {"name": FONT, "size": 9, "color": MUTED, "bold": False}
-_MOST_LABELS = 15
+_MOST_LABELS, _LABEL_STEPS = 15, (1, 2, 5, 12, 24, 60, 120, 600)
 
 
 def add_chart(workbook: Any, plan: ChartPlan) -> Any:
@@ -67,22 +67,25 @@ def _category_axis(plan: ChartPlan) -> dict[str, Any]:
     axis = {
         "name": plan.category_title or None,
         "name_font": _SMALL,
-        "num_font": _SMALL | {"rotation": 360} if plan.category_title else _SMALL,
+        "num_font": _SMALL,
         "label_position": "low",
         "line": {"color": MUTED},
         "major_tick_mark": "none",
+        "major_gridlines": {"visible": False},
     }
     if plan.kind in ("tornado", "histogram"):
         return axis | {"reverse": plan.kind == "tornado", "interval_unit": 1}
     if plan.kind == "scatter":
-        return axis | {"num_format": "0%", "min": 0, "major_gridlines": {"visible": False}}
+        return axis | {"num_format": "0%", "min": 0}
+    if not plan.category_title:  # names, each of which needs its label
+        return axis | {"interval_unit": 1}
     periods = plan.series[0].categories.length
-    step = next(step for step in (1, 2, 5, 12, 24, 60, 120, periods) if periods <= step * _MOST_LABELS)
-    if plan.kind == "lines":  # a numeric axis, whose labels LibreOffice spaces well however long the timeline
-        ends = {"min": plan.first_period, "max": plan.first_period + periods - 1}
-        return axis | ends | {"num_format": "0", "major_unit": step, "major_gridlines": {"visible": False}}
-    # LibreOffice ignores the interval and thins labels only where they overlap, which the padding brings about.
-    return axis | {"num_format": '" "0" "', "interval_unit": step}
+    step = next(step for step in _LABEL_STEPS if periods <= step * _MOST_LABELS)
+    axis |= {"num_format": "0", "major_unit": step}
+    if plan.kind == "lines":
+        return axis | {"min": plan.first_period, "max": plan.first_period + periods - 1}
+    # Periods pass for days, since LibreOffice crowds the labels of a category axis but spaces those of a date axis.
+    return axis | {"date_axis": True, "major_unit_type": "days"}
 
 
 def _cells(place: Place) -> list[Any]:

@@ -19,7 +19,7 @@ ValueOf = Callable[[Cell], Content]
 
 # A fixed date, so that the same case gives the same bytes.
 _CREATED = datetime(2000, 1, 1)
-_A4 = 9
+_A3, _A4, _WIDEST_ON_A4 = 8, 9, 300
 
 
 def write_workbook(
@@ -129,7 +129,7 @@ def _arrange(worksheet: Any, sheet: SheetPlan) -> None:
     for row, height in sheet.heights.items():
         worksheet.set_row(row - 1, height)
     worksheet.freeze_panes(*sheet.frozen)
-    worksheet.set_paper(_A4)
+    worksheet.set_paper(_A3 if sum(sheet.widths.values()) > _WIDEST_ON_A4 else _A4)
     if sheet.landscape:
         worksheet.set_landscape()
     worksheet.set_margins(0.4, 0.4, 0.5, 0.6)

@@ -54,10 +54,10 @@ class _SummarySheet:
         for part in self.plan.exhibits:
             for sentence in part.spec.of_kind(Kind.SENTENCE):
                 self._draw_sentence(sentence.label, part, sentence)
-        self._draw_charts(charts)
         for statement in self.spec.model.statements:
             self._keep_together(18 * len(statement.values) + 40)
             self._draw_table(statement.title, [self.spec[name] for name in statement.values], statement.totals)
+        self._draw_charts(charts)
         self._draw_notes()
         return self.sheet
 
