@@ -2,19 +2,20 @@
 
 from collections.abc import Iterator
 from itertools import combinations, product
-from math import isclose
 from typing import NamedTuple
 
 import numpy as np
 
-from modelgen.audit.against.readings import Reading
+from modelgen.audit.against.readings import PRECISION, Reading
 from modelgen.audit.against.reference import Given, Reference
 from modelgen.engine.operations import Array
 from modelgen.language.inputs import Choice, Constant, Input, Switch, Yearly
 from modelgen.language.spec import Quantity
 
 _ZOOMS, _POINTS = 7, 33
-_FEW_DIGITS = 3
+_FEW_DIGITS, _MOST_DIGITS = 3, 7
+_EXACT = 1e-7
+_LARGEST_COUNT = 200
 _MOST_TERMS, _MOST_ROWS_COMBINED = 3, 16
 
 
@@ -24,6 +25,11 @@ class OtherInput(NamedTuple):
     quantity: Quantity
     value: float | bool | str
     digits: int = 0
+    is_exact: bool = True
+
+    @property
+    def is_round(self) -> bool:
+        return self.digits <= _FEW_DIGITS
 
     @property
     def given(self) -> Given:
@@ -32,13 +38,14 @@ class OtherInput(NamedTuple):
 
 def other_inputs(reference: Reference, reading: Reading, given: Given, slack: Array | float) -> list[OtherInput]:
     """Every single input that would explain the figures, the roundest first."""
-    found = []
+    found: list[OtherInput] = []
     free = reference.behind([reading.quantity.name], given) - given.keys()
     for quantity in reference.spec.quantities.values():
         declared = quantity.declared
         is_free = isinstance(declared, Input | Constant) and not isinstance(declared, Yearly)
         if is_free and quantity.name in free:
             found += _Search(reference, reading, given, slack, quantity).run()
+    found = [other for other in found if other.is_exact] or found
     return sorted(found, key=lambda other: (other.digits, isinstance(other.quantity.declared, Constant)))
 
 
@@ -51,48 +58,65 @@ class _Search(NamedTuple):
     slack: Array | float
     quantity: Quantity
 
+    @property
+    def is_telling(self) -> bool:
+        """One free number can explain any one figure, so there it has to be round and to fit exactly."""
+        values = self.reading.values
+        return len(np.unique(values[np.abs(values) > 0])) > 2 or self.quantity.name in self.reading.quantity.reads()
+
     def run(self) -> Iterator[OtherInput]:
         declared = self.quantity.declared
         now = declared.value if isinstance(declared, Constant) else self.reference.case.inputs[self.quantity.name]
-        if isinstance(declared, Choice | Switch):
-            options = np.array(declared.options, dtype=object) if isinstance(declared, Choice) else np.array([not now])
-            yield from (OtherInput(self.quantity, one) for one in options[self._misfit(options) <= 1].tolist()[:1])
-        elif isinstance(now, int | float) and self.quantity.unit.whole and now < 200:
-            values = np.arange(max(self.quantity.unit.limits.low, 0), 2 * now + 40, dtype=float)
-            fitting = sorted(values[self._misfit(values) <= 1], key=lambda value: abs(value - now))
-            yield from (OtherInput(self.quantity, float(value), 1) for value in fitting[:1])
-        elif isinstance(now, int | float):
-            yield from self._narrow(float(now))
-
-    def _narrow(self, now: float) -> Iterator[OtherInput]:
-        size = abs(now) or float(np.nanmax(np.abs(self.reading.values))) or 1.0
-        values = np.unique(
-            [0.0, *size * np.geomspace(1e-3, 1e3, 121), *np.linspace(-0.2, 1, 121) * self.quantity.unit.percent]
-        )
-        for zoom in range(_ZOOMS):
-            misfits = self._misfit(values)
-            if not zoom and misfits.min() == misfits.max():
+        if isinstance(declared, Choice):
+            tried = [OtherInput(self.quantity, option) for option in declared.options]
+        elif isinstance(declared, Switch):
+            tried = [OtherInput(self.quantity, not now)]
+        elif not isinstance(now, int | float):
+            return
+        elif self.quantity.unit.whole and now < _LARGEST_COUNT:
+            counts = sorted(range(2 * int(now) + 40), key=lambda count: abs(count - now))
+            tried = [OtherInput(self.quantity, float(count), 1) for count in counts]
+        else:
+            tried = self._roundings(self._narrow(float(now)))
+        limits = declared.limits if isinstance(declared, Input) else self.quantity.unit.limits
+        tried = [
+            one for one in tried if one.value != now and (not isinstance(one.value, float) or limits.admit(one.value))
+        ]
+        values = np.hstack([one.given[self.quantity.name][0] for one in tried] or [[]])
+        for precision in (_EXACT, PRECISION)[: 1 + self.is_telling] if tried else ():
+            for index in np.flatnonzero(self._misfit(values, precision) <= 1)[:1]:
+                yield tried[index]._replace(is_exact=precision == _EXACT)
                 return
-            best = int(misfits.argmin())
-            value = float(values[best])
-            values = np.linspace(values[max(best - 1, 0)], values[min(best + 1, len(values) - 1)], _POINTS)
-        rounded = np.array([0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 8))])
-        # One free number can explain any one figure, so there it has to be round and to fit exactly.
-        differing = np.unique(self.reading.values[np.nan_to_num(self.reading.values) != 0])
-        is_telling = len(differing) > 2 or self.quantity.name in self.reading.quantity.reads()
-        fitting = np.flatnonzero(self._misfit(rounded, 1e-7) <= 1)
-        fitting = fitting if fitting.size or not is_telling else np.flatnonzero(self._misfit(rounded) <= 1)
-        for digits in fitting[:1]:
-            if (is_telling or digits <= _FEW_DIGITS) and not isclose(rounded[digits], now):
-                yield OtherInput(self.quantity, float(rounded[digits]), int(digits))
 
-    def _misfit(self, values: Array, precision: float | None = None) -> Array:
+    def _roundings(self, value: float | None) -> list[OtherInput]:
+        if value is None:
+            return []
+        lengths = range(1, (_MOST_DIGITS if self.is_telling else _FEW_DIGITS) + 1)
+        return [
+            OtherInput(self.quantity, 0.0),
+            *(OtherInput(self.quantity, float(f"{value:.{n}g}"), n) for n in lengths),
+        ]
+
+    def _narrow(self, now: float) -> float | None:
+        size = abs(now) or float(np.nanmax(np.abs(self.reading.values))) or 1.0
+        rates = np.linspace(-0.2, 1, 121) * self.quantity.unit.percent
+        values = np.unique([0.0, *size * np.geomspace(1e-3, 1e3, 121), *rates])
+        for _ in range(_ZOOMS):
+            misfits = self._misfit(values, PRECISION)
+            best = int(misfits.argmin())
+            # Near a value that fits, the misfit falls to nothing like a V. One that has levelled off never will.
+            if misfits[best] > 1 + 2 * (misfits[max(best - 1, 0) : best + 2].max() - misfits[best]):
+                return None
+            values = np.linspace(values[max(best - 1, 0)], values[min(best + 1, len(values) - 1)], _POINTS)
+        return float(values[_POINTS // 2])
+
+    def _misfit(self, values: Array, precision: float) -> Array:
         """For each value, the worst gap as a multiple of what is tolerated."""
         own = self.reading.values
         outcomes = self.reference.value(self.reading.quantity.name, {**self.given, self.quantity.name: values[None]})
-        tolerance = self.reading.tolerance(own, precision) if precision else self.reading.tolerance(own)
+        tolerance = self.reading.tolerance(own, precision)
         with np.errstate(all="ignore"):
-            gaps = np.nan_to_num(np.abs(outcomes - own) / (tolerance + self.slack), nan=1e300)
+            gaps = np.nan_to_num(np.abs(outcomes - own) / (tolerance + self.slack), nan=1e300, posinf=1e300)
         return np.broadcast_to(np.where(np.isnan(own), 0, gaps).max(axis=1), values.shape)
 
 

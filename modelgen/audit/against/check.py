@@ -1,21 +1,21 @@
 """The check that `audit --against` adds: the faults, the matching, and whether enough was matched to vouch for."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from modelgen.audit.against.faults import describe
+from modelgen.audit.against.faults import describe, length_faults
 from modelgen.audit.against.figures import find_figures
 from modelgen.audit.against.mapping import RowMapping, read_mapping
-from modelgen.audit.against.matching import Match, Matcher, Table
+from modelgen.audit.against.matching import Match, Matcher
 from modelgen.audit.against.readings import SCALE_NAMES, Series
 from modelgen.audit.against.reference import Reference
+from modelgen.audit.against.tables import Table
 from modelgen.audit.against.tracing import Trace, trace
 from modelgen.audit.context import Context, shorten
-from modelgen.audit.finance.timelines import place_of
 from modelgen.audit.report import Supplement
 from modelgen.audit.rule import Fault
 from modelgen.cases.case import default_of
@@ -50,21 +50,31 @@ class Against:
         reference = Reference(self.case)
         matcher = Matcher(context, reference, find_figures(context), self._mapping)
         traced = trace(context, reference, matcher)
-        shortfall = _shortfall(context, reference, traced)
-        if (
-            shortfall
-            and not any(status == "agrees" for status in traced.statuses.values())
-            and not any(one.inputs for one in traced.departures)
-        ):
-            traced = Trace({}, {}, [])  # Another project altogether: its rows share only their names with the model's.
+        if _is_another_project(traced):
+            traced = Trace({}, {}, [])
+        of_length = list(length_faults(context, reference, traced))
+        if of_length:
+            # The results of a sheet that is too short, or too long, inherit that.
+            results = {one.name: one for one in traced.departures if not one.match.reading.quantity.is_row}
+            rows = [one for one in traced.departures if one.name not in results]
+            traced = Trace(traced.matches, {**traced.statuses, **dict.fromkeys(results, "inherits")}, rows)
         described = list(describe(context, reference, traced.departures))
-        faults = [fault for fault, _ in described] + list(_length_faults(context, reference, matcher, traced))
-        if shortfall:
+        faults = [fault for fault, _ in described] + of_length
+        if shortfall := _shortfall(context, reference, traced):
             advice = "Check that it is this case, or name its rows in a mapping file."
             message = f'Too little of the workbook matches "{self.case.name}" to vouch for it: {shortfall}. {advice}'
             faults.append(Fault("error", (), message))
         data = {"case": self.case.name, "ok": not faults, "departures": [data for _, data in described]}
         return faults, _supplement(reference, matcher, traced, data)
+
+
+def _is_another_project(traced: Trace) -> bool:
+    """Whether the rows share little but their names with the model's."""
+    right = [
+        name for name, status in traced.statuses.items() if status == "agrees" and traced.matches[name].fit.agreement
+    ]
+    is_mapped = any(match.is_mapped for match in traced.matches.values())
+    return len(right) < 2 and len(traced.departures) > max(2, len(traced.matches) / 3) and not is_mapped
 
 
 def _shortfall(context: Context, reference: Reference, traced: Trace) -> str:
@@ -78,49 +88,12 @@ def _shortfall(context: Context, reference: Reference, traced: Trace) -> str:
     fewest = min(_FEWEST_MATCHES, 1 + (len(steps) > 1) + (len(steps) > 6))
     if len(matched) < fewest:
         return f"{len(matched)} of its rows and results could be matched, and {fewest} are needed"
-    if not any(traced.statuses[name] == "agrees" for name in matched) and not any(
-        one.inputs or one.heirs for one in traced.departures
-    ):
-        return "its labels are like the model's, but none of its figures are"
     live = {name for name in behind & inputs.keys() if inputs[name] != default_of(spec.inputs[name])}
     values = reference.values
     alike = [other for name in matched for other in values if np.array_equal(values[name], values[other])]
     if min(len(live - reference.needs(name)) for name in [*matched, *alike]) > max(1, len(live) // 5):
         return f'neither its "{reference.target.label}" nor the flow behind that was found'
     return ""
-
-
-def _length_faults(context: Context, reference: Reference, matcher: Matcher, traced: Trace) -> Iterator[Fault]:
-    """The last of the model's flows that the sheet has must run as long as the case does, and no longer."""
-    behind = reference.needs(reference.target.name)
-    flows = [
-        one
-        for one in reference.quantities
-        if one.is_row and one.unit.adds_up and one.name in behind & traced.matches.keys()
-    ]
-    if not flows:
-        return
-    flow = flows[-1]
-    series, due = traced.matches[flow.name].reading.series, reference.values[flow.name][0]
-    timeline, cells = series.figures.timeline, series.figures.cells
-    assert timeline is not None
-    shown = [at for at, key in enumerate(series.cells) if key]
-    last = series.cells[shown[-1]]
-    assert last is not None
-    word, final = reference.spec.timeline.label.lower(), reference.periods - 1 + reference.spec.timeline.first
-    if due[shown[-1] + 1 :].any():
-        cut = np.where(np.arange(len(due)) > shown[-1], 0, due)[:, None]
-        before, after = (reference.value(reference.target.name, given)[0, -1] for given in ({}, {flow.name: cut}))
-        message = (
-            f"{context.describe(last)} is the last of its row, but the case runs on to {word} {final}: "
-            f"{len(due) - 1 - shown[-1]} more. Without them the {reference.target.label.lower()} goes from "
-            f"{reference.show(before, reference.target)} to {reference.show(after, reference.target)}."
-        )
-        yield Fault("error", [last], message)
-    elif extra := [key for key in cells[cells.index(last) + 1 :] if abs(context.number(key) or 0) > 1e-6]:
-        ending = timeline.name(context, place_of(last, timeline.across))
-        total = context.show(sum(context.number(key) or 0 for key in extra))
-        yield Fault("error", extra, f"{context.describe(extra)} adds {total} after {ending}, in which the case ends.")
 
 
 def _supplement(reference: Reference, matcher: Matcher, traced: Trace, data: dict[str, Any]) -> Supplement:
@@ -144,8 +117,9 @@ def _supplement(reference: Reference, matcher: Matcher, traced: Trace, data: dic
         "not_in_sheet": [quantity.name for quantity in missing],
         "not_in_model": [{"label": one.figures.label, "cells": _place(one)} for one in spare],
     }
+    period = reference.spec.timeline.label.lower()
     notes = [
-        f"Timeline: {one['cells']}, which starts in the model's {reference.spec.timeline.label.lower()} {one['starts_in']}."
+        f"Timeline: {one['cells']}, which starts in the model's {period} {one['starts_in']}."
         for one in data["timelines"]
     ]
     notes += _listing("Of the model, not found in the sheet", [quantity.label for quantity in missing])
@@ -191,6 +165,7 @@ def _place(series: Series) -> str:
 
 def _timeline(reference: Reference, table: Table) -> dict[str, Any]:
     timeline = table.timeline
+    assert timeline is not None
     area = Area(*timeline.key(min(timeline.periods)), *timeline.key(max(timeline.periods))[1:])
     return {
         "cells": f"{quote_sheet(area.sheet)}!{area.address}",

@@ -1,6 +1,7 @@
 """Departures in words: where, from which year, why, and what each does to the NPV."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import isclose
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from modelgen.audit.against.causes import OtherInput, slip
 from modelgen.audit.against.readings import SCALE_NAMES, Reading
 from modelgen.audit.against.reference import Reference
-from modelgen.audit.against.tracing import Departure, input_cells
+from modelgen.audit.against.tracing import Departure, Trace, input_cells
 from modelgen.audit.context import Context, shorten
 from modelgen.audit.finance.calls import percent
 from modelgen.audit.finance.timelines import place_of
@@ -30,7 +31,7 @@ def describe(
     target, given = reference.target, dict[str, Array]()
     before = float(reference.values[target.name][0, -1])
     for departure in departures:
-        given |= departure.given
+        given |= {**departure.spared, **departure.given}
         given |= departure.inputs[0].given if departure.input_spreads else {}
         after = float(reference.value(target.name, given)[0, -1])
         cells = _cells_to_fix(context, departure)
@@ -64,7 +65,7 @@ def _cells_to_fix(context: Context, departure: Departure) -> list[Key]:
     cells = departure.cells
     first = cells[0]
     shapes = {context.shape_of.get(key) for key in cells[1:]}
-    follow_on = all(earlier in context.graph.precedents(key) for earlier, key in zip(cells, cells[1:], strict=False))
+    follow_on = all(earlier in context.graph.precedents(key) for earlier, key in pairwise(cells))
     is_break = follow_on and context.shape_of.get(first) not in shapes and not departure.inputs
     return [first] if is_break else cells
 
@@ -79,7 +80,8 @@ def _where(context: Context, reference: Reference, departure: Departure) -> str:
     known_as = "" if figures.label.casefold() == quantity.label.casefold() else f'\'s "{quantity.label}"'
     when = ""
     if figures.timeline:
-        when = f" {'from' if departure.misses.sum() > 1 else 'in'} {figures.timeline.name(context, place_of(key, figures.timeline.across))}"
+        period = figures.timeline.name(context, place_of(key, figures.timeline.across))
+        when = f" {'from' if departure.misses.sum() > 1 else 'in'} {period}"
     written = f"{context.content(key)} gives" if context.formula(key) else "it has"
     scale = SCALE_NAMES.get(abs(reading.scale))
     is_fed = not np.allclose(departure.expected[at], reference.values[quantity.name][0, at], equal_nan=True)
@@ -102,7 +104,9 @@ def _why(context: Context, reference: Reference, departure: Departure) -> str:
     # An input that is switched on or off only mimics a row that is added or left out.
     is_mimicked = any(0 in (other.value, _case_value(reference, other)) for other in departure.inputs[:1])
     if departure.terms and (not departure.inputs or is_mimicked):
-        return f"It {listed([_term(row, times, reading.quantity) for row, times in departure.terms.items()])}."
+        return (
+            f"It {listed([_term(reference, row, times, reading.quantity) for row, times in departure.terms.items()])}."
+        )
     if departure.inputs:
         plainest = [one for one in departure.inputs if one.digits <= departure.inputs[0].digits + 1]
         held = input_cells(context, departure, plainest[0])
@@ -114,15 +118,14 @@ def _why(context: Context, reference: Reference, departure: Departure) -> str:
     return _ratio(reference, departure)
 
 
-def _term(row: Quantity, times: int, total: Quantity) -> str:
-    if abs(times) == 2:
-        return f'takes "{row.label}" with the wrong sign'
-    is_read = row.name in total.reads()
-    return (
-        f'is out by exactly the model\'s "{row.label}"'
-        if is_read
-        else f'{"adds" if times > 0 else "takes off"} "{row.label}"'
-    )
+def _term(reference: Reference, row: Quantity, times: int, total: Quantity) -> str:
+    """In words, a row that is counted so many times more than the model counts it."""
+    nudged = reference.value(total.name, {row.name: reference.values[row.name].T + 1})
+    counted = np.round(np.median(nudged - reference.values[total.name]), 3)
+    if counted and times in (-counted, counted, -2 * counted):
+        wordings = {0: 'leaves out "{}"', 2: 'counts "{}" twice', -1: 'takes "{}" with the wrong sign'}
+        return wordings[round(1 + times / counted)].format(row.label)
+    return f'{"adds" if times > 0 else "takes off"} "{row.label}"' + " twice" * (abs(times) == 2)
 
 
 def _input(reference: Reference, other: OtherInput) -> str:
@@ -167,3 +170,36 @@ def _effect(reference: Reference, before: float, after: float) -> str:
         return f"It doesn't move the {name}."
     old, new, change = (reference.show(value, target) for value in (before, after, abs(after - before)))
     return f"It {'raises' if after > before else 'lowers'} the {name} by {change}, from {old} to {new}."
+
+
+def length_faults(context: Context, reference: Reference, traced: Trace) -> Iterator[Fault]:
+    """The last of the model's flows that the sheet has must run as long as the case does, and no longer."""
+    behind = reference.needs(reference.target.name)
+    flows = [
+        one
+        for one in reference.quantities
+        if one.is_row and one.unit.adds_up and one.name in behind & traced.matches.keys()
+    ]
+    if not flows:
+        return
+    flow = flows[-1]
+    series, due = traced.matches[flow.name].reading.series, reference.values[flow.name][0]
+    timeline, cells = series.figures.timeline, series.figures.cells
+    assert timeline is not None
+    shown = [at for at, key in enumerate(series.cells) if key]
+    last = series.cells[shown[-1]]
+    assert last is not None
+    word, final = reference.spec.timeline.label.lower(), reference.periods - 1 + reference.spec.timeline.first
+    if due[shown[-1] + 1 :].any():
+        cut = np.where(np.arange(len(due)) > shown[-1], 0, due)[:, None]
+        before, after = (reference.value(reference.target.name, given)[0, -1] for given in ({}, {flow.name: cut}))
+        message = (
+            f"{context.describe(last)} is the last of its row, but the case runs on to {word} {final}: "
+            f"{len(due) - 1 - shown[-1]} more. Without them the {reference.target.label.lower()} goes from "
+            f"{reference.show(before, reference.target)} to {reference.show(after, reference.target)}."
+        )
+        yield Fault("error", [last], message)
+    elif extra := [key for key in cells[cells.index(last) + 1 :] if abs(context.number(key) or 0) > 1e-6]:
+        ending = timeline.name(context, place_of(last, timeline.across))
+        total = context.show(sum(context.number(key) or 0 for key in extra))
+        yield Fault("error", extra, f"{context.describe(extra)} adds {total} after {ending}, in which the case ends.")

@@ -12,8 +12,8 @@ from modelgen.reader import Key
 _MOST_FIGURES = 2_000
 _LONGEST_GAP = 12
 """So many empty lines end a table."""
-_UNIT = re.compile(
-    r"[\W\d]*(in )?(rs|inr|usd|eur|cr|crores?|la[ck]h?s?|mn?|millions?|[kmg]wh|units?|years?|/|\W)*\W*", re.I
+_UNIT_WORDS = re.compile(
+    r"in|a|per|x|rs|inr|usd|eur|cr|crores?|la[ck]h?s?|mn?|millions?|[kmg]wh|units?|years?|factor|flag|ratio|number"
 )
 
 
@@ -112,9 +112,13 @@ def _texts_before(context: Context, key: Key, across: bool) -> tuple[str, ...]:
         value = context.value(key_at(sheet, across, line, place))
         if isinstance(value, str) and not means_nothing(value):
             texts.append(" ".join(value.split()))
-        elif texts and not _UNIT.fullmatch(texts[-1][:40]):
+        elif texts and not _is_a_unit(texts[-1]):
             break
-    return tuple(sorted(texts, key=lambda text: bool(_UNIT.fullmatch(text[:40]))))
+    return tuple(sorted(texts, key=_is_a_unit))
+
+
+def _is_a_unit(text: str) -> bool:
+    return all(map(_UNIT_WORDS.fullmatch, re.findall(r"[^\W\d]+", text.lower())))
 
 
 def _single_figures(context: Context) -> Iterator[Figures]:

@@ -60,8 +60,45 @@ _SYNONYMS = {
 }
 _CANONICAL = {word: main for main, words in _SYNONYMS.items() for word in (main, *words.split())}
 _FILLERS = frozenset(
-    "a an the of on in for to at by per and less add plus annual yearly year value amount due payable "
-    "rs inr usd eur cr crore crores lakh lakhs million millions mn m k s".split()
+    [
+        "a",
+        "an",
+        "the",
+        "of",
+        "on",
+        "in",
+        "for",
+        "to",
+        "at",
+        "by",
+        "per",
+        "and",
+        "less",
+        "add",
+        "plus",
+        "annual",
+        "yearly",
+        "year",
+        "value",
+        "amount",
+        "due",
+        "payable",
+        "rs",
+        "inr",
+        "usd",
+        "eur",
+        "cr",
+        "crore",
+        "crores",
+        "lakh",
+        "lakhs",
+        "million",
+        "millions",
+        "mn",
+        "m",
+        "k",
+        "s",
+    ]
 )
 _LIGHT = {"net": 0.3, "total": 0.5, "capital": 0.5, "cost": 0.7, "drawn": 0.7, "equity": 0.6}
 _QUALIFIERS = frozenset({"cumulative", "discounted", "without", "factor", "opening", "rate"})
@@ -78,6 +115,7 @@ def _words(label: str) -> frozenset[str]:
     return frozenset(map(_canonical, words))
 
 
+@lru_cache(maxsize=4096)
 def _canonical(word: str) -> str:
     misspelt = get_close_matches(word, _CANONICAL, n=1, cutoff=0.88) if word not in _CANONICAL and len(word) > 6 else []
     return _CANONICAL.get(misspelt[0] if misspelt else word, word)
@@ -85,12 +123,16 @@ def _canonical(word: str) -> str:
 
 def similarity(label: str, quantity: Quantity) -> float:
     """From 0 to 1."""
-    return max(_overlap(_words(label), _words(known)) for known in (quantity.label, quantity.name))
+    own = _words(label)
+    return max(_overlap(own, _words(quantity.label)), _overlap(own, _words(quantity.name)))
 
 
 def _overlap(one: frozenset[str], other: frozenset[str]) -> float:
+    if one.isdisjoint(other):
+        return 0.0
+
     def weight(words: frozenset[str]) -> float:
         return sum(_LIGHT.get(word, 1.0) for word in words)
 
-    share = 2 * weight(one & other) / (weight(one) + weight(other)) if one and other else 0.0
+    share = 2 * weight(one & other) / (weight(one) + weight(other))
     return share / 2 if (one ^ other) & _QUALIFIERS else share

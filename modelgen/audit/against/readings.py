@@ -1,6 +1,5 @@
 """A person's figures in the model's terms: on its periods, at its scale, with its signs, and how they were rounded."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,13 +15,6 @@ SCALE_NAMES = {1.0: "", 1e3: "thousands", 1e5: "lakhs", 1e6: "millions", 1e7: "c
 PRECISION = 2e-4
 """What a rounded factor typed into a formula, such as 0.1698, can leave."""
 
-_SCALE_WORDS = {
-    1e7: re.compile(r"\bcr\b|crore", re.IGNORECASE),
-    1e5: re.compile(r"lakh|\blacs?\b", re.IGNORECASE),
-    1e6: re.compile(r"million|\bmn\b|\bmm\b|[₹$€£] ?m\b|\(m\)", re.IGNORECASE),
-    1e9: re.compile(r"billion|\bbn\b", re.IGNORECASE),
-    1e3: re.compile(r"thousand|000\b|\bk\b", re.IGNORECASE),
-}
 _VARIED = 4
 """So many different figures that all end at one digit were rounded there; fewer may just be round."""
 
@@ -45,11 +37,8 @@ class Reading(NamedTuple):
 
     @property
     def values(self) -> Array:
-        """In the model's units. A price or a factor that is left out in some years is unknown there, not zero."""
-        values = self.series.numbers * self.scale
-        is_level = self.quantity.is_row and not self.quantity.unit.adds_up and not self.quantity.unit.is_money
-        blank = np.array([key is None for key in self.series.cells])
-        return np.where((values == 0) & is_level | blank, np.nan, values)
+        """In the model's units."""
+        return known(self.series.numbers, self.quantity) * self.scale
 
     @property
     def blur(self) -> Array:
@@ -57,9 +46,7 @@ class Reading(NamedTuple):
         return np.where(np.nan_to_num(self.values), self.series.rounding * abs(self.scale), 0.0)
 
     def tolerance(self, expected: Array, precision: float = PRECISION) -> Array:
-        sizes = np.abs(np.nan_to_num(expected))
-        noise = sizes.max(axis=-1, keepdims=True) * precision / 10 + 1e-6 * self.quantity.unit.is_money + 1e-12
-        return np.asarray(sizes * precision + noise + self.series.rounding * abs(self.scale) * 1.001)
+        return tolerance(expected, self.quantity, precision) + self.series.rounding * abs(self.scale) * 1.001
 
     def misses(self, expected: Array, slack: Array | float = 0.0, precision: float = PRECISION) -> Array:
         """Where it differs from what is expected."""
@@ -73,12 +60,17 @@ class Reading(NamedTuple):
         return np.where(np.isnan(values), expected, values)[:, None]
 
 
-class Fit(NamedTuple):
-    """Over the periods in which either side is not zero: the share that agree, and how near the two are, 0 to 1."""
+def known(numbers: Array, quantity: Quantity) -> Array:
+    """A price or a factor that is left out in some years is unknown there, not zero."""
+    is_level = quantity.is_row and not quantity.unit.adds_up and not quantity.unit.is_money
+    return np.where(numbers == 0, np.nan, numbers) if is_level else numbers
 
-    scale: float
-    agreement: float
-    nearness: float
+
+def tolerance(expected: Array, quantity: Quantity, precision: float = PRECISION) -> Array:
+    """A share of each figure, and a little of the largest, which is what cancelling leaves of a zero."""
+    sizes = np.where(np.isnan(expected), 0, np.abs(expected))
+    noise = sizes.max(axis=-1, keepdims=True) * precision / 10 + (1e-4 if quantity.unit.is_money else 1e-12)
+    return np.asarray(sizes * precision + noise)
 
 
 def lay_out(context: Context, table: Sequence[Figures], start: int, periods: int) -> list[Series]:
@@ -125,47 +117,3 @@ def _last_digit(numbers: Array) -> float:
         if 0.5 < np.abs(counts).max(initial=0) < 1e11 and (np.abs(counts - np.round(counts)) < 1e-5).all():
             return 10.0**power
     return 0.0
-
-
-def stated_scale(figures: Figures) -> float | None:
-    return next((scale for scale, words in _SCALE_WORDS.items() if words.search(" ".join(figures.texts))), None)
-
-
-def _scales_for(quantity: Quantity, figures: Figures, usual: float | None) -> list[float]:
-    """The scales at which a person might show a quantity, the likeliest first. `usual` is the sheet's, for money."""
-    unit = quantity.unit
-    if unit.is_money:
-        # A row that is 10 or 100 times out, with no word to say so, is wrong rather than in other units.
-        others = [
-            scale for scale in SCALE_NAMES if usual is None or not 0.01 <= scale / usual <= 100 or not quantity.is_row
-        ]
-        return list(dict.fromkeys(filter(None, [stated_scale(figures), usual, *others])))
-    if unit.adds_up:
-        return list(SCALE_NAMES)
-    return [1.0, 0.01, 0.001] if "/" in unit.label else [1.0, 0.01] if unit.percent else [1.0]
-
-
-def best_fit(series: Series, quantity: Quantity, expected: Array, usual: float | None) -> Fit:
-    """At the best scale and sign. The sheet's `usual` scale for money is left only for a much better fit."""
-    scales = _scales_for(quantity, series.figures, usual)
-    is_known = quantity.unit.is_money and bool(usual or stated_scale(series.figures))
-    signs = (1, -1) if quantity.unit.is_money and (quantity.is_row or "npv" not in quantity.name) else (1,)
-    factors = np.array([scale * sign for scale in scales for sign in signs])[:, None]
-    plain = Reading(series, quantity, 1.0)
-    known = ~np.isnan(plain.values) & ~np.isnan(expected)
-    own, due = plain.values[known] * factors, expected[known]
-    tolerance = Reading(series._replace(rounding=0.0), quantity, 1.0).tolerance(expected)[known]
-    counted = (np.abs(own) > np.abs(own).max(axis=1, keepdims=True, initial=0) * 1e-9) | (np.abs(due) > tolerance)
-    if not counted.any():
-        return Fit(scales[0], 0.0, 0.0)
-    gaps = np.abs(own - due)
-    agree = (gaps <= tolerance + series.rounding * np.abs(factors) * 1.001) & (np.abs(due) > tolerance) & (own != 0)
-    agreement = agree.sum(axis=1) / counted.sum(axis=1)
-    by_period = (1 - gaps / np.maximum(np.abs(own) + np.abs(due), 1e-300)) * counted
-    # A flow that is only in the wrong year still has the right total.
-    totals = own.sum(axis=1), due.sum()
-    in_all = 1 - np.abs(totals[0] - totals[1]) / np.maximum(np.abs(totals[0]) + abs(totals[1]), 1e-300)
-    nearness = 0.75 * by_period.sum(axis=1) / counted.sum(axis=1) + 0.25 * in_all
-    likely = np.where(np.abs(factors[:, 0]) == scales[0], 0.45 * is_known, 0)
-    best = int(np.argmax(agreement + nearness + likely - 1e-9 * np.arange(len(factors))))
-    return Fit(float(factors[best, 0]), float(agreement[best]), float(nearness[best]))

@@ -49,7 +49,18 @@ class Reference:
 
     def answers(self, name: str, given: Given) -> Array:
         """What a person may rightly show, one to a line: the value, or for an IRR any of its roots."""
-        return self._evaluation(given, (name,)).roots[name] if self.is_irr(name) else self.value(name, given)
+        if self.is_irr(name):
+            return self._evaluation(given, (name,)).roots[name]
+        return self.value(name, given) if given else self.values[name]
+
+    def matters(self, quantity: Quantity) -> bool:
+        """Whether the deciding result, such as the NPV, depends on it."""
+        return quantity.name in self.needs(self.target.name)
+
+    def is_main(self, quantity: Quantity) -> bool:
+        """As opposed to a row of workings."""
+        sections = self.spec.model.sections
+        return not quantity.is_row or not sections or quantity.section in sections
 
     def is_irr(self, name: str) -> bool:
         expr = self.spec[name].expr

@@ -29,7 +29,10 @@ _LONGEST_NUDGED = 60
 
 @dataclass(eq=False)
 class Departure:
-    """`expected` is the model's row, given the mistakes before it. `heirs` are the rows that carry this one on."""
+    """`expected` is the model's row, given the mistakes before it.
+
+    `heirs` are the later rows that carry this one on, and `spared` those that should have but don't.
+    """
 
     match: Match
     expected: Array
@@ -39,7 +42,7 @@ class Departure:
     terms: dict[Quantity, int]
     given: Given
     heirs: list[str] = field(default_factory=list)
-    is_contradicted: bool = False
+    spared: dict[str, Array] = field(default_factory=dict)
     input_spreads: bool = False
 
     @property
@@ -84,13 +87,15 @@ def _pairing(matches: Mapping[str, Match]) -> set[tuple[Pair, float]]:
 def _is_believed(context: Context, departure: Departure) -> bool:
     """Whether the figures are the model's row gone wrong, rather than a line of the person's own."""
     match, is_row = departure.match, departure.match.reading.quantity.is_row
-    if match.is_mapped or (departure.heirs and (match.likeness or not departure.is_contradicted)):
+    if match.is_mapped or departure.heirs:
         return True
-    has_cause = is_row and bool(departure.inputs)
-    if departure.is_contradicted:
+    has_cause = is_row and any(other.is_round for other in departure.inputs)
+    if departure.spared:
         # Later rows are right. So this is a subtotal drawn otherwise, or a part, unless it is plainly mistyped.
         is_used = any(context.graph.is_read(key) for key in departure.cells)
-        is_mistyped = (has_cause and match.is_named) or (match.is_alike and match.fit.agreement >= 0.5)
+        is_mistyped = (has_cause and match.is_named and departure.expected.any()) or (
+            match.is_alike and match.fit.agreement >= 0.5
+        )
         return is_mistyped and not departure.terms and not is_used
     if match.is_named or departure.terms or not is_row:
         return match.is_named
@@ -128,9 +133,12 @@ class _Walk:
         reading, reference = match.reading, self._reference
         name = reading.quantity.name
         given = self._rows | self._loop_of(name)
+        earlier = [one for one in self.departures if one.name in reference.needs(name)]
+        if not earlier and self._agrees(reading, {}, 0.0):
+            self._rows[name] = reference.values[name].T
+            return "agrees"
         expected, slack = reference.value(name, given)[0], self._slack(name, given)
         self._blur[name] = reading.blur + slack
-        earlier = [one for one in self.departures if one.name in reference.needs(name)]
         ignored = [one for one in earlier if self._agrees(reading, self._without(one, given), slack)]
         is_pure = self._agrees(reading, {}, slack)
         if self._agrees(reading, given, slack):
@@ -139,9 +147,9 @@ class _Walk:
             self._rows[name] = expected[:, None]
             return "agrees" if is_pure else "inherits"
         if ignored or is_pure:
-            for departure in ignored or earlier:
-                departure.is_contradicted = True
             self._rows[name] = reference.value(name, self._without(ignored[0], given) if ignored else {}).T
+            for departure in ignored or earlier:
+                departure.spared[name] = self._rows[name]
             return "agrees" if is_pure else "inherits"
         if self._inherits_otherwise(reading, given, expected, slack):
             return "inherits"
@@ -159,7 +167,7 @@ class _Walk:
         return not reading.misses(self._reference.answers(reading.quantity.name, given), slack).any(axis=1).all()
 
     def _slack(self, name: str, given: Given) -> Array | float:
-        """How far the rounding of earlier rows can move this one. Each rounded figure is nudged in a case of its own."""
+        """How far the rounding of earlier rows can move this one. Each figure is nudged in a case of its own."""
         sources = [one for one in self._reference.behind([name], given) if one in given and self._blur[one].any()]
         if not sources:
             return 0.0
@@ -216,8 +224,9 @@ class _Walk:
         departure = Departure(match, expected, misses, slack, inputs, terms, {})
         # Of inputs that explain it equally, the one whose value the sheet shows is the one.
         departure.inputs = sorted(inputs, key=lambda other: not _is_written(self._context, departure, other))
+        is_exact = any(other.is_exact for other in inputs)
         as_shown = np.where(misses, reading.values, expected)[:, None]
-        self._rows[name] = reference.value(name, {**given, **departure.inputs[0].given}).T if inputs else as_shown
+        self._rows[name] = reference.value(name, {**given, **departure.inputs[0].given}).T if is_exact else as_shown
         departure.given = {name: self._rows[name]}
         # Rounding can hide the first years of a mistake, which its cause then shows.
         departure.misses |= ~np.isclose(self._rows[name][:, 0], expected, rtol=PRECISION) & ~np.isnan(reading.values)
@@ -232,7 +241,7 @@ def _has_rival_definitions(reference: Reference, quantity: Quantity) -> bool:
 def input_cells(context: Context, departure: Departure, other: OtherInput | None = None) -> list[Key]:
     """The typed cells behind a departing row that hold the value which explains it."""
     others = [other] if other else departure.inputs
-    sources = context.graph.upstream(departure.cells) if others else set()
+    sources = context.graph.upstream(departure.cells) - set(departure.match.pair[1]) if others else set()
     typed = [key for key in sorted(sources) if context.is_typed_number(key) and not context.labels.is_period(key)]
     return [key for key in typed if any(_is_the_value(context.number(key) or 0, one) for one in others)]
 
