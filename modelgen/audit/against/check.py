@@ -79,8 +79,12 @@ def _is_another_project(traced: Trace) -> bool:
 
 def _shortfall(context: Context, reference: Reference, traced: Trace) -> str:
     """What is lacking for a verdict, if anything: some rows, and among them one that nearly all the inputs reach."""
-    if context.recalculator.unsaved and not context.recalculator.is_on:
+    cells = (key for match in traced.matches.values() for key in match.reading.series.cells if key)
+    unknown = [key for key in cells if context.is_calculated(key) and not isinstance(context.value(key), float | str)]
+    if context.recalculator.unsaved and not context.recalculator.is_on and (unknown or not traced.matches):
         return "its formulas have no saved values, and recalculation is off"
+    if unknown:
+        return f"{context.describe(min(unknown))} has no value to compare"
     matched = [name for name, status in traced.statuses.items() if status != "differs"]
     spec, inputs = reference.spec, reference.case.inputs
     behind = reference.needs(reference.target.name)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from modelgen.audit.context import Context
@@ -9,7 +10,7 @@ from modelgen.audit.finance.lines import means_nothing, step
 from modelgen.audit.finance.timelines import Timeline, Timelines, filled_places, key_at, line_of
 from modelgen.reader import Key
 
-_MOST_FIGURES = 2_000
+_MOST_FIGURES, _MOST_TIMELINES = 2_000, 300
 _LONGEST_GAP = 12
 """So many empty lines end a table."""
 _UNIT_WORDS = re.compile(
@@ -33,35 +34,35 @@ class Figures(NamedTuple):
 
 
 def find_figures(context: Context) -> list[Figures]:
-    timelines = _outermost(list(Timelines(context).everywhere()))
-    series = [one for timeline in timelines for one in _series_under(context, timeline, timelines)]
+    finder = Timelines(context)
+    timelines = _outermost(finder)
+    series = [one for timeline in timelines for one in _series_under(context, finder, timeline, timelines)]
     taken = {key for one in series for key in one.cells}
     taken |= {timeline.key(place) for timeline in timelines for place in timeline.periods}
     singles = [one for one in _single_figures(context) if one.cells[0] not in taken]
     return series[:_MOST_FIGURES] + singles[:_MOST_FIGURES]
 
 
-def _outermost(timelines: list[Timeline]) -> list[Timeline]:
-    """Without those that lie within another's table and count something else, such as years in operation."""
+def _outermost(finder: Timelines) -> list[Timeline]:
+    """One timeline for each table: of several stacked together, the longest, and then the one that counts periods."""
 
-    def lies_within(inner: Timeline, outer: Timeline) -> bool:
-        if (inner.sheet, inner.across) != (
-            outer.sheet,
-            outer.across,
-        ) or not inner.periods.keys() <= outer.periods.keys():
+    def yields(one: Timeline, other: Timeline) -> bool:
+        if (one.sheet, one.across) != (other.sheet, other.across) or not one.periods.keys() <= other.periods.keys():
             return False
-        gap = inner.line - outer.line
-        if len(inner.periods) == len(outer.periods):
-            return 0 < abs(gap) <= 2 and (inner.kind != "count", inner.line) > (outer.kind != "count", outer.line)
-        place, period = next(iter(inner.periods.items()))
-        return -2 <= gap <= 2 or (
-            gap > 0 and inner.kind == "count" and period != outer.periods[place] and place > min(outer.periods)
-        )
+        if abs(one.line - other.line) <= 2:
+            return rank(one) > rank(other)
+        return one.line > other.line and finder.counts_within(one, other)
 
-    return [one for one in timelines if not any(lies_within(one, other) for other in timelines if other is not one)]
+    def rank(one: Timeline) -> tuple[int, bool, int]:
+        return -len(one.periods), one.kind != "count", one.line
+
+    timelines = list(islice(finder.everywhere(), _MOST_TIMELINES))
+    return [one for one in timelines if not any(yields(one, other) for other in timelines)]
 
 
-def _series_under(context: Context, timeline: Timeline, timelines: list[Timeline]) -> Iterator[Figures]:
+def _series_under(
+    context: Context, finder: Timelines, timeline: Timeline, timelines: list[Timeline]
+) -> Iterator[Figures]:
     rivals = [
         other.line
         for other in timelines
@@ -75,7 +76,6 @@ def _series_under(context: Context, timeline: Timeline, timelines: list[Timeline
         for place in timeline.periods
         for line in filled_places(context, timeline.sheet, not timeline.across, place)
     }
-    counters = Timelines(context)
     for line in sorted(line for line in lines if timeline.line < line < end):
         if line - last > _LONGEST_GAP:
             return
@@ -85,7 +85,7 @@ def _series_under(context: Context, timeline: Timeline, timelines: list[Timeline
         is_words = sum(not means_nothing(context.value(key)) for key in cells) > 2 * len(numbers)
         is_counter = any(
             one.periods.keys() <= timeline.periods.keys() and len(one.periods) > len(cells) / 2
-            for one in counters.along(timeline.sheet, timeline.across, line)
+            for one in finder.along(timeline.sheet, timeline.across, line)
         )
         if numbers and not is_words and not is_counter and not _is_a_result(context, cells, numbers):
             yield Figures(_texts_before(context, cells[0], timeline.across), cells, timeline)

@@ -81,18 +81,23 @@ def lay_out(context: Context, table: Sequence[Figures], start: int, periods: int
             figures.cells[at - start] if 0 <= at - start < len(figures.cells) else None for at in range(periods)
         )
         laid.append(Series(figures, cells, np.array([_number(context, key) for key in cells]), 0.0))
-    steps = [_last_digit(series.numbers) for series in laid]
-    varied = [len(np.unique(series.numbers[np.nan_to_num(series.numbers) != 0])) >= _VARIED for series in laid]
-    usual = sorted(step for step, telling in zip(steps, varied, strict=True) if telling) or [0.0]
-    rounded = []
-    for series, step, telling in zip(laid, steps, varied, strict=True):
-        largest = np.abs(np.nan_to_num(series.numbers)).max()
-        if not telling and step > largest / 500:
-            step = min(step, usual[len(usual) // 2], largest / 50)
-        elif not telling:
-            step = min(step, 1.0)
-        rounded.append(series._replace(rounding=step / 2))
-    return rounded
+    telling = sorted(_last_digit(series.numbers) for series in laid if _variety(series.numbers) >= _VARIED) or [0.0]
+    return [series._replace(rounding=_step(series.numbers, telling[len(telling) // 2]) / 2) for series in laid]
+
+
+def _variety(numbers: Array) -> int:
+    return len(np.unique(numbers[np.abs(numbers) > 0]))
+
+
+def _step(numbers: Array, usual: float) -> float:
+    """What the numbers were rounded to. A few round ones are trusted, unless the whole table is rounded so."""
+    step, largest = _last_digit(numbers), float(np.abs(np.nan_to_num(numbers)).max())
+    if _variety(numbers) >= _VARIED:
+        return step
+    if step <= largest / 500:
+        return min(step, max(usual, 1.0))
+    # A price that never changes is more likely a mistake than a rounding.
+    return min(step, usual, largest / 50 if _variety(numbers) == 1 else usual)
 
 
 def single(context: Context, figures: Figures) -> Series:

@@ -104,11 +104,9 @@ def wording(context: Context, key: Key) -> str:
     """All that the sheet says about one figure, in lower case: its label, or else its heading, and its unit."""
     labels = context.labels
     after = context.value(step(key, True))
-    unit = (
-        after
-        if isinstance(after, str) and len(after) <= _LONGEST_UNIT and not context.is_filled(step(key, True, 2))
-        else ""
-    )
+    # A short text after the figure is its unit, unless it is the label of the next.
+    is_unit = isinstance(after, str) and len(after) <= _LONGEST_UNIT and context.number(step(key, True, 2)) is None
+    unit = after if is_unit else ""
     name = labels.row_label(key)
     if not name or labels.timeline(key, across=False):
         name = labels.heading(key)

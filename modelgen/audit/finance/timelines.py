@@ -27,6 +27,7 @@ _PER_YEAR = {
     1: re.compile(r"\byear|\byr|\bannual|\bfy|^y ?\d", re.I),
 }
 _SHORTEST = 3
+_STACKED = 3
 
 
 class Timeline(NamedTuple):
@@ -92,15 +93,29 @@ class Timelines:
         """The timeline that heads a cell. Of several stacked together, the first that counts periods."""
         sheet, line, place = key[0], line_of(key, across), place_of(key, across)
         crossing = filled_places(self._context, sheet, not across, place)
-        stack: list[Timeline] = []
-        for other in reversed(crossing[: bisect_left(crossing, line)]):
-            if stack and stack[-1].line - other > 2:
-                break
-            stack += [timeline for timeline in self.along(sheet, across, other) if place in timeline.periods]
+        before = crossing[: bisect_left(crossing, line)][::-1]
+        found = [one for other in before for one in self.along(sheet, across, other) if place in one.periods]
+        heads = [
+            one
+            for index, one in enumerate(found)
+            if not any(self.counts_within(one, outer) for outer in found[index + 1 :])
+        ]
+        stack = [one for one in heads if heads[0].line - one.line <= _STACKED]
         if not stack:
             return None
         chosen = next((timeline for timeline in reversed(stack) if timeline.kind == "count"), stack[0])
         return chosen._replace(per_year=chosen.per_year or next((one.per_year for one in stack if one.per_year), None))
+
+    def counts_within(self, inner: Timeline, outer: Timeline) -> bool:
+        """Whether a line of numbers under a timeline only counts something in its table, such as years in operation."""
+        shared = sorted(inner.periods.keys() & outer.periods.keys())
+        if inner.kind != "count" or not shared or inner.periods[shared[0]] == outer.periods[shared[0]]:
+            return False
+        starts_later = min(inner.periods) > min(outer.periods) and outer.kind == "count"
+        is_derived = outer.kind == "count" and outer.key(shared[-1]) in self._context.graph.precedents(
+            inner.key(shared[-1])
+        )
+        return (starts_later and len(shared) == len(inner.periods)) or is_derived
 
     def _find(self, sheet: str, across: bool, line: int) -> list[Timeline]:
         runs: list[dict[int, int]] = [{}]

@@ -21,8 +21,8 @@ from modelgen.audit.rule import Fault, rule
 from modelgen.audit.sums import terms
 from modelgen.reader import Key, Node
 
-_NET = re.compile(r"npv|net present")
-_PART = re.compile(r"\b(first|last|remaining|until|through|during|excl\w*|inflows|future|operati\w+|loan life|ppa)\b")
+_NET = re.compile(r"(npv|net present)(?!.*(inflows|future|operati|benefits|savings|revenue))")
+_PART = re.compile(r"\b(first|last|remaining|until|through|during|excl\w*|loan life|ppa)\b")
 _TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
 
 

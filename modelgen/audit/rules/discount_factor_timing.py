@@ -13,7 +13,9 @@ from modelgen.audit.rule import Fault, rule
 from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Content, Formula
 
-_DISCOUNTING = re.compile(r"discount|\bdisc\b|present (value|worth)|\b(pv|pw|df|dcf|pvf|pvif|pwf)\b|^factor|p/f", re.I)
+_DISCOUNTING = re.compile(
+    r"discount|\bdisc\b|present (value|worth)|\b(pv|pw|df|dcf|pvf|pvif|pwf)\b|^factor|p/f|/ ?\(1 ?\+", re.I
+)
 _NOT_A_FACTOR = re.compile(r"cumul|annuity|running", re.IGNORECASE)
 _SLACK = 0.08
 """Of a period: what rounding a factor can do to the period that it implies."""

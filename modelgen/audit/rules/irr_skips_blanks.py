@@ -47,7 +47,7 @@ def _gaps(context: Context, timelines: Timelines, call: Call, flow: Flow) -> lis
         return []
     numbers = [key for key in flow.cells if context.number(key) is not None]
     flows = [key for key in flow.cells if context.number(key) or _amount(context, key)]
-    if len(numbers) < 2 or not flows:
+    if not numbers or not flows:
         return []
     timeline = timelines.over(flows[-1], flow.across)
     gaps = []

@@ -57,6 +57,8 @@ def _starts_at_once(context: Context, timelines: Timelines, call: Call) -> Sever
     if len(cells) < 2 or not flows[0] or (first := context.number(cells[0])) is None:
         return None
     across = cells[-2][1] == cells[-1][1]
+    if any(area.is_cell and area.holds(step(cells[0], across, -1)) for area in context.areas(call.key)):
+        return None
     timeline = timelines.over(cells[0], across)
     if timeline and timeline.kind == "count":
         return "error" if timeline.period(cells[0]) == 0 else None

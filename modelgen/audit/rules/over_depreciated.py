@@ -30,6 +30,7 @@ _COST = re.compile(
 _NOT_A_COST = re.compile(
     r"operat|running|annual|maint|o&m|fuel|variable|fixed cost|credit|life|years|\bper\b|/|rate|return|costs", re.I
 )
+_BOOK_VALUE = re.compile(r"book value|\b(nbv|wdv)\b|carrying|written.down value|closing|net block", re.IGNORECASE)
 _SALVAGE = re.compile(r"salvage|residual|scrap")
 _BY_FUNCTION = ("SLN", "SYD", "DB", "DDB", "VDB")
 _FURTHEST_SOURCE = 3
@@ -65,6 +66,7 @@ def find(context: Context) -> Iterator[Fault]:
         if not line.timeline and len(set(map(context.labels.number_format, line.cells))) > 1:
             continue  # A list of unlike things under a heading.
         basis = _basis_by_formula(context, line) or _basis_by_label(context, timelines, line, charges)
+        basis = basis or _basis_by_book_value(context, timelines, line, sum(charges))
         limit = basis.amount(context) if basis else 0
         if basis and max(charges) <= limit and limit * 1.005 < sum(charges) < limit * _LARGEST_EXCESS:
             fault, same = _fault(context, line, charges, basis), tuple(filter(None, charges))
@@ -90,9 +92,8 @@ def _without_its_total(context: Context, line: Line) -> Line:
 
 def _is_cost(words: str) -> bool:
     words = re.sub(r"\(.*?\)|\b(rs|inr|usd|cr|crores?|lakhs?)\b|[₹$€£]", "", words.lower()).strip()
-    return bool(_COST.search(words)) and not _NOT_A_COST.search(
-        words.replace("capital costs", "").replace("project costs", "")
-    )
+    words = re.sub(r"(capital|project) costs", r"\1 cost", words)
+    return bool(_COST.search(words)) and not _NOT_A_COST.search(words)
 
 
 def _basis_by_formula(context: Context, line: Line) -> Basis | None:
@@ -131,7 +132,10 @@ def _is_another_amount(context: Context, key: Key, largest: float) -> bool:
 
 def _basis_by_label(context: Context, timelines: Timelines, line: Line, charges: tuple[float, ...]) -> Basis | None:
     """For figures that are typed, even into formulas: the sheet's cost, if the charge is a round share of it."""
-    if any(_sources(context, [key]) - set(line.cells) - _periods(line) for key in line.cells):
+    sources = _sources(context, line.cells) - set(line.cells)
+    if any(
+        _is_another_amount(context, key, max(charges)) or _is_large_result(context, key, charges) for key in sources
+    ):
         return None
     found = [one for one in labelled_lines(context, timelines, _COST, shortest=1) if _is_cost(one.label)]
     bases = sorted(
@@ -146,8 +150,23 @@ def _basis_by_label(context: Context, timelines: Timelines, line: Line, charges:
     return bases[0] if is_round else None
 
 
-def _periods(line: Line) -> set[Key]:
-    return {line.timeline.key(place) for place in line.timeline.periods} if line.timeline else set()
+def _is_large_result(context: Context, key: Key, charges: tuple[float, ...]) -> bool:
+    return (
+        context.is_calculated(key)
+        and not context.labels.is_period(key)
+        and abs(context.number(key) or 0) >= min(filter(None, charges))
+    )
+
+
+def _basis_by_book_value(context: Context, timelines: Timelines, line: Line, total: float) -> Basis | None:
+    """The cell from which a book value starts, if the charges take that below zero."""
+    for book in labelled_lines(context, timelines, _BOOK_VALUE, sheet=line.cells[0][0]):
+        left = context.number(book.cells[-1]) or 0
+        if left < 0 and book.distance(line) is not None:
+            starts = [book.cells[0], *context.graph.precedents(book.cells[0])]
+            if costs := [key for key in starts if isclose(context.number(key) or 0, total + left)]:
+                return Basis(costs[:1], [])
+    return None
 
 
 def _fault(context: Context, line: Line, charges: tuple[float, ...], basis: Basis) -> Fault:

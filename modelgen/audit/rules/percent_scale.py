@@ -77,7 +77,8 @@ def _uses(context: Context, key: Key, tree: Node) -> Iterator[Use]:
         elif rate := _added_to_one(node):
             yield Use(key, _yearly(context, rate, key), "growth")
         elif node.kind == "operator" and node.value == "*" and not is_scaled:
-            for factor, amount in (node.args, node.args[::-1]):
+            for part, amount in (node.args, node.args[::-1]):
+                factor = _yearly(context, part, key)
                 source = cell_of(context, factor, key)
                 if source and _is_money_rate(context, source) and _is_amount(context, amount, key):
                     yield Use(key, factor, "factor")

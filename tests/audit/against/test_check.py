@@ -6,7 +6,6 @@ import modelgen
 from modelgen.audit.against import Against
 from tests.audit.against.sheets import HEAT_PUMP, LEVERAGED, RESULTS, WIND_FARM, Style, build
 from tests.audit.workbooks import context_of, workbook
-from tests.support import TEMPLATES
 
 CASES = {
     "wind": (WIND_FARM, 14, Against("wind-farm")),
@@ -244,7 +243,19 @@ def test_results_worked_out_above_a_short_table():
     assert first_cells(against_wind(rows, extra=extra | {"E1": "=56000*8760*0.25"}, **options)[2]) == ["E1"]
 
 
-@pytest.mark.parametrize("template", TEMPLATES)
+@pytest.mark.parametrize(
+    "template", ["wind-farm", "wind-leverage", "car-loan", "pv-plant", "transformer", "gas-project"]
+)
 def test_our_own_workbook_agrees_with_its_case(template, tmp_path):
     modelgen.build(template, tmp_path / "own.xlsx", verify=False)
     assert Against(template)(context_of((tmp_path / "own.xlsx").read_bytes()))[0] == []
+
+
+@pytest.mark.parametrize("options", [{"style": Style(cached=False)}, {"extra": {"E1": 0}}])
+def test_figures_that_cannot_be_read_are_a_failure(options):
+    faults = against_wind(changed(pv="={flow}*{factor}+IF({t}=9,1/$E$1,0)"), **options)[1]
+    assert "Too little" in faults[-1].message
+
+
+def test_a_table_in_whole_crores_passes():
+    assert against_wind(WIND_FARM, Style(digits=0))[1] == []

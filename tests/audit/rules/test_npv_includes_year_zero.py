@@ -37,6 +37,7 @@ def test_the_fault_is_mended_and_its_twin_passes(sheet, cell, wrong, right, opti
     "changes",
     [
         {"B5": "=NPV(B1,B3:G3)*(1+B1)"},
+        {"A6": "Operating year", "B6:G6": "=B2-1", "A7": "Sales", "C7:G7": 50, "B5": "=NPV(B1,C7:G7)"},
         {"B5": "=NPV(B1,B3:G3)", "B6": "=B5*1.1"},
         {"B2:G2": range(1, 7), "B5": "=NPV(B1,B3:G3)"},
         {"B4:G4": [0, 5, 5, 5, 5, 5], "B5": "=NPV(B1,B3:G3)/NPV(B1,B4:G4)"},
