@@ -11,7 +11,8 @@ stamping  2,000 wind-farm workbooks, --jobs 1 --no-verify. The peer is plain Xls
           values and formats from a ready list: no model, no layout, no charts, no start-up.
 verified  300 of them, verified, --jobs 1. The peer is one LibreOffice call that recalculates and saves 40 of those
           files, less the time of a call with one file, so that its start-up doesn't count.
-cores     --jobs 2 against --jobs 1, on 1,000 verified workbooks and on 10,000 unverified.
+cores     --jobs 2 against --jobs 1, on 1,000 verified workbooks and on 10,000 unverified. The peer is a busy
+          loop split the same way.
 cases     100,000 project-finance cases, --no-workbooks --jobs 1: five inputs varied, all results, two IRRs.
           The peer is `execute` alone of PySAM's Singleowner on 100 of those rows, whose NPVs and IRRs must agree.
 scale     10,000 unverified workbooks against 1,000, --jobs 1.
@@ -166,7 +167,16 @@ def verified(folder):
     compare("LibreOffice", ours, 300, Cost(*np.subtract(all_of_them, one)), 40, "at least 5")
 
 
+def busy_loops(count, seconds=6):
+    loop = f"import time\nwhile time.process_time() < {seconds / count}: pass"
+    return timed(
+        lambda: [each.wait() for each in [subprocess.Popen([sys.executable, "-c", loop]) for _ in range(count)]]
+    )
+
+
 def cores(folder):
+    ceiling = busy_loops(1).seconds / busy_loops(2).seconds
+    print(f"  two busy loops against one: {ceiling:.2f} times, which is all that this machine has to give now")
     for rows, *options in ((1000,), (10_000, "--no-verify")):
         one, two = (run_batch(folder, rows, "--jobs", jobs, *options) for jobs in "12")
         print(f"  {rows:,} workbooks {' '.join(options)}\n  one core: {one}\n  two cores: {two}")

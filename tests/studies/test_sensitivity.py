@@ -1,4 +1,5 @@
 import json
+import re
 
 import openpyxl
 import pytest
@@ -107,3 +108,13 @@ class TestTheSnapshot:
     def test_libreoffice_finds_it_unmoved(self, path):
         [values] = load_engine("libreoffice").recalculate(path.read_bytes())
         assert values.get("Sensitivity", 2, 1) == UNMOVED
+
+
+def test_the_manuals_tables_are_valid(tmp_path):
+    manual = (support.ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
+    case = tmp_path / "case.toml"
+    case.write_text(
+        "\n".join(['extends = "wind-farm"', *re.findall(r"(?s)```toml\n(.*?)```", manual)]), encoding="utf-8"
+    )
+    assert sensitivity(case).two_way.across_values == [0.1, 0.12, 0.15]
+    assert [risk.kind for risk in modelgen.simulate(case, draws=100).risks] == ["loss", "breach", "breach", "breach"]
