@@ -14,6 +14,7 @@ from modelgen.reader.recalc import Formula
 
 # Further than this from its range, a total is no longer taken to close the list.
 _FURTHEST = 12
+_MEASURE = re.compile(r"%|\b(?:hours|days|units|number|count|qty|quantity|rate|price|share|[kmg]wh?)\b")
 
 
 class Gap(NamedTuple):
@@ -151,9 +152,11 @@ class _Total:
         """Columns side by side often hold unlike things, such as costs and hours. Formats and headings tell."""
         if not self.across:
             return True
-        headings = (self.labels.heading(key).lower() for key in (self.area.first, self.last, cell))
+        headings = [self.labels.heading(key).lower() for key in (self.area.first, self.last, cell)]
         first, last, own = (set(re.findall(r"\b[^\W\d]{3,4}", heading)) for heading in headings)
-        return self.labels.number_format(cell) == self.labels.number_format(self.last) and first & last <= own
+        if not first & last <= own or _MEASURE.findall(headings[1]) != _MEASURE.findall(headings[2]):
+            return False
+        return self.labels.number_format(cell) == self.labels.number_format(self.last)
 
     def _is_summed_elsewhere(self, cell: Key) -> bool:
         """Whether another total of the same line takes the cell."""

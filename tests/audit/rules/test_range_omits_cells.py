@@ -28,6 +28,7 @@ def test_a_total_before_its_timeline_can_miss_the_last_year():
         pytest.param({"B6": "=SUM(B2:B4)-B5"}, id="the cell is used apart"),
         pytest.param({"B6": "=SUM(B2:B5)", "B7": "=AVERAGE(B2:B5)"}, id="a total between"),
         pytest.param({"B4": "=SUM(B2:B3)", "B6": "=SUM(B4:B5)"}, id="a subtotal carries the rest"),
+        pytest.param({"D1:F1": ["Parts", "Labour", "Hours"], "D2:F2": 9, "G2": "=SUM(D2:E2)"}, id="another measure"),
         pytest.param({"C3:C5": "=AVERAGE(B2:B3)"}, id="a moving average"),
     ],
 )
