@@ -110,7 +110,7 @@ def caveats(outcomes: Outcomes, loss: _Condition | None, breaches: Sequence[_Con
     if breaches and debt is not None and np.nanmax(debt) - np.nanmin(debt) > 1e-9 * np.nanmax(debt):
         yield (
             "The loan is sized afresh in each draw, as it would be before financial close. "
-            "Once its size is fixed, a breach can be likelier than is shown here."
+            "A loan that has been signed may be likelier to breach: set fixed_debt to see."
         )
     if outcomes.notes:
         yield f"In {len(outcomes.notes):,} draws an IRR has several roots, so its spread may mislead. Go by the NPV."

@@ -173,7 +173,8 @@ class Appraisal(Discounting):
         return when(year > 0, year - at(cumulative, year) / at(flow, year), year)
 
     @check(
-        "The search for the IRR has ended rightly", "It missed the rate at which the NPV is zero. Change the IRR's first guess on Inputs."
+        "The search for the IRR has ended rightly",
+        "It missed the rate at which the NPV is zero. Change the IRR's first guess on Inputs.",
     )
     def irr_is_a_root(self) -> Expr:
         left_over = abs(present_value(self.irr, self.cash_flow))

@@ -124,13 +124,14 @@ class ProjectFinance(Statements, Model):
 
     def _unused_sizing(self) -> Expr:
         unused = " A sculpted loan ignores debt_fraction: max_debt_fraction caps it."
-        return when((self.repayment == sizing.SCULPTED) & exists(self.debt_fraction), unused, "")
+        return when(self.sized_by_cover & exists(self.debt_fraction), unused, "")
 
     @sentence("About the loan")
     def loan_note(self) -> Expr:
         target = text("the target DSCR of ", fixed(self.target_dscr, 2), " on ", self.sizing_case, " energy")
         capped = self.debt_by_gearing < self.debt_by_cover
-        limit = when(self.sized_by_cover, when(capped, "the cap on gearing", target), "the gearing asked for")
+        asked = when(exists(self.fixed_debt), "the amount asked for", "the gearing asked for")
+        limit = when(self.sized_by_cover, when(capped, "the cap on gearing", target), asked)
         growing = " In some years interest exceeds the payment, and the balance grows."
         grows = when(lowest(self.principal) < -NEGLIGIBLE, growing, "")
         sized = text("The loan of ", in_words(self.debt), " is set by ", limit, ".", grows)

@@ -39,7 +39,7 @@ from modelgen.models.project_finance.operations import ESTIMATES
 LOAN = "Loan"
 TERMS, SIZING_CASH, UNIT_LOAN, AMOUNT = "Term of the loan", "Cash for sizing", "A loan of 1", "Amount of the loan"
 LEVEL, EQUAL_PRINCIPAL, SCULPTED = "level", "equal-principal", "sculpted"
-WITH_DEBT = ("debt_fraction", "target_dscr")
+WITH_DEBT = ("debt_fraction", "target_dscr", "fixed_debt")
 SHARE = FACTOR._replace(adds_up=True)
 
 
@@ -73,6 +73,9 @@ class Sizing(OperatingCash):
     max_debt_fraction = Input(
         "Cap on gearing", FRACTION, section=LOAN, optional=True, note="Only for a loan sized by the target DSCR"
     )
+    fixed_debt = Input(
+        "Loan of a fixed amount", MONEY, section=LOAN, optional=True, at_least=0, note="If given, nothing else sizes it"
+    )
     sizing_case = Choice("Energy for the target DSCR", ESTIMATES, section=LOAN, default="P50")
     loan_rate = Input("Loan rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT)
     loan_years = Input(
@@ -98,11 +101,12 @@ class Sizing(OperatingCash):
 
     @value("Sized by the target DSCR", FLAG, section=TERMS)
     def sized_by_cover(self) -> Expr:
-        return exists(self.target_dscr) & ((self.repayment == SCULPTED) | ~exists(self.debt_fraction))
+        by_target = exists(self.target_dscr) & ((self.repayment == SCULPTED) | ~exists(self.debt_fraction))
+        return by_target & ~exists(self.fixed_debt)
 
     @value("There is a loan", FLAG, section=TERMS)
     def borrows(self) -> Expr:
-        return self.sized_by_cover | (self.debt_fraction > 0)
+        return self.sized_by_cover | when(exists(self.fixed_debt), self.fixed_debt > 0, self.debt_fraction > 0)
 
     @value("Number of repayments", YEARS, section=TERMS)
     def repayments(self) -> Expr:
@@ -218,14 +222,14 @@ class Sizing(OperatingCash):
     def loan_amount(self) -> Expr:
         by_cover, by_gearing = self.debt_by_cover, self.debt_by_gearing
         capped = when(exists(by_gearing), minimum(by_cover, by_gearing), by_cover)
-        return when(self.sized_by_cover, capped, _or_zero(by_gearing))
+        return when(exists(self.fixed_debt), self.fixed_debt, when(self.sized_by_cover, capped, _or_zero(by_gearing)))
 
     @requirement(
         "A sculpted loan has a target DSCR",
         "repayment is sculpted, which needs target_dscr. Give one, such as 1.3, or choose another repayment.",
     )
     def has_target(self) -> Expr:
-        return (self.repayment != SCULPTED) | exists(self.target_dscr)
+        return (self.repayment != SCULPTED) | exists(self.target_dscr) | exists(self.fixed_debt)
 
     @requirement(
         "The loan ends within the plant's life",
@@ -256,7 +260,8 @@ class Sizing(OperatingCash):
         # Not from unit_service, which reads the whole cash flow: requirements are tested first, on every case.
         first_repayment = when(self.repayment == LEVEL, self.unit_payment, self.loan_rate + 1 / self.repayments)
         reserve = self.reserve_share * when(self.grace_years > 0, self.loan_rate, first_repayment)
-        return (self.sized_by_cover == 1) | (_or_zero(self.debt_fraction) * (self.unit_building_cost + reserve) < 1)
+        reachable = _or_zero(self.debt_fraction) * (self.unit_building_cost + reserve) < 1
+        return (self.sized_by_cover == 1) | exists(self.fixed_debt) | reachable
 
 
 def _or_zero(figure: Expr) -> Expr:

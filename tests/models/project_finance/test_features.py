@@ -227,3 +227,13 @@ def test_each_check_catches_a_row_that_is_wrong(name, check):
 def test_inputs_that_contradict_each_other_are_refused_by_name(inputs, names):
     with pytest.raises(ModelgenError, match=names):
         run(**inputs)
+
+
+def test_a_fixed_loan_is_not_resized_by_a_downside():
+    payment = -npf.pmt(0.1, 4, 900)
+    for price in (4, 2):
+        project = run(**HALF_DEBT, fixed_debt=900, initial_price=price)
+        assert (project.results["debt"], project.results["min_dscr"]) == approx((900, 100 * price / payment))
+    assert len(failing(project)) == 1
+    assert run(**SCULPTED, fixed_debt=900).results["min_dscr"] == approx(400 / payment)
+    assert run(**SCULPTED, fixed_debt=0).results["min_dscr"] is None
