@@ -58,12 +58,6 @@ def run_command(words: Sequence[str]) -> int:
         if not words or words[0] not in COMMANDS:
             return _show_overview(words)
         module = import_module(f"{__name__}.{words[0]}")
-        if not hasattr(module, "add_arguments"):
-            import typer
-
-            app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-            app.command()(module.command)
-            app(list(words[1:]), prog_name=f"modelgen {words[0]}")
         summary = COMMANDS[words[0]]
         parser = _Parser(f"modelgen {words[0]}", description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False)
         module.add_arguments(parser)
