@@ -175,9 +175,7 @@ class _Course:
             draws = Draws(subject, current, size, random)
             expected = reference_values(subject.plan, draws.given, size)
             sets = [{**self._repairs, **edits} for edits in draws.edits(expected)]
-            # Once it has calculated, formualizer retraces every dependent of each edit. Loading afresh is quicker.
-            loads = [[edits] for edits in sets] if self.engine.name == "formualizer" else [sets]
-            sheets = [values.cells for load in loads for values in self._recalculate(load)]
+            sheets = [values.cells for values in self._recalculate(sets)]
             agreement = Agreement(subject.plan, subject.formula_cells, draws.given, sheets, expected)
             for mismatches, strays in zip(agreement.mismatches(), agreement.strays, strict=True):
                 self.stressed += 1

@@ -21,6 +21,7 @@ _ERRORS = {
     "Ref": "#REF!",
     "Value": "#VALUE!",
 }
+_MOST_EDITS_IN_PLACE = 30
 
 
 class Adapter(Engine):
@@ -33,7 +34,10 @@ class Adapter(Engine):
         try:
             workbook = _load(book)
             wanted = list(all_values(book)) if only is None else only
-            for change in changes(book, edits):
+            for number, change in enumerate(changes(book, edits)):
+                # Once it has calculated, it retraces every dependent of each edit. For many, loading afresh is quicker.
+                if number and len(change) > _MOST_EDITS_IN_PLACE:
+                    workbook = _load(book)
                 for key, content in change.items():
                     write_content(workbook, key, content)
                 workbook.evaluate_all()
