@@ -109,12 +109,10 @@ def _supplement(reference: Reference, matcher: Matcher, traced: Trace, data: dic
     used = {match.pair[1] for match in matches}
     tables = [table for table in matcher.tables if any(one.figures.cells in used for one in table.series)]
     spare = [one for table in tables or matcher.tables[:1] for one in table.series if one.figures.cells not in used]
-    behind = reference.needs(reference.target.name)
     missing = [
-        one
-        for one in reference.quantities
-        if one.name in behind - traced.matches.keys() and reference.values[one.name].any()
+        one for one in reference.quantities if one.name not in traced.matches and reference.values[one.name].any()
     ]
+    missing = [quantity for quantity in missing if reference.matters(quantity) and reference.is_main(quantity)]
     data |= {
         "timelines": [_timeline(reference, table) for table in tables],
         "matches": entries,

@@ -136,6 +136,8 @@ def _change(old: Context, new: Context, kind: Kind, origin: Key | None, keys: li
         "cleared": f"{place} is now empty; {lead}it had {was}.",
         "hardcoded": f"{place} is now typed: {lead}{was} became {now}.",
     }.get(kind, f"{place}: {lead}{was} became {now}.")
+    if was == now:
+        message = f"{place} still has {now}, though the cells that it read have moved."
     ranges = ",".join(area.address for area in rectangles(first[0], [key[1:] for key in keys]))
     label = new.labels.caption(first) if len(keys) == 1 else new.labels.row_label(first)
     cells = tuple(address(*key[1:]) for key in keys)

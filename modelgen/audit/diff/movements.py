@@ -1,72 +1,79 @@
 """How the results moved between two versions."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from modelgen.audit.context import Context, shorten
 from modelgen.audit.diff.alignment import Alignment
 from modelgen.audit.diff.report import Movement
 from modelgen.audit.recalculation import QUICK, THOROUGH, agree
 from modelgen.reader import Key, Value, address
 
+Both = tuple[Value, Value]
+
+
+class Result(NamedTuple):
+    """A result's cell in each version, and what each file saved there; None if it saved nothing."""
+
+    origin: Key
+    key: Key
+    saved: Both
+
+    @property
+    def is_saved(self) -> bool:
+        return None not in self.saved
+
 
 def find_movements(
     old: Context, new: Context, alignment: Alignment, has_changed: bool
 ) -> tuple[list[Movement], list[str]]:
-    """The results that both versions have, and warnings about them."""
-    moved_to = {place: key for key in old.shape_of if (place := alignment.forward(key))}
-    results = [*filter(None, map(alignment.forward, old.results)), *new.results]
-    pairs = [(moved_to[key], key) for key in dict.fromkeys(results) if key in moved_to]
-    values = {key: (old.value(origin), new.value(key)) for origin, key in pairs}
-    fresh = _recalculated(old, new, pairs) if has_changed else {}
-    warnings = []
-    for side, context in enumerate((old, new)):
-        keys = {key: (origin, key)[side] for origin, key in pairs if key in fresh}
-        saved = {key: context.saved(own) for key, own in keys.items() if not context.recalculator.has_placeholders}
-        if any(value is not None and not agree(value, fresh[key][side]) for key, value in saved.items()):
-            warnings.append(f"{context.book.name} saved results that its formulas don't give. They were recalculated.")
-        if context.recalculator.unsaved and not context.recalculator.is_on:
-            warnings.append(f"{context.book.name} has no saved results, and recalculation is off: they are unknown.")
-        warnings += [
-            f"{context.book.name}: recalculation fell short: {cause}." for cause in set(context.recalculator.failures)
-        ]
-    known = {key: both for key, both in (values | fresh).items() if _is_known(old, new, both)}
-    movements = [_movement(new, key, *both) for key, both in known.items()]
-    return sorted(movements, key=lambda movement: not movement.moved), warnings
+    """The results that both versions have, those that moved first, and warnings about them."""
+    origins = {place: key for key in old.shape_of if (place := alignment.forward(key))}
+    keys = dict.fromkeys([*map(alignment.forward, old.results), *new.results])
+    results = [
+        Result(origins[key], key, (_saved(old, origins[key]), _saved(new, key))) for key in keys if key in origins
+    ]
+    # If one saved result has moved, the new file was calculated after it was edited.
+    is_calculated = not has_changed or any(one.is_saved and not agree(*one.saved) for one in results)
+    fresh = _recalculated(old, new, [one for one in results if not (one.is_saved and is_calculated)])
+    values = {one.key: fresh.get(one.key, one.saved) for one in results if one.is_saved or one.key in fresh}
+    movements = sorted((_movement(new, key, *both) for key, both in values.items()), key=lambda one: not one.moved)
+    return movements, list(_warnings(old, new, results, values))
 
 
-def _is_known(old: Context, new: Context, both: tuple[Value, Value]) -> bool:
-    has_placeholders = any(one.recalculator.has_placeholders and not one.recalculator.is_on for one in (old, new))
-    return None not in both and not has_placeholders
+def _saved(context: Context, key: Key) -> Value:
+    is_placeholder = context.is_calculated(key) and context.recalculator.has_placeholders
+    return None if is_placeholder else context.saved(key)
 
 
-def _recalculated(old: Context, new: Context, pairs: list[tuple[Key, Key]]) -> dict[Key, tuple[Value, Value]]:
-    """Both values from one engine, wherever it reproduces what either file saved.
-
-    A file that a program has edited may still hold the results from before the edit, or none.
-    """
-    fresh: dict[Key, tuple[Value, Value]] = {}
+def _recalculated(old: Context, new: Context, results: list[Result]) -> dict[Key, Both]:
+    """Both values from one engine, if it reproduces what either file saved, so that its faults look like no change."""
+    fresh: dict[Key, Both] = {}
     for engine in (QUICK, THOROUGH):
-        doubtful = [(one, other) for one, other in pairs if other not in fresh]
-        # The thorough engine is slow, so it is kept for where the saved results can't be the whole story.
-        if engine == THOROUGH and any(_has_moved_as_saved(old, new, *pair) for pair in pairs):
-            break
-        before = old.recalculator.run(engine) if doubtful else None
+        left = [result for result in results if result.key not in fresh]
+        before = old.recalculator.run(engine) if left else None
         after = new.recalculator.run(engine) if before else None
-        for origin, key in doubtful if before and after else ():
-            assert before is not None
-            assert after is not None
+        if before is None or after is None:
+            continue
+        for origin, key, saved in left:
             both = before[origin], after.get(key, new.saved(key))
-            is_reproduced = agree(both[0], old.value(origin)) or (agree(both[1], new.value(key)) and key in after)
-            if (
-                is_reproduced
-                and isinstance(both[0], float)
-                and (isinstance(both[1], float) or not isinstance(new.value(key), float))
-            ):
+            evidence = [agree(value, own) for value, own in zip(both, saved, strict=True) if own is not None]
+            has_failed = not all(isinstance(value, float) for value in both) and engine == QUICK
+            if (any(evidence) or not evidence) and not has_failed:
                 fresh[key] = both
     return fresh
 
 
-def _has_moved_as_saved(old: Context, new: Context, origin: Key, key: Key) -> bool:
-    is_saved = not any(context.recalculator.has_placeholders for context in (old, new))
-    return is_saved and None not in (old.saved(origin), new.saved(key)) and not agree(old.saved(origin), new.saved(key))
+def _warnings(old: Context, new: Context, results: list[Result], values: dict[Key, Both]) -> Iterator[str]:
+    for side, context in enumerate((old, new)):
+        name, recalculator = context.book.name, context.recalculator
+        if any(one.is_saved and not agree(one.saved[side], values[one.key][side]) for one in results):
+            yield f"{name} saved results that its formulas don't give. They were recalculated."
+        if recalculator.unsaved and not recalculator.is_on:
+            yield f"{name} has no saved results, and recalculation is off: they are unknown."
+        yield from (f"{name}: recalculation fell short: {cause}." for cause in dict.fromkeys(recalculator.failures))
+    if old.recalculator.is_on and (unknown := len(results) - len(values)):
+        yield f"Results left out, since only one file saved them and no engine reproduces that: {unknown}."
 
 
 def _movement(context: Context, key: Key, old: Value, new: Value) -> Movement:

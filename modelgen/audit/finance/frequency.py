@@ -19,6 +19,7 @@ _COUNTED = re.compile(r"payments|instal+ments|periods|coupons")
 _PER_PERIOD = re.compile(r"period")
 _LOWEST_YEARLY_RATE = 0.03
 """A rate that the sheet doesn't describe is taken as yearly from here up: 3% a month would be 43% a year."""
+_USUALLY_YEARLY, _LOWEST_NAMED_RATE = re.compile(r"(interest|discount|mortgage|loan) rate"), 0.021
 _MOST_YEARS = 100
 _DEEPEST = 5
 
@@ -36,7 +37,8 @@ def of_rate(context: Context, node: Node, at: Key, depth: int = 0) -> int | None
         worked_out = of_rate(context, tree, key, depth + 1) if tree and depth < _DEEPEST else None
         if tree and worked_out:
             return worked_out
-        return stated(words) or (None if _PER_PERIOD.search(words) else _by_size(context.number(key)))
+        lowest = _LOWEST_NAMED_RATE if _USUALLY_YEARLY.search(words) else _LOWEST_YEARLY_RATE
+        return stated(words) or (None if _PER_PERIOD.search(words) else _by_size(context.number(key), lowest))
     if node.kind == "operator" and node.value in ("/", "*") and len(node.args) == 2:
         return _of_scaled_rate(context, node, at, depth)
     if node.kind == "operator" and node.value == "-" and node.args[0].value in ("^", "POWER"):
@@ -85,8 +87,8 @@ def _known(count: float) -> int | None:
     return round(count) if abs(count - round(count)) < 1e-6 and round(count) in ADJECTIVES else None
 
 
-def _by_size(rate: float | None) -> int | None:
-    return 1 if rate is not None and rate >= _LOWEST_YEARLY_RATE else None
+def _by_size(rate: float | None, lowest: float = _LOWEST_YEARLY_RATE) -> int | None:
+    return 1 if rate is not None and rate >= lowest else None
 
 
 def _by_length(count: float | None) -> int | None:

@@ -107,7 +107,10 @@ def wording(context: Context, key: Key) -> str:
     # A short text after the figure is its unit, unless it is the label of the next.
     is_unit = isinstance(after, str) and len(after) <= _LONGEST_UNIT and context.number(step(key, True, 2)) is None
     unit = after if is_unit else ""
-    name = labels.row_label(key)
-    if not name or labels.timeline(key, across=False):
-        name = labels.heading(key)
+    name, before = labels.row_label(key), context.value(step(key, True, -1))
+    is_in_a_column = labels.timeline(key, across=False) or (isinstance(before, float) and not labels.timeline(key))
+    if isinstance(before, str) and len(before) > 2 and before != labels.unit(key):
+        name = before if before in name or name in before else f"{before} {name * (not is_in_a_column)}"
+    elif not name or is_in_a_column:
+        name = labels.heading(key) or name
     return f"{name} {labels.unit(key).strip('%')} {unit}".lower().strip()

@@ -15,7 +15,9 @@ from modelgen.reader import Key
 OPENING = re.compile(r"\b(opening|beginning|begin|beg|start(ing)?|b/[fd]|bop|brought forward)\b", re.IGNORECASE)
 CLOSING = re.compile(r"\b(closing|ending|end|c/[fd]|eop|carried forward)\b", re.IGNORECASE)
 
-_OWED = re.compile(r"\bbal(ance)?\b|outstanding|\bow(ed|ing)\b|remaining|closing|ending|c/f|(loan|debt).*\bend\b", re.I)
+_OWED = re.compile(
+    r"\bbal(ance)?\b|outstanding|\bow(ed|ing)\b|remaining|still due|closing|ending|c/f|(loan|debt).*\bend\b", re.I
+)
 _LOAN = re.compile(r"loan|debt|mortgage|principal|borrow", re.IGNORECASE)
 _REPAYMENT = re.compile(r"principal|repa[yi]|amorti[sz]|instal+ment|\bemi\b|payment|debt service", re.IGNORECASE)
 _INTEREST = re.compile(r"interest", re.IGNORECASE)

@@ -13,12 +13,12 @@ from modelgen.reader.recalc import Formula
 _NOT_A_BALANCE = re.compile(
     r"date|period (start|end|beg)|flag|price|rate|%|^(start|end) (of )?(year|month|period)$", re.I
 )
-_ASSETS = re.compile(r"^\W*(total assets|assets,? total)\W*(\(.*\))?$", re.IGNORECASE)
+_ASSETS = re.compile(r"^\W*(total assets|assets(,? total)?)\W*(\(.*\))?$", re.IGNORECASE)
 _OWNERS = r"(equity|capital|net worth|net assets|funds?( balances?)?)"
 _BOTH_CLAIMS = re.compile(
     rf"liabilit\w+,? ?(and|&|\+|plus).*{_OWNERS}|{_OWNERS} ?(and|&|\+|plus) ?liabilit|total l ?[&+] ?e", re.I
 )
-_LIABILITIES = re.compile(r"^\W*total liabilities\W*$", re.IGNORECASE)
+_LIABILITIES = re.compile(r"^\W*(total )?liabilities\W*$", re.IGNORECASE)
 _EQUITY = re.compile(
     r"^\W*(total )?((share|stock)holders?\W* |owners?\W* )?(equity|funds|net worth)\W*$", re.IGNORECASE
 )

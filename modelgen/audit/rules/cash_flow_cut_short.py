@@ -97,7 +97,9 @@ def _is_counted_elsewhere(context: Context, call: Call, before: list[Key], timel
 
 def _is_meant(context: Context, call: Call, flow: Flow, timeline: Timeline | None, missed: list[Key]) -> bool:
     """Whether the label names the span, or the rest is valued apart, as a terminal value or a second stage."""
-    caption = context.labels.caption(call.key).lower()
+    caption = wording(context, call.key)
+    if context.number(step(call.key, True, -1)) is not None or context.number(step(call.key, True)) is not None:
+        caption += f" {context.labels.heading(call.key).lower()}"
     spans = {len(flow.cells), len(flow.cells) - 1, timeline.period(flow.cells[-1]) if timeline else None}
     if timeline and timeline.per_year:
         spans |= {span // timeline.per_year for span in spans if span and not span % timeline.per_year}

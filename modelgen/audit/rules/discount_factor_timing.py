@@ -1,4 +1,3 @@
-import re
 from collections.abc import Iterator
 from itertools import pairwise
 from math import expm1, isclose, log
@@ -7,26 +6,23 @@ from typing import NamedTuple
 
 from modelgen.audit.context import Context, quote
 from modelgen.audit.finance.calls import cell_of, composed, number_of, outcome, percent
-from modelgen.audit.finance.lines import Line, labelled_lines, reference
+from modelgen.audit.finance.discounting import Power, discounting_lines, power_in
+from modelgen.audit.finance.lines import Line, reference
 from modelgen.audit.finance.timelines import Timelines, place_of
 from modelgen.audit.rule import Fault, rule
 from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Content, Formula
 
-_DISCOUNTING = re.compile(
-    r"discount|\bdisc\b|present (value|worth)|\b(pv|pw|df|dcf|pvf|pvif|pwf)\b|^factor|p/f|/ ?\(1 ?\+", re.I
-)
-_NOT_A_FACTOR = re.compile(r"cumul|annuity|running", re.IGNORECASE)
 _SLACK = 0.08
 """Of a period: what rounding a factor can do to the period that it implies."""
 
 
 class Discounted(NamedTuple):
-    """A cell, and the periods by which it discounts. `exponent` is the part of its formula that says so."""
+    """A cell, and the periods by which it discounts. `power` is the part of its formula that says so."""
 
     key: Key
     periods: float
-    exponent: Node | None
+    power: Power | None
 
 
 @rule(
@@ -37,9 +33,7 @@ class Discounted(NamedTuple):
 )
 def find(context: Context) -> Iterator[Fault]:
     reported: set[Key] = set()
-    for line in labelled_lines(context, Timelines(context), _DISCOUNTING, shortest=4):
-        if _NOT_A_FACTOR.search(line.label):
-            continue
+    for line in discounting_lines(context, Timelines(context)):
         rate, cells = _from_powers(context, line) or _from_factors(context, line) or (0.0, [])
         wrong = _mistimed(line, cells) if cells else {}
         if wrong and not reported.issuperset((fault := _fault(context, line, rate, wrong)).cells):
@@ -52,22 +46,22 @@ def _from_powers(context: Context, line: Line) -> tuple[float, list[Discounted]]
     cells: list[Discounted] = []
     bases = set()
     for key in line.cells:
-        tree = context.tree(key)
-        powers = [node for node in tree.walk() if node.value in ("^", "POWER") and len(node.args) == 2] if tree else []
-        if len(powers) != 1:
-            if cells or key != line.cells[0]:
-                return None
+        power = power_in(context.tree(key))
+        if power is None and key == line.cells[0]:
             continue
-        base, exponent = powers[0].args
-        exponent = exponent.args[0] if exponent.value == "-" and len(exponent.args) == 1 else exponent
-        if (periods := number_of(context, exponent, key)) is None:
+        if power is None or (periods := number_of(context, power.periods, key)) is None:
             return None
-        bases.add(number_of(context, base, key))
-        cells.append(Discounted(key, periods, exponent))
+        bases.add(number_of(context, power.growth, key))
+        cells.append(Discounted(key, periods, power))
     growth = bases.pop()
-    if bases or not growth or not 1 < growth < 2 or cells[-1].periods <= cells[0].periods:
-        return None
-    return growth - 1, cells
+    is_timed = cells[-1].periods > cells[0].periods or _is_stuck(context, line, cells)
+    return (growth - 1, cells) if is_timed and not bases and growth and 1 < growth < 2 else None
+
+
+def _is_stuck(context: Context, line: Line, cells: list[Discounted]) -> bool:
+    """Whether every cell takes its power from one and the same period, as after a stray `$`."""
+    counters = {cell_of(context, one.power.periods, one.key) if one.power else None for one in cells}
+    return len(counters) == 1 and all(counter and _is_period(line, counter) for counter in counters)
 
 
 def _from_factors(context: Context, line: Line) -> tuple[float, list[Discounted]] | None:
@@ -96,6 +90,8 @@ def _mistimed(line: Line, cells: list[Discounted]) -> dict[Discounted, float]:
     places = [place_of(one.key, line.across) for one in cells]
     due = [timeline.periods[place] for place in places] if timeline else places
     lags = [one.periods - period for one, period in zip(cells, due, strict=True)]
+    if cells[0].periods == cells[-1].periods and timeline and timeline.kind == "count" and cells[0].power:
+        return {one: period for one, period in zip(cells, due, strict=True) if one.periods != period}
     if len(cells) < 4 or not isclose(median(b.periods - a.periods for a, b in pairwise(cells)), 1, abs_tol=0.5):
         return {}
     if timeline and timeline.kind == "calendar" and cells[0].periods > 1900:
@@ -128,7 +124,7 @@ def _fault(context: Context, line: Line, rate: float, wrong: dict[Discounted, fl
     fix: dict[Key, Content] = {}
     mistimed = {one.key: round(one.periods - periods) for one, periods in wrong.items()}
     for one, periods in wrong.items():
-        counter = cell_of(context, one.exponent, one.key) if one.exponent else None
+        counter = cell_of(context, one.power.periods, one.key) if one.power else None
         if counter and context.is_typed_number(counter) and not _is_period(line, counter):
             fix[counter] = periods
         elif not any(mistimed.get(key) == mistimed[one.key] for key in context.graph.precedents(one.key)):
@@ -153,10 +149,8 @@ def _mended(context: Context, line: Line, cell: Discounted, rate: float, periods
     header = line.timeline.key(place_of(cell.key, line.across)) if line.timeline else None
     is_counted = header is not None and context.number(header) == periods
     exponent = Node("reference", reference(header, cell.key)) if header and is_counted else Node("number", periods + 0)
-    tree = context.tree(cell.key)
-    if tree and cell.exponent:
-        power = next(node for node in tree.walk() if node.value in ("^", "POWER") and len(node.args) == 2)
-        return tree.replace(power, power._replace(args=(power.args[0], power.args[1].replace(cell.exponent, exponent))))
+    if cell.power and (tree := context.tree(cell.key)):
+        return cell.power.over(tree, exponent)
     inputs = (key for one in line.cells for key in context.graph.precedents(one))
     source = next((key for key in inputs if isclose(context.number(key) or 0, rate)), None)
     return composed("1/(1+{})^{}", reference(source, cell.key, fixed=True) if source else f"{rate:.10g}", exponent)

@@ -13,11 +13,11 @@ from modelgen.reader import Key
 from modelgen.reader.recalc import Formula
 
 _DEPRECIATION = re.compile(
-    r"depreciation|\bdep(r|n|rec)?\b|write.?off|writing.down|capital allowance|\bd ?& ?a\b", re.I
+    r"depreciation|amorti[sz]ation|\bdep(r|n|rec)?\b|write.?off|writing.down|capital allowance|\bd ?& ?a\b", re.I
 )
 _NOT_A_CHARGE = re.compile(
     r"accum|cumul|\brate|%|percent|factor|fraction|shield|saving|benefit|before|after|balance|basis|\bbase\b|value|flag"
-    r"|life|years|period|opening|closing|\bnet\b|excl|incl|profit|income|earnings|shelter",
+    r"|life|years|period|opening|closing|\bnet\b|excl|incl|profit|income|earnings|shelter|loan|debt",
     re.IGNORECASE,
 )
 _COST = re.compile(
@@ -81,7 +81,7 @@ def find(context: Context) -> Iterator[Fault]:
 
 def _bare(label: str) -> str:
     """Without a remark such as "(10 years)" or "@ 10%"."""
-    return re.sub(r"\(.*\d.*\)|[@,].*|\d+ ?(%|years)", "", label)
+    return re.sub(r"\(.*\d.*\)|[@,].*|\d+ ?(%|years)|for the \w+", "", label)
 
 
 def _without_its_total(context: Context, line: Line) -> Line:
@@ -117,6 +117,9 @@ def _basis_by_formula(context: Context, line: Line) -> Basis | None:
     unexplained = [
         key for key in seen - costs - salvage - set(line.cells) if _is_another_amount(context, key, max(charges))
     ]
+    if not costs and len(unexplained) == 1 and len(charges - {0}) == 1 and "dep" in line.label.lower():
+        # Equal charges from a single amount write that amount off, whatever it is called.
+        costs, unexplained = set(unexplained), []
     return Basis(sorted(costs), sorted(salvage - costs)) if costs and not unexplained else None
 
 

@@ -10,7 +10,9 @@ from modelgen.audit.shapes import Shape
 from modelgen.reader import Key, Node
 
 _RATE_FIRST = frozenset({"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "NPER", "CUMIPMT", "CUMPRINC", "EFFECT"})
-_ANY_RATE = re.compile(r"\brate\b|%|percent|growth|escalat|inflation|wacc|discount|interest|degrad|cost of capital")
+_ANY_RATE = re.compile(
+    r"\brate\b|%|percent|growth|increase|escalat|inflation|wacc|discount|interest|degrad|cost of capital"
+)
 _MONEY_RATE = re.compile(
     r"(discount|interest|tax|coupon|hurdle|loan) rate|wacc|cost of (capital|equity|debt)|interest.*%|tax.*%"
 )

@@ -1,10 +1,12 @@
 from collections.abc import Iterator
+from dataclasses import replace
 
 from modelgen.audit.context import Context
 from modelgen.audit.finance import frequency
 from modelgen.audit.finance.calls import Call, composed, correction, flow_of, judge_calls, number_of, percent, sole_flow
+from modelgen.audit.finance.discounting import discounting_lines, power_in
 from modelgen.audit.finance.frequency import ADJECTIVES
-from modelgen.audit.finance.lines import wording
+from modelgen.audit.finance.lines import Line, wording
 from modelgen.audit.finance.timelines import Timelines
 from modelgen.audit.rule import Fault, rule
 from modelgen.audit.sums import terms
@@ -35,7 +37,25 @@ def find(context: Context) -> Iterator[Fault]:
             return _judge_flows(context, timelines, call, rate, said)
         return _judge_annuity(context, call, rate, said)
 
-    return judge_calls(context, (*_COUNT_ARGUMENT, "NPER", "NPV", "XNPV", "IRR"), judge)
+    yield from judge_calls(context, (*_COUNT_ARGUMENT, "NPER", "NPV", "XNPV", "IRR"), judge)
+    yield from filter(None, (_judge_factors(context, line) for line in discounting_lines(context, timelines)))
+
+
+def _judge_factors(context: Context, line: Line) -> Fault | None:
+    """Discounting by a yearly rate, with the number of the month as the power."""
+    last, timeline = line.cells[-1], line.timeline
+    tree = context.tree(last)
+    if not tree or not timeline or (timeline.per_year or 1) == 1 or not (power := power_in(tree)):
+        return None
+    rates = [term for _, term in terms(power.growth) if term != Node("number", 1.0)]
+    is_yearly = power.growth.kind == "operator" and len(rates) == 1 and frequency.of_rate(context, rates[0], last) == 1
+    if not is_yearly or number_of(context, power.periods, last) != timeline.period(last):
+        return None
+    cells = [key for key in line.cells if context.shape_of.get(key) is context.shape_of[last]]
+    mended = power.over(tree, composed("{}/{}", power.periods, timeline.per_year))
+    why = f", which discounts by a whole year's rate in each of {timeline.per_year} periods a year."
+    fault = correction(context, "error", Call(last, tree, power.node), why, mended)
+    return replace(fault, cells=cells, fix={key: context.copied(last, key, str(mended)) for key in cells})
 
 
 def _judge_annuity(context: Context, call: Call, rate: int, said: str) -> Fault | None:

@@ -226,3 +226,9 @@ def test_the_page_filters_and_keeps_text_as_text(old, tmp_path):
         assert page.locator("#changes ins").all_inner_texts() == ["0.12", "<b>Gas</b>"]
         page.uncheck("input[value=text]")
         assert page.locator("#changes tbody tr:visible").count() == 1
+
+
+def test_a_formula_that_did_not_follow_its_cells_has_changed(old, tmp_path):
+    report = diff(old, edited(old, tmp_path, lambda book: book["Model"].insert_rows(2)), recalculate=False)
+    assert report.changes[0].kind == "rows-inserted"
+    assert "still has =NPV(B1,B8:F8), though the cells that it read have moved" in report.changes[-1].message

@@ -47,3 +47,8 @@ def test_the_fault_is_mended_and_its_twin_passes(sheet, label, wrong, right, fig
 )
 def test_a_part_that_is_meant_is_let_be(changes):
     assert flagged(RULE, ACROSS | changes) == []
+
+
+def test_the_year_beside_which_a_result_stands_is_not_its_label():
+    sheet = {"A1": "Year", "A2:A8": range(7), "B2:B8": FLOWS, "D7": "IRR", "E7": "=IRR(B2:B7)"}
+    assert flagged(RULE, sheet) == ["E7"]

@@ -59,3 +59,17 @@ def test_a_monthly_irr_that_is_called_yearly():
 )
 def test_rates_that_fit_are_let_be(sheet):
     assert flagged(RULE, sheet) == []
+
+
+def test_monthly_factors_at_a_yearly_rate():
+    sheet = FLOWS | {"A5": "Discount factor"}
+    [finding] = findings(RULE, sheet | {"B5:M5": "=1/(1+$B$1)^B2"})
+    assert (len(finding.cells), finding.expected) == (12, "=1/(1+$B$1)^(B2/12)")
+    assert f"gives {1 / 1.12:.6f}" in finding.message
+    assert flagged(RULE, sheet | {"B5:M5": "=1/(1+$B$1)^(B2/12)", "A6": "DF", "B6:M6": "=(1+$B$1/12)^-B2"}) == []
+
+
+def test_offers_side_by_side_under_headings():
+    sheet = {"A1:E1": ["Offer", "Rate", "Months", "Loan", "Payment"], "A2:D2": ["Bank A", 0.09, 60, 1000]}
+    assert flagged(RULE, sheet | {"E2": "=PMT(B2,C2,-D2)"}) == ["E2"]
+    assert flagged(RULE, sheet | {"E2": "=PMT(B2/12,C2,-D2)"}) == []
