@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from modelgen.audit.against.causes import OtherInput, slip
+from modelgen.audit.against.departures import Departure, input_cells
 from modelgen.audit.against.readings import SCALE_NAMES, Reading
 from modelgen.audit.against.reference import Reference
-from modelgen.audit.against.tracing import Departure, Trace, input_cells
+from modelgen.audit.against.tracing import Trace
 from modelgen.audit.context import Context, shorten
 from modelgen.audit.finance.calls import percent
 from modelgen.audit.finance.timelines import place_of

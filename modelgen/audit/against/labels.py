@@ -15,6 +15,8 @@ _PHRASES = {
     r"cash ?flows?|\b[nfa]?t?cf\b|net flows?": "cash",
     r"\bfcfe\b": "equity cash",
     r"o ?& ?m|operations? (and|&) maintenance": "om",
+    r"(profit|earnings) before tax\w*": "taxable income",
+    r"(profit|income|earnings) after tax\w*|net (profit|income)|\bpat\b": "bottomline",
     r"(before|pre)[- ]?tax": "pretax",
     r"(after|post)[- ]?tax": "",
     r"before (depreciation|write.?offs?)": "pretax",

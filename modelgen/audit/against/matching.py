@@ -108,6 +108,7 @@ class Matcher:
                 match = Match(Reading(series, quantity, fit.scale), likenesses[quantity.name], fit, bool(wanted))
                 if match.is_mapped or self._is_plausible(match, expected, table):
                     by_value = 1.2 if fit.agreement == 1 else 0.6 * fit.nearness + 0.3 * fit.agreement
+                    by_value -= 0.4 * (fit.agreement < 1 and not fit.is_usual_scale)
                     by_label = match.likeness - 0.5 * (max(likenesses.values()) - match.likeness)
                     yield 10 * match.is_mapped + by_value + by_label + self._prominence(table, match), match
 

@@ -5,53 +5,26 @@ person's own figures for the rows that went wrong before it.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from itertools import pairwise, takewhile
+from functools import cache
+from itertools import combinations, pairwise, takewhile
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from modelgen.audit.against.causes import OtherInput, other_inputs, other_terms
+from modelgen.audit.against.causes import other_inputs, other_terms
+from modelgen.audit.against.departures import Departure, input_cells, is_believed, is_written
 from modelgen.audit.against.matching import Match, Matcher, Pair
 from modelgen.audit.against.readings import PRECISION, Reading
 from modelgen.audit.against.reference import Given, Reference
 from modelgen.audit.context import Context
 from modelgen.engine.operations import Array
 from modelgen.language.spec import Quantity
-from modelgen.reader import Key
 
 Status = Literal["agrees", "inherits", "departs", "differs"]
 """A result that `differs` has rival definitions, as a payback has, and so is not called wrong."""
 
 _MOST_ROUNDS = 20
 _LONGEST_NUDGED = 60
-
-
-@dataclass(eq=False)
-class Departure:
-    """`expected` is the model's row, given the mistakes before it.
-
-    `heirs` are the later rows that carry this one on, and `spared` those that should have but don't.
-    """
-
-    match: Match
-    expected: Array
-    misses: Array
-    slack: Array | float
-    inputs: list[OtherInput]
-    terms: dict[Quantity, int]
-    given: Given
-    heirs: list[str] = field(default_factory=list)
-    spared: dict[str, Array] = field(default_factory=dict)
-    input_spreads: bool = False
-
-    @property
-    def name(self) -> str:
-        return self.match.reading.quantity.name
-
-    @property
-    def cells(self) -> list[Key]:
-        return [key for key, missed in zip(self.match.reading.series.cells, self.misses, strict=True) if key and missed]
 
 
 class Trace(NamedTuple):
@@ -77,29 +50,23 @@ def trace(context: Context, reference: Reference, matcher: Matcher) -> Trace:
         seen.append(walk.pairing)
     while names := {departure.name for departure in walk.doubtful()}:
         walk = _Walk(context, reference, {name: match for name, match in walk.matches.items() if name not in names})
+    _follow_the_sheet(context, walk.departures, walk.statuses)
     return Trace(walk.matches, walk.statuses, walk.departures)
+
+
+def _follow_the_sheet(context: Context, departures: list[Departure], statuses: dict[str, Status]) -> None:
+    """A sheet may build a row from a figure that the model derives from that row. Then the figure went wrong first."""
+    for row, figure in combinations(departures.copy(), 2):
+        causes = [{(other.quantity, other.value) for other in one.inputs} for one in (row, figure)]
+        is_built_on = row in departures and not context.graph.upstream(row.cells).isdisjoint(figure.cells)
+        if is_built_on and causes[0] & causes[1]:
+            figure.given, figure.heirs = {**row.given, **figure.given}, [row.name, *row.heirs, *figure.heirs]
+            departures.remove(row)
+            statuses[row.name] = "inherits"
 
 
 def _pairing(matches: Mapping[str, Match]) -> set[tuple[Pair, float]]:
     return {(match.pair, match.reading.scale) for match in matches.values()}
-
-
-def _is_believed(context: Context, departure: Departure) -> bool:
-    """Whether the figures are the model's row gone wrong, rather than a line of the person's own."""
-    match, is_row = departure.match, departure.match.reading.quantity.is_row
-    if match.is_mapped or departure.heirs:
-        return True
-    has_cause = is_row and any(other.is_round for other in departure.inputs)
-    if departure.spared:
-        # Later rows are right. So this is a subtotal drawn otherwise, or a part, unless it is plainly mistyped.
-        is_used = any(context.graph.is_read(key) for key in departure.cells)
-        is_mistyped = (has_cause and match.is_named and departure.expected.any()) or (
-            match.is_alike and match.fit.agreement >= 0.5
-        )
-        return is_mistyped and not departure.terms and not is_used
-    if match.is_named or departure.terms or not is_row:
-        return match.is_named
-    return match.fit.agreement >= 0.6 or (match.fit.nearness > 0.6 and (has_cause or match.is_alike))
 
 
 class _Walk:
@@ -115,7 +82,7 @@ class _Walk:
                 self.statuses[quantity.name] = self._judge(matches[quantity.name])
 
     def doubtful(self) -> list[Departure]:
-        return [departure for departure in self.departures if not _is_believed(self._context, departure)]
+        return [one for one in self.departures if not is_believed(self._context, self._reference, one, self.matches)]
 
     def views(self, but: Departure | None = None) -> Iterator[Mapping[str, Array]]:
         """What every quantity would be after each mistake, and with the inputs that explain the mistakes too."""
@@ -132,27 +99,33 @@ class _Walk:
     def _judge(self, match: Match) -> Status:
         reading, reference = match.reading, self._reference
         name = reading.quantity.name
-        given = self._rows | self._loop_of(name)
-        earlier = [one for one in self.departures if one.name in reference.needs(name)]
+        earlier = [one for one in self.departures if not reference.needs(name).isdisjoint(one.given)]
         if not earlier and self._agrees(reading, {}, 0.0):
             self._rows[name] = reference.values[name].T
             return "agrees"
+        given = self._rows | self._loop_of(name)
         expected, slack = reference.value(name, given)[0], self._slack(name, given)
         self._blur[name] = reading.blur + slack
-        ignored = [one for one in earlier if self._agrees(reading, self._without(one, given), slack)]
-        is_pure = self._agrees(reading, {}, slack)
-        if self._agrees(reading, given, slack):
+        for departure in earlier:
+            departure.is_followed = True
+
+        @cache
+        def fits(causes: frozenset[Departure]) -> bool:
+            return self._agrees(reading, self._with_only(causes, earlier, given), slack)
+
+        if (causes := next(filter(fits, _explanations(earlier)), None)) is not None:
+            self._rows[name] = reference.value(name, self._with_only(causes, earlier, given)).T
             for departure in earlier:
-                departure.heirs += [name] if departure not in ignored else []
-            self._rows[name] = expected[:, None]
-            return "agrees" if is_pure else "inherits"
-        if ignored or is_pure:
-            self._rows[name] = reference.value(name, self._without(ignored[0], given) if ignored else {}).T
-            for departure in ignored or earlier:
-                departure.spared[name] = self._rows[name]
-            return "agrees" if is_pure else "inherits"
+                if departure in causes and not fits(causes - {departure}):
+                    departure.heirs.append(name)
+                elif departure not in causes and not fits(causes | {departure}):
+                    departure.spared[name] = self._rows[name]
+            return "agrees" if self._agrees(reading, {}, slack) else "inherits"
         if self._inherits_otherwise(reading, given, expected, slack):
             return "inherits"
+        if self._agrees(reading, {}, slack):
+            self._rows[name] = reference.values[name].T
+            return "agrees"
         if _has_rival_definitions(reference, reading.quantity) and not match.is_mapped:
             return "differs"
         self._depart(match, given, expected, slack)
@@ -181,11 +154,11 @@ class _Walk:
         outcomes = self._reference.value(name, {**given, **cases})
         return np.asarray(np.nansum(np.abs(outcomes[1:] - outcomes[0]), axis=0))
 
-    def _without(self, departure: Departure, given: Given) -> Given:
-        """The rows as they would be if one departure had not happened."""
-        kept = {name: row for name, row in given.items() if departure.name not in self._reference.needs(name)}
-        others = [one for one in self.departures if one is not departure and one.name in given]
-        return kept | {name: row for one in others for name, row in one.given.items()}
+    def _with_only(self, causes: frozenset[Departure], earlier: list[Departure], given: Given) -> Given:
+        """The rows as they would be if only some of the earlier departures had happened."""
+        undone = {name for departure in earlier if departure not in causes for name in departure.given}
+        kept = {name: row for name, row in given.items() if self._reference.needs(name).isdisjoint(undone)}
+        return kept | {name: row for one in earlier if one in causes for name, row in one.given.items()}
 
     def _inherits_otherwise(self, reading: Reading, given: Given, expected: Array, slack: Array | float) -> bool:
         """A sheet may link its rows otherwise than the model does: through a wrong input, or a wrong subtotal."""
@@ -223,7 +196,7 @@ class _Walk:
         inputs, terms = other_inputs(reference, reading, given, slack), other_terms(reference, reading, given, slack)
         departure = Departure(match, expected, misses, slack, inputs, terms, {})
         # Of inputs that explain it equally, the one whose value the sheet shows is the one.
-        departure.inputs = sorted(inputs, key=lambda other: not _is_written(self._context, departure, other))
+        departure.inputs = sorted(inputs, key=lambda other: not is_written(self._context, departure, other))
         is_exact = any(other.is_exact for other in inputs)
         as_shown = np.where(misses, reading.values, expected)[:, None]
         self._rows[name] = reference.value(name, {**given, **departure.inputs[0].given}).T if is_exact else as_shown
@@ -233,28 +206,16 @@ class _Walk:
         self.departures.append(departure)
 
 
+def _explanations(earlier: list[Departure]) -> Iterator[frozenset[Departure]]:
+    """Sets of departures that a later row might carry, the simplest first: two wrong pairings can cancel."""
+    proven, everything = frozenset(one for one in earlier if one.heirs), frozenset(earlier)
+    yield proven
+    yield from (proven | {one} for one in earlier)
+    yield from (everything - {one} for one in earlier)
+    yield everything
+    yield frozenset()
+
+
 def _has_rival_definitions(reference: Reference, quantity: Quantity) -> bool:
     is_plain = quantity.is_row or quantity.unit.is_money or quantity.unit.adds_up
     return not is_plain and quantity is not reference.target and not reference.is_irr(quantity.name)
-
-
-def input_cells(context: Context, departure: Departure, other: OtherInput | None = None) -> list[Key]:
-    """The typed cells behind a departing row that hold the value which explains it."""
-    others = [other] if other else departure.inputs
-    sources = context.graph.upstream(departure.cells) - set(departure.match.pair[1]) if others else set()
-    typed = [key for key in sorted(sources) if context.is_typed_number(key) and not context.labels.is_period(key)]
-    return [key for key in typed if any(_is_the_value(context.number(key) or 0, one) for one in others)]
-
-
-def _is_written(context: Context, departure: Departure, other: OtherInput) -> bool:
-    numbers = (number for key in departure.cells if key in context.shape_of for number in context.shape_of[key].numbers)
-    return bool(input_cells(context, departure, other)) or any(_is_the_value(number, other) for number in numbers)
-
-
-def _is_the_value(number: float, other: OtherInput) -> bool:
-    if not isinstance(other.value, float):
-        return False
-    unit = other.quantity.unit
-    forms = [number * scale for scale in ((1, 1e3, 1e5, 1e6, 1e7, 1e9) if unit.grouped else (1,))]
-    forms += [number / 100, number - 1] if unit.percent else []
-    return bool(np.isclose(np.abs(forms), abs(other.value), rtol=1e-6, atol=0).any())
