@@ -49,6 +49,8 @@ def is_believed(context: Context, reference: Reference, departure: Departure, ma
     if match.is_mapped or departure.heirs:
         return True
     has_cause = is_row and any(other.is_round for other in departure.inputs)
+    if is_row and not reference.matters(match.reading.quantity) and not has_cause and match.fit.agreement < 0.3:
+        return False
     if departure.spared:
         # Later rows are right. So this is a subtotal drawn otherwise, or a part, unless it is plainly mistyped.
         is_used = any(context.graph.is_read(key) for key in departure.cells)

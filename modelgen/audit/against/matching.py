@@ -66,7 +66,7 @@ class Matcher:
                 under.setdefault(id(one.timeline), []).append(one)
         largest = sorted(under.values(), key=len, reverse=True)[:_MOST_TABLES]
         tables = [fit_table(context, reference, one, mapping.first_year) for one in largest]
-        self.tables = sorted(_without_repeats(tables, mapped), key=lambda table: -table.weight)
+        self.tables = sorted(_without_repeats(context, tables, mapped), key=lambda table: -table.weight)
         singles = [single(context, one) for one in figures if one.timeline is None]
         self._singles = [Table(singles)] if singles else []
         for table in (*self.tables, *self._singles):
@@ -87,7 +87,9 @@ class Matcher:
         def rank(offer: tuple[float, Match]) -> float:
             # A row that bears the model's own name is tried as that first, even if it has another row's figures.
             score, match = offer
-            return -score - 0.6 * (match.likeness > 0.95 and match.pair[0] not in exact)
+            return -score - 0.6 * (
+                match.likeness > 0.95 and match.reading.quantity.is_row and match.pair[0] not in exact
+            )
 
         chosen: dict[str, Match] = {}
         taken = set()
@@ -133,9 +135,11 @@ class Matcher:
             return is_likely and (is_near or _has_the_same_years(series, expected))
         if not matters and not is_main:
             return match.is_named and fit.nearness >= _VERY_NEAR
-        if match.is_named or (match.is_alike and quantity.is_row and is_main):
+        if is_main and (match.is_named or quantity.is_row):
             return True
-        is_near = fit.nearness >= _NEAR and fit.is_usual_scale
+        is_near = (fit.nearness >= _NEAR and fit.is_usual_scale) or (
+            match.is_named and (fit.nearness > 0.1 or not expected.any())
+        )
         return matters and (is_near or fit.agreement >= 0.3)
 
     def _compare_labels(self, texts: tuple[str, ...]) -> dict[str, float]:
@@ -143,10 +147,15 @@ class Matcher:
         return {one.name: max((similarity(text, one) for text in texts), default=0.0) for one in quantities}
 
 
-def _without_repeats(tables: list[Table], mapped: list[Figures]) -> Iterator[Table]:
+def _without_repeats(context: Context, tables: list[Table], mapped: list[Figures]) -> Iterator[Table]:
     """A table that has the rows of others over again, and fits the case less well, is another scenario's."""
-    seen: set[str] = set()
-    for table in sorted(tables, key=lambda table: -round(table.fidelity, 6)):
+    sheets, seen = list(context.book.sheets), set[str]()
+
+    def rank(table: Table) -> float:
+        # Where neither fits, the base case is likely to come first.
+        return round(0.02 * sheets.index(table.series[0].figures.cells[0][0]) - table.fidelity, 6)
+
+    for table in sorted(tables, key=rank):
         labels = {series.figures.label for series in table.series}
         if len(labels & seen) <= max(len(labels) / 2, 2) or any(one.figures in mapped for one in table.series):
             seen |= labels

@@ -259,3 +259,21 @@ def test_figures_that_cannot_be_read_are_a_failure(options):
 
 def test_a_table_in_whole_crores_passes():
     assert against_wind(WIND_FARM, Style(digits=0))[1] == []
+
+
+def test_a_second_appraisal_and_other_extras_are_let_be():
+    extras = {
+        "gross": ("Cash flow before tax", "={in}-{out}"),
+        "real": ("Real price", "={price}/1.01^{t}"),
+        "low": ("Discount factor at 5%", "=1/1.05^{t}"),
+        "worth": ("Discounted cash flow at 5%", "={low}*{flow}"),
+        "so_far": ("Cumulative cash flow at 5%", {0: "={worth}", 1: "={so_far_}+{worth}"}),
+    }
+    assert against_wind(WIND_FARM | extras)[1] == []
+
+
+def test_a_plain_irr_may_be_the_projects():
+    rows = LEVERAGED | {"whole": ("Project cash flow", {0: -340, 1: "={margin}"})}
+    assert (
+        against_wind(rows, against=CASES["plant"][2], last_year=25, results={"irr": ("IRR", "=IRR({whole})")})[1] == []
+    )
