@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from modelgen.auditing import Audit, audit
+    from modelgen.auditing.diff import Diff, diff
     from modelgen.cases.case import Case
     from modelgen.cases.case_file import load_case
     from modelgen.errors import ModelError, ModelgenError
@@ -24,6 +26,8 @@ __version__ = "0.1.0"
 
 # Each name is loaded when first used, so that a command pays only for what it needs.
 _HOMES = {
+    "auditing": ("Audit", "audit"),
+    "auditing.diff": ("Diff", "diff"),
     "cases.case": ("Case",),
     "cases.case_file": ("load_case",),
     "errors": ("ModelError", "ModelgenError"),
@@ -38,11 +42,13 @@ _HOMES = {
     "verification": ("Verification", "verify"),
 }
 __all__ = [
+    "Audit",
     "Batch",
     "Build",
     "Case",
     "Catalogue",
     "Description",
+    "Diff",
     "Finding",
     "ModelError",
     "ModelgenError",
@@ -52,10 +58,12 @@ __all__ = [
     "Simulation",
     "Solution",
     "Verification",
+    "audit",
     "batch",
     "build",
     "catalogue",
     "describe",
+    "diff",
     "load_case",
     "new",
     "run",

@@ -3,8 +3,8 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
-from modelgen.audit import Audit, audit
-from modelgen.audit.reports.terminal import describe_file
+from modelgen.auditing import Audit, audit
+from modelgen.auditing.reports.terminal import describe_file
 from modelgen.cli.arguments import BAD_INPUT, FAILED, FINE, add_json, add_overrides, assignments
 from modelgen.cli.output import print_json, print_table, say, warn
 from modelgen.errors import ModelgenError

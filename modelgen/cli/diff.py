@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from modelgen.audit.diff import Diff, diff
+from modelgen.auditing.diff import Diff, diff
 from modelgen.cli.arguments import FINE, add_json
 from modelgen.cli.output import print_json, print_table, say, warn
 from modelgen.errors import ModelgenError

@@ -21,8 +21,8 @@ from modelgen.language.spec import Quantity, Spec, Step
 class Evaluation:
     """The values of a model's quantities.
 
-    `given` holds every input, and may replace any constant or computed value. `only` limits the work to what those
-    names need; otherwise everything is evaluated but text, unless `text` asks for that too.
+    `given` holds every input, and may replace any other value but a row that feeds itself. `only` limits the work to
+    what those names need; otherwise everything is evaluated but text, unless `text` asks for that too.
     """
 
     def __init__(

@@ -33,7 +33,7 @@ def text(*parts: Operand) -> Expr:
                     joined[-1] = Literal(before + words)
                 case _:
                     joined.append(piece)
-    return Call("&", *joined or [""])
+    return Call("&", *joined) if joined else Literal("")
 
 
 def fixed(number: Operand, decimals: Operand = 0) -> Expr:

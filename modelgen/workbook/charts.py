@@ -64,7 +64,7 @@ def _series(plan: ChartPlan, series: Series, index: int) -> dict[str, Any]:
 
 
 def _category_axis(plan: ChartPlan) -> dict[str, Any]:
-    axis = {
+    axis: dict[str, Any] = {
         "name": plan.category_title or None,
         "name_font": _SMALL,
         "num_font": _SMALL,

@@ -16,9 +16,9 @@ from statistics import median
 
 import psutil
 
-from modelgen.audit import audit
+from modelgen.auditing import audit
 from modelgen.reader import open_workbook
-from tests.audit.planting import is_found, place, plants
+from tests.auditing.planting import is_found, place, plants
 from tests.support import ROOT, SHARED
 
 TOOLS = Path(sys.executable).parent

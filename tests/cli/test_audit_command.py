@@ -3,7 +3,7 @@ import json
 import pytest
 
 from modelgen.cli import run_command
-from tests.audit.workbooks import workbook
+from tests.auditing.workbooks import workbook
 
 SOUND = {"A1": "Units", "B1:G1": [11, 13, 17, 19, 23, 29], "A2": "[red]Costs\x1b[0m", "B2:G2": "=B1*2"}
 

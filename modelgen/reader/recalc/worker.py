@@ -111,3 +111,7 @@ def _end_after(seconds: float) -> None:
     """So that an engine that hangs ends even if the caller was killed."""
     if sys.platform != "win32":
         signal.alarm(int(seconds))
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

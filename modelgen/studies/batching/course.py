@@ -15,7 +15,7 @@ from modelgen.cases.csv_output import csv_of_columns
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.files import write_atomically
-from modelgen.reader.recalc.worker import WorkerError
+from modelgen.reader.recalc.worker import WorkerError, usable_cores
 from modelgen.studies.batching.folder import Folder, lost
 from modelgen.studies.batching.naming import SUMMARY
 from modelgen.studies.batching.pools import Cluster, Pool, Processes
@@ -75,7 +75,7 @@ def batch(
         cluster = pools.enter_context(closing(Cluster(case.source, scheduler))) if scheduler else None
 
         def pool_for(rows: int, worth_a_job: int) -> tuple[Pool, int]:
-            wanted = min(jobs, rows) if jobs else min(_cores(), rows // worth_a_job)
+            wanted = min(jobs, rows) if jobs else min(usable_cores(), rows // worth_a_job)
             if cluster or wanted < 2:
                 return cluster or Pool(), 8 if cluster else 1
             return pools.enter_context(closing(Processes(case.source, wanted))), wanted
@@ -100,10 +100,6 @@ def _check_request(table: object, grid: Mapping[str, object] | None, folder: Pat
         raise ModelgenError(f"{folder} is a file, and a batch writes several. Give -o a folder.")
     if isinstance(table, str | os.PathLike) and Path(table).resolve() == (folder / f"{SUMMARY}.csv").resolve():
         raise ModelgenError(f"{table} would be replaced by the batch's own summary. Rename it, or choose another -o.")
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _unwatched(done: int, total: int) -> None:

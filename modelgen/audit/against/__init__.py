@@ -1,5 +1,0 @@
-"""Cross-checking a sheet that a person built against the reference engine."""
-
-from modelgen.audit.against.check import Against
-
-__all__ = ["Against"]

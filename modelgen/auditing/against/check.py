@@ -1,0 +1,186 @@
+"""The check that `audit --against` adds: the faults, the matching, and whether enough was matched to vouch for."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from modelgen.auditing.against.faults import describe, length_faults
+from modelgen.auditing.against.figures import find_figures
+from modelgen.auditing.against.mapping import RowMapping, read_mapping
+from modelgen.auditing.against.matching import Match, Matcher
+from modelgen.auditing.against.readings import SCALE_NAMES, Series
+from modelgen.auditing.against.reference import Reference
+from modelgen.auditing.against.tables import Table
+from modelgen.auditing.against.tracing import Trace, trace
+from modelgen.auditing.context import Context, shorten
+from modelgen.auditing.report import Supplement
+from modelgen.auditing.rule import Fault
+from modelgen.cases.case import default_of
+from modelgen.cases.case_file import CaseSource, load_case
+from modelgen.language.figures import listed
+from modelgen.reader import Area, quote_sheet
+
+RULE = "departs-from-model"
+_HEADERS = ("Model", "Sheet's label", "Cells", "Read as", "Matched by", "Outcome")
+_MOST_LISTED = 12
+_FEWEST_MATCHES = 3
+
+
+class Against:
+    """Compares each workbook with the base scenario of a case. `mapping` is a TOML file that settles doubts."""
+
+    def __init__(
+        self,
+        case: CaseSource,
+        overrides: Mapping[str, object] | None = None,
+        mapping: str | os.PathLike[str] | None = None,
+    ) -> None:
+        self.case = load_case(case, overrides)
+        self._mapping = RowMapping() if mapping is None else read_mapping(Path(mapping), self.case.spec)
+
+    @property
+    def can_go_to_a_worker(self) -> bool:
+        """Another process can't import a model class that a script or a notebook defines."""
+        return not isinstance(self.case.source.origin, type)
+
+    def __call__(self, context: Context) -> tuple[list[Fault], Supplement]:
+        reference = Reference(self.case)
+        matcher = Matcher(context, reference, find_figures(context), self._mapping)
+        traced = trace(context, reference, matcher)
+        if _is_another_project(traced):
+            traced = Trace({}, {}, [])
+        of_length = list(length_faults(context, reference, traced))
+        if of_length:
+            # The results of a sheet that is too short, or too long, inherit that.
+            results = {one.name: one for one in traced.departures if not one.match.reading.quantity.is_row}
+            rows = [one for one in traced.departures if one.name not in results]
+            traced = Trace(traced.matches, {**traced.statuses, **dict.fromkeys(results, "inherits")}, rows)
+        described = list(describe(context, reference, traced.departures))
+        faults = [fault for fault, _ in described] + of_length
+        if shortfall := _shortfall(context, reference, traced):
+            advice = "Check that it is this case, or name its rows in a mapping file."
+            message = f'Too little of the workbook matches "{self.case.name}" to vouch for it: {shortfall}. {advice}'
+            faults.append(Fault("error", (), message))
+        data = {"case": self.case.name, "ok": not faults, "departures": [data for _, data in described]}
+        return faults, _supplement(reference, matcher, traced, data)
+
+
+def _is_another_project(traced: Trace) -> bool:
+    """Whether the rows share little but their names with the model's."""
+    right = [
+        name for name, status in traced.statuses.items() if status == "agrees" and traced.matches[name].fit.agreement
+    ]
+    is_mapped = any(match.is_mapped for match in traced.matches.values())
+    return len(right) < 2 and len(traced.departures) > max(2, len(traced.matches) / 3) and not is_mapped
+
+
+def _shortfall(context: Context, reference: Reference, traced: Trace) -> str:
+    """What is lacking for a verdict, if anything: some rows, and among them one that nearly all the inputs reach."""
+    cells = (key for match in traced.matches.values() for key in match.reading.series.cells if key)
+    unknown = [key for key in cells if context.is_calculated(key) and not isinstance(context.value(key), float | str)]
+    if context.recalculator.unsaved and not context.recalculator.is_on and (unknown or not traced.matches):
+        return "its formulas have no saved values, and recalculation is off"
+    if unknown:
+        return f"{context.describe(min(unknown))} has no value to compare"
+    matched = [name for name, status in traced.statuses.items() if status != "differs"]
+    spec, inputs = reference.spec, reference.case.inputs
+    behind = reference.needs(reference.target.name)
+    steps = [one for one in reference.quantities if one.name in behind and reference.values[one.name].any()]
+    fewest = min(_FEWEST_MATCHES, 1 + (len(steps) > 1) + (len(steps) > 6))
+    if len(matched) < fewest:
+        return f"{len(matched)} of its rows and results could be matched, and {fewest} are needed"
+    live = {name for name in behind & inputs.keys() if inputs[name] != default_of(spec.inputs[name])}
+    values = reference.values
+    alike = [other for name in matched for other in values if np.array_equal(values[name], values[other])]
+    if min(len(live - reference.needs(name)) for name in [*matched, *alike]) > max(1, len(live) // 5):
+        return f'neither its "{reference.target.label}" nor the flow behind that was found'
+    return ""
+
+
+def _supplement(reference: Reference, matcher: Matcher, traced: Trace, data: dict[str, Any]) -> Supplement:
+    in_order = [name for name in reference.spec.quantities if name in traced.matches]
+    matches = sorted(
+        (traced.matches[name] for name in in_order), key=lambda match: match.reading.series.figures.cells[0]
+    )
+    entries = [_entry(match, traced) for match in matches]
+    used = {match.pair[1] for match in matches}
+    tables = [table for table in matcher.tables if any(one.figures.cells in used for one in table.series)]
+    spare = [one for table in tables or matcher.tables[:1] for one in table.series if one.figures.cells not in used]
+    missing = [
+        one for one in reference.quantities if one.name not in traced.matches and reference.values[one.name].any()
+    ]
+    missing = [quantity for quantity in missing if reference.matters(quantity) and reference.is_main(quantity)]
+    data |= {
+        "timelines": [_timeline(reference, table) for table in tables],
+        "matches": entries,
+        "not_in_sheet": [quantity.name for quantity in missing],
+        "not_in_model": [{"label": one.figures.label, "cells": _place(one)} for one in spare],
+    }
+    period = reference.spec.timeline.label.lower()
+    notes = [
+        f"Timeline: {one['cells']}, which starts in the model's {period} {one['starts_in']}."
+        for one in data["timelines"]
+    ]
+    notes += _listing("Of the model, not found in the sheet", [quantity.label for quantity in missing])
+    notes += _listing(
+        "Of the sheet, not matched and so not checked",
+        [f"{shorten(one.figures.label, 40)} ({_place(one)})" for one in spare],
+    )
+    rows = [
+        [
+            reference.spec[one["row"]].label,
+            shorten(one["label"], 40),
+            one["cells"],
+            _read_as(one["scale"]),
+            one["by"],
+            one["outcome"],
+        ]
+        for one in entries
+    ]
+    return Supplement("against", RULE, data, f"Against {reference.case.name}", _HEADERS, rows, notes)
+
+
+def _entry(match: Match, traced: Trace) -> dict[str, Any]:
+    name, series = match.reading.quantity.name, match.reading.series
+    outcome = traced.statuses[name]
+    evidence = ["label"] * match.is_alike + ["values"] * (
+        outcome != "differs" and (outcome != "departs" or not match.is_named)
+    )
+    by = "mapping" if match.is_mapped else listed(evidence) or "label"
+    return {
+        "row": name,
+        "label": series.figures.label,
+        "cells": _place(series),
+        "scale": match.reading.scale,
+        "by": by,
+        "outcome": outcome,
+    }
+
+
+def _place(series: Series) -> str:
+    first, last = series.figures.cells[0], series.figures.cells[-1]
+    return f"{quote_sheet(first[0])}!{Area(*first, *last[1:]).address}"
+
+
+def _timeline(reference: Reference, table: Table) -> dict[str, Any]:
+    timeline = table.timeline
+    assert timeline is not None
+    area = Area(*timeline.key(min(timeline.periods)), *timeline.key(max(timeline.periods))[1:])
+    return {
+        "cells": f"{quote_sheet(area.sheet)}!{area.address}",
+        "direction": "across" if timeline.across else "down",
+        "starts_in": table.start + reference.spec.timeline.first,
+    }
+
+
+def _read_as(scale: float) -> str:
+    size = SCALE_NAMES.get(abs(scale), f"× {abs(scale):g}")
+    return ", ".join(filter(None, [size, "negated" if scale < 0 else ""]))
+
+
+def _listing(title: str, items: list[str]) -> list[str]:
+    more = f"; and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
+    return [f"{title}: {'; '.join(items[:_MOST_LISTED])}{more}."] if items else []

@@ -1,0 +1,135 @@
+"""Whether a loan's schedule ends at zero."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from modelgen.auditing.context import Context, quote
+from modelgen.auditing.finance import frequency
+from modelgen.auditing.finance.calls import number_of
+from modelgen.auditing.finance.lines import Line, labelled_lines, reference, step, texts, wording
+from modelgen.auditing.finance.timelines import Timelines
+from modelgen.auditing.rule import Fault
+from modelgen.reader import Key
+
+OPENING = re.compile(r"\b(opening|beginning|begin|beg|start(ing)?|b/[fd]|bop|brought forward)\b", re.IGNORECASE)
+CLOSING = re.compile(r"\b(closing|ending|end|c/[fd]|eop|carried forward)\b", re.IGNORECASE)
+
+_OWED = re.compile(
+    r"\bbal(ance)?\b|outstanding|\bow(ed|ing)\b|remaining|still due|closing|ending|c/f|(loan|debt).*\bend\b", re.I
+)
+_LOAN = re.compile(r"loan|debt|mortgage|principal|borrow", re.IGNORECASE)
+_REPAYMENT = re.compile(r"principal|repa[yi]|amorti[sz]|instal+ment|\bemi\b|payment|debt service", re.IGNORECASE)
+_INTEREST = re.compile(r"interest", re.IGNORECASE)
+_NO_LOAN = re.compile(r"reserve|dsra|cash|saving|fund|equity|asset|book|depreci|tax|loss|revolv|average|total|%", re.I)
+_MEANT_TO_REMAIN = re.compile(r"balloon|bullet|refinanc|residual", re.IGNORECASE)
+_TERM = re.compile(
+    r"\b(term|tenor|tenure|maturity)\b|(loan|repayment|amorti[sz]ation|debt) (period|years|life)"
+    r"|(number|no\.?) of (payments|instal+ments|periods|months|years)|^(years|months)\W*$",
+    re.IGNORECASE,
+)
+_NEAR = 7
+_LEFT_BY_ROUNDING = 0.002
+
+
+def unpaid_loans(context: Context, timelines: Timelines) -> Iterator[Fault]:
+    for line in labelled_lines(context, timelines, _OWED):
+        if OPENING.search(line.label) or _NO_LOAN.search(line.label) or _INTEREST.search(line.label):
+            continue
+        balances = [context.number(key) or 0 for key in line.cells]
+        first = next((balance for balance in balances if balance), 0)
+        owed = [balance if first > 0 else -balance for balance in balances]
+        peak = owed.index(max(owed))
+        falls = [earlier - later for earlier, later in pairwise(owed[peak:])]
+        if (
+            len(falls) < 2
+            or min(falls) < 0
+            or sum(map(bool, falls)) < 2
+            or abs(owed[-1]) <= _LEFT_BY_ROUNDING * max(owed)
+        ):
+            continue
+        repayment = _repayment_of(context, timelines, line)
+        if repayment and not any(texts(context, _MEANT_TO_REMAIN, line.cells[0][0])):
+            yield from _judge(context, line, repayment, owed, falls)
+
+
+def _repayment_of(context: Context, timelines: Timelines, line: Line) -> Line | None:
+    """The line that pays this balance down, if the balance is a loan's."""
+
+    def near(words: re.Pattern[str]) -> list[Line]:
+        found = labelled_lines(context, timelines, words, shortest=2, sheet=line.cells[0][0])
+        return [
+            other for other in found if 0 < abs(line.distance(other) or 0) <= _NEAR and not _OWED.search(other.label)
+        ]
+
+    repayments = near(_REPAYMENT)
+    is_loan = (
+        _LOAN.search(line.label)
+        or near(_INTEREST)
+        or any(re.search("(?i)principal|repa", one.label) for one in repayments)
+    )
+    middle = len(line.cells) // 2
+    fall = abs((context.number(line.cells[middle - 1]) or 0) - (context.number(line.cells[middle]) or 0))
+    by_fit = sorted(repayments, key=lambda one: abs(abs(context.number(one.beside(line.cells[middle])) or 0) - fall))
+    return by_fit[0] if is_loan and by_fit else None
+
+
+def _judge(context: Context, line: Line, repayment: Line, owed: list[float], falls: list[float]) -> Iterator[Fault]:
+    last, left = line.cells[-1], owed[-1]
+    paid_last = abs(context.number(repayment.beside(last)) or 0)
+    # A balance that is taken before each payment ends one payment above zero.
+    if left > 0 and _is_before_payment(context, line, repayment) and left <= paid_last * 1.001:
+        return
+    periods, term = len(line.cells), _term(context, line)
+    has_stopped = not falls[-1]
+    if left > 0 and not has_stopped and (periods < 0.8 * term if term else left > max(owed) / 2):
+        return
+    end = line.cells[len(owed) - 1 - next(index for index, fall in enumerate(reversed(falls)) if fall)]
+    final = repayment.beside(end)
+    paid = context.number(final) or 0
+    needed = (abs(paid) + left) * (-1 if paid < 0 else 1)
+    cure = ""
+    if paid and needed * paid > 0:
+        written = context.formula(final) or f"{paid:.15g}"
+        formula = f"{written}{'+' if needed > paid else '-'}{abs(left):.10g}"
+        cure = f" Mend the payments; or clear it with {quote(formula)} in {reference(final, last)}, which gives "
+        cure += f"{context.show(needed)}."
+    state = "is still owed" if left > 0 else "has been overpaid"
+    message = (
+        f"{context.describe(last)} ends at {context.show(context.number(last), last)}, not zero: "
+        f"that much {state} after the last payment{line.when(context, end)}.{cure}"
+    )
+    is_certain = left < 0 or has_stopped or (term and periods >= term)
+    yield Fault("error" if is_certain else "warning", [last], message)
+
+
+def _is_before_payment(context: Context, line: Line, repayment: Line) -> bool:
+    if CLOSING.search(line.label):
+        return False
+    second = line.cells[1]
+    if context.is_calculated(second):
+        return repayment.beside(second) not in context.graph.upstream([second])
+    return line.number < repayment.number
+
+
+def _term(context: Context, line: Line) -> float | None:
+    """The number of payments that the workbook gives the loan: by a label, or else in a PMT that the balance uses."""
+    per_year = (line.timeline.per_year if line.timeline else None) or 0
+    counts = []
+    for label, _ in texts(context, _TERM):
+        figures = (key for key in (step(label, True), step(label, True, 2)) if context.number(key))
+        if (key := next(figures, None)) and not context.number(step(key, True)) and "ppa" not in wording(context, key):
+            unit = frequency.stated(wording(context, key))
+            counts.append((context.number(key) or 0) * (per_year / unit if per_year and unit else 1))
+    written = [count for key in context.graph.upstream(line.cells[-1:]) for count in _counts_in(context, key)]
+    # Periods of no stated length are months if the PMT counts twelve for each year of the term.
+    monthly = [count for count in written if not per_year and count / 12 in counts]
+    return max(monthly or counts or written, default=None)
+
+
+def _counts_in(context: Context, key: Key) -> Iterator[float]:
+    shape = context.shape_of.get(key)
+    tree = context.tree(key) if shape and "PMT" in shape.functions else None
+    for call in tree.calls("PMT") if tree else ():
+        if len(call.args) > 1 and (count := number_of(context, call.args[1], key)):
+            yield count

@@ -1,0 +1,86 @@
+"""The rates at which the cash flow of an IRR or XIRR is worth nothing."""
+
+from itertools import pairwise
+from math import exp, log1p
+from typing import NamedTuple
+
+from modelgen.auditing.context import Context
+from modelgen.auditing.finance.calls import Call, Flow, flow_of, is_running, sole_flow
+
+_DAYS_A_YEAR = 365
+_LOWEST, _HIGHEST = -0.99, 100.0
+_GRID_POINTS = 2_000
+
+
+class Payments(NamedTuple):
+    """`times` are in periods, or for an XIRR in years, from the first payment."""
+
+    flow: Flow
+    amounts: list[float]
+    times: list[float]
+    is_dated: bool
+
+    def present_values(self, rate: float) -> list[float]:
+        return [
+            amount * exp(min(-time * log1p(rate), 600)) for amount, time in zip(self.amounts, self.times, strict=True)
+        ]
+
+    def is_root(self, rate: float, precision: float = 1e-4) -> bool:
+        values = self.present_values(rate) if rate > -1 else [1.0]
+        return abs(sum(values)) <= precision * sum(map(abs, values))
+
+    @property
+    def sign_changes(self) -> int:
+        signs = [amount > 0 for _, amount in sorted(zip(self.times, self.amounts, strict=True)) if amount]
+        return sum(one != other for one, other in pairwise(signs))
+
+    def roots(self) -> list[float]:
+        import numpy as np
+
+        from modelgen.engine.irr import all_roots
+
+        if not self.is_dated:
+            return [float(root) for root in all_roots(np.array(self.amounts)[:, None])[:, 0] if np.isfinite(root)]
+        # Uneven dates make no polynomial, so the roots are bracketed on a grid.
+        logs = np.linspace(log1p(_LOWEST), log1p(_HIGHEST), _GRID_POINTS)
+        gains = np.exp(np.minimum(-np.outer(logs, self.times), 600)) @ np.array(self.amounts) > 0
+        return [self._bisect(*np.expm1(logs[at : at + 2])) for at in np.flatnonzero(gains[:-1] != gains[1:])]
+
+    def _bisect(self, low: float, high: float) -> float:
+        gains_at_low = sum(self.present_values(low)) > 0
+        for _ in range(50):
+            middle = (low + high) / 2
+            low, high = (middle, high) if (sum(self.present_values(middle)) > 0) == gains_at_low else (low, middle)
+        return float(low)
+
+
+def payments_of(context: Context, call: Call) -> Payments | None:
+    """What an IRR or XIRR reads. Of a running IRR only the last counts, since the early ones mean little."""
+    flow = sole_flow(context, call)
+    if flow is None or (is_running(context, call, flow) and call.key != context.shape_of[call.key].cells[-1]):
+        return None
+    if any(context.value(key) is None and context.is_calculated(key) for key in flow.cells):
+        return None
+    numbers = [context.number(key) for key in flow.cells]
+    if call.function == "IRR":
+        amounts = [number for number in numbers if number is not None]
+        return Payments(flow, amounts, list(map(float, range(len(amounts)))), False) if any(amounts) else None
+    dates = flow_of(context, call.node.args[1], call.key[0]) if len(call.node.args) > 1 else None
+    days = [day for key in dates.cells if (day := context.number(key)) is not None] if dates else []
+    if len(days) != len(numbers) or not any(numbers):
+        return None
+    return Payments(flow, [number or 0.0 for number in numbers], [(day - days[0]) / _DAYS_A_YEAR for day in days], True)
+
+
+def shown_rate(context: Context, call: Call) -> float | None:
+    """The call's result, if the cell shows it as it is: alone, or passed on by IF or IFERROR."""
+    node, value = call.tree, context.number(call.key)
+    while node != call.node:
+        if node.kind != "function" or node.value not in ("IF", "IFERROR"):
+            return None
+        branches = node.args[1:] if node.value == "IF" else node.args[:1]
+        taken = [branch for branch in branches if call.node in branch.walk()]
+        if not taken or any(context.evaluate(other, call.key) == value for other in branches if other not in taken):
+            return None
+        node = taken[0]
+    return value

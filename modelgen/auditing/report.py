@@ -1,0 +1,158 @@
+"""What an audit returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from modelgen.findings import Finding, Severity
+from modelgen.reader import Area
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
+
+
+class Effect(NamedTuple):
+    """How one result would move. `text` says it in the sheet's formats; a value that is no number is None."""
+
+    sheet: str
+    cell: str
+    label: str
+    before: float | None
+    after: float | None
+    text: str
+
+    @property
+    def size(self) -> float:
+        """The change as a share of the larger value."""
+        if self.before is None or self.after is None:
+            return 1.0
+        return abs(self.after - self.before) / max(abs(self.before), abs(self.after), 1e-300)
+
+
+@dataclass(frozen=True)
+class AuditFinding(Finding):
+    """`found` and `expected` are about the first cell. `fix` has the proposed content of each cell."""
+
+    label: str = ""
+    unit: str = ""
+    found: str = ""
+    expected: str = ""
+    fix: Mapping[str, str] = field(default_factory=dict)
+    effects: tuple[Effect, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {
+            "label": self.label,
+            "unit": self.unit,
+            "found": self.found,
+            "expected": self.expected or None,
+            "fix": dict(self.fix),
+            "effects": [effect._asdict() for effect in self.effects],
+        }
+
+
+class Recalculation(NamedTuple):
+    """`matched`, `differs` and `unchecked` add up to `formula_cells`. `reasons` counts the unchecked by cause."""
+
+    formula_cells: int = 0
+    matched: int = 0
+    differs: int = 0
+    unchecked: int = 0
+    reasons: Mapping[str, int] = {}
+
+
+class Supplement(NamedTuple):
+    """What an extra check adds to a file's report: `data` under `name` in the JSON, and a table elsewhere."""
+
+    name: str
+    rule: str
+    data: Mapping[str, Any]
+    title: str = ""
+    headers: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    notes: Sequence[str] = ()
+
+
+class SheetMap(NamedTuple):
+    """A sheet as rectangles. Each block of formulas comes with the formula of its first cell."""
+
+    name: str
+    texts: Sequence[Area]
+    inputs: Sequence[Area]
+    formulas: Sequence[tuple[Area, str]]
+
+
+@dataclass(frozen=True)
+class FileAudit:
+    """`findings` are ranked, the gravest first. `error` says why the file could not be audited."""
+
+    path: Path
+    findings: tuple[AuditFinding, ...] = ()
+    recalculation: Recalculation = field(default_factory=Recalculation)
+    accepted: tuple[AuditFinding, ...] = ()
+    supplements: tuple[Supplement, ...] = ()
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    maps: tuple[SheetMap, ...] = field(default=(), repr=False)
+
+    def count(self, severity: Severity) -> int:
+        return sum(finding.severity == severity for finding in self.findings)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "path": str(self.path),
+            "error": self.error,
+            "findings": [finding.to_dict() for finding in self.findings],
+            "accepted": [finding.to_dict() for finding in self.accepted],
+            "recalculation": self.recalculation._asdict(),
+            "warnings": list(self.warnings),
+            **{supplement.name: dict(supplement.data) for supplement in self.supplements},
+        }
+
+
+@dataclass(frozen=True)
+class Audit:
+    files: tuple[FileAudit, ...]
+    fail_on: Severity = "error"
+
+    @property
+    def findings(self) -> list[AuditFinding]:
+        return [finding for file in self.files for finding in file.findings]
+
+    @property
+    def ok(self) -> bool:
+        """Whether every file was read, and none has a finding as grave as `fail_on`."""
+        failing = SEVERITIES[: SEVERITIES.index(self.fail_on) + 1]
+        return not any(file.error for file in self.files) and not any(one.severity in failing for one in self.findings)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"files": [file.to_dict() for file in self.files]}
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a finding."""
+        import pandas as pd
+
+        columns = ["path", "rule", "severity", "sheet", "cells", "label", "found", "expected", "message"]
+        rows = [{"path": str(file.path), **one.to_dict()} for file in self.files for one in file.findings]
+        return pd.DataFrame(rows, columns=columns)
+
+    def write_html(self, path: str | os.PathLike[str]) -> None:
+        """Write one self-contained page, with a map of each sheet and findings that can be filtered."""
+        from modelgen.auditing.reports.html import write_html
+
+        write_html(self, Path(path))
+
+    def annotate(self, path: str | os.PathLike[str]) -> list[Path]:
+        """Write a copy of each workbook with its cells marked and commented, and a linked list of the findings.
+
+        `path` is the copy's name if it ends in .xlsx or .xlsm, else a folder. Returns the copies.
+        """
+        from modelgen.auditing.reports.annotate import write_annotated
+
+        return write_annotated(self, Path(path))

@@ -1,0 +1,126 @@
+import re
+from collections.abc import Iterator
+
+from modelgen.auditing.context import Context
+from modelgen.auditing.finance.calls import (
+    FLOW_ARGUMENT,
+    Call,
+    Flow,
+    cell_node,
+    correction,
+    flow_of,
+    is_running,
+    judge_calls,
+    resized,
+    sole_flow,
+)
+from modelgen.auditing.finance.lines import step, wording
+from modelgen.auditing.finance.timelines import Timeline, Timelines, line_of, place_of
+from modelgen.auditing.results import TOTAL
+from modelgen.auditing.rule import Fault, rule
+from modelgen.auditing.sums import terms
+from modelgen.reader import Key, Node
+
+_NET = re.compile(r"(npv|net present)(?!.*(inflows|future|operati|benefits|savings|revenue))")
+_PART = re.compile(r"\b(first|last|remaining|until|through|during|excl\w*|loan life|ppa)\b")
+_TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
+
+
+@rule(
+    "cash-flow-cut-short",
+    "The range of an NPV or IRR misses part of the cash flow.",
+    bad="B2:L2 hold years 0 to 10, and the IRR is =IRR(B2:K2).",
+    good="=IRR(B2:L2).",
+)
+def find(context: Context) -> Iterator[Fault]:
+    timelines = Timelines(context)
+
+    def judge(call: Call) -> Fault | None:
+        flow = sole_flow(context, call)
+        if flow is None or is_running(context, call, flow):
+            return None
+        timeline = timelines.over(flow.cells[-1], flow.across)
+        before, after = (_missed(context, call, flow, timeline, direction) for direction in (-1, 1))
+        if call.function.endswith("NPV") and _is_counted_elsewhere(context, call, before, timeline):
+            before = []
+        if not (before or after) or _is_meant(context, call, flow, timeline, before + after):
+            return None
+        total = context.show(sum(context.number(key) or 0 for key in before + after), flow.cells[-1])
+        why = f", which leaves out {context.describe(before + after)}: {total} of the cash flow."
+        mended = _widened(context, call, flow, before, after)
+        return correction(context, "error" if timeline else "warning", call, why, mended)
+
+    return judge_calls(context, tuple(FLOW_ARGUMENT), judge)
+
+
+def _missed(context: Context, call: Call, flow: Flow, timeline: Timeline | None, direction: int) -> list[Key]:
+    """The cells past one end of the range, as far as the last flow that the formula doesn't read."""
+    edge = flow.cells[0 if direction < 0 else -1]
+    beyond = []
+    if timeline:
+        places = [place for place in timeline.periods if (place - place_of(edge, flow.across)) * direction > 0]
+        beyond = [timeline.key(place, line_of(edge, flow.across)) for place in places[::direction]]
+    else:
+        key = step(edge, flow.across, direction)
+        while _continues(context, key, edge, flow):
+            beyond.append(key)
+            key = step(key, flow.across, direction)
+    read = context.areas(call.key)
+    while beyond and (_is_nothing(context, beyond[-1], flow) or any(area.holds(beyond[-1]) for area in read)):
+        beyond.pop()
+    return sorted(beyond) if call.key not in beyond else []
+
+
+def _is_nothing(context: Context, key: Key, flow: Flow) -> bool:
+    return abs(context.number(key) or 0) <= 1e-9 * max(abs(context.number(cell) or 0) for cell in flow.cells)
+
+
+def _continues(context: Context, key: Key, edge: Key, flow: Flow) -> bool:
+    """With no timeline to go by: whether the cell is one more of the same figures."""
+    if context.number(key) is None or context.shape_of.get(key) is not context.shape_of.get(edge):
+        return False
+    labels = context.labels
+    caption = labels.heading(key) if flow.across else labels.row_label(key)
+    is_setting = TOTAL.search(caption) or "rate" in caption.lower() or 0 < abs(context.number(key) or 0) < 1
+    return labels.number_format(key) == labels.number_format(edge) and not is_setting
+
+
+def _is_counted_elsewhere(context: Context, call: Call, before: list[Key], timeline: Timeline | None) -> bool:
+    """An NPV rightly starts after the outlay, if that is added here or later, or it is only called a present value."""
+    if timeline and timeline.kind == "count" and any((timeline.period(key) or 0) > 0 for key in before):
+        added = [area.first for area in context.areas(call.key) if area.is_cell]
+        return before[-1] in context.graph.upstream(added) or not _NET.search(wording(context, call.key))
+    readers = (context.tree(key) for key in context.graph.dependents(call.key))
+    is_added_to = call.tree != call.node or any(tree and len(terms(tree)) > 1 for tree in readers)
+    return is_added_to or not _NET.search(wording(context, call.key))
+
+
+def _is_meant(context: Context, call: Call, flow: Flow, timeline: Timeline | None, missed: list[Key]) -> bool:
+    """Whether the label names the span, or the rest is valued apart, as a terminal value or a second stage."""
+    caption = wording(context, call.key)
+    if context.number(step(call.key, True, -1)) is not None or context.number(step(call.key, True)) is not None:
+        caption += f" {context.labels.heading(call.key).lower()}"
+    spans = {len(flow.cells), len(flow.cells) - 1, timeline.period(flow.cells[-1]) if timeline else None}
+    if timeline and timeline.per_year:
+        spans |= {span // timeline.per_year for span in spans if span and not span % timeline.per_year}
+    if spans & {int(number) for number in re.findall(r"(?<![\d.])\d+(?![\d.]*\s?%)", caption)} or _PART.search(caption):
+        return True
+    for reader in context.graph.readers(missed):
+        discounts = reader in context.shape_of and not context.shape_of[reader].functions.isdisjoint(("NPV", "XNPV"))
+        is_second_stage = discounts and not any(area.holds(flow.cells[-2]) for area in context.areas(reader))
+        if is_second_stage or _TERMINAL.search(wording(context, reader)):
+            return True
+    return False
+
+
+def _widened(context: Context, call: Call, flow: Flow, before: list[Key], after: list[Key]) -> Node:
+    index, args = FLOW_ARGUMENT[call.function], call.node.args
+    cells = [*before, *flow.cells, *after]
+    outlay = cells.pop(0) if call.function == "NPV" and before and call.tree == call.node else None
+    changed = {index: resized(args[index], flow.across, cells[0], cells[-1])}
+    dates = flow_of(context, args[index + 1], call.key[0]) if call.function[0] == "X" and args[index + 1 :] else None
+    if dates:
+        ends = step(dates.cells[0], dates.across, -len(before)), step(dates.cells[-1], dates.across, len(after))
+        changed[index + 1] = resized(args[index + 1], dates.across, *ends)
+    mended = call.with_arguments(changed)
+    return Node("operator", "+", (cell_node(outlay, call.key), mended)) if outlay else mended

@@ -1,0 +1,156 @@
+from collections.abc import Iterator
+from itertools import pairwise
+from math import expm1, isclose, log
+from statistics import median
+from typing import NamedTuple
+
+from modelgen.auditing.context import Context, quote
+from modelgen.auditing.finance.calls import cell_of, composed, number_of, outcome, percent
+from modelgen.auditing.finance.discounting import Power, discounting_lines, power_in
+from modelgen.auditing.finance.lines import Line, reference
+from modelgen.auditing.finance.timelines import Timelines, place_of
+from modelgen.auditing.rule import Fault, rule
+from modelgen.reader import Key, Node
+from modelgen.reader.recalc import Content, Formula
+
+_SLACK = 0.08
+"""Of a period: what rounding a factor can do to the period that it implies."""
+
+
+class Discounted(NamedTuple):
+    """A cell, and the periods by which it discounts. `power` is the part of its formula that says so."""
+
+    key: Key
+    periods: float
+    power: Power | None
+
+
+@rule(
+    "discount-factor-timing",
+    "Discount factors skip or repeat a period, or disagree with the timeline.",
+    bad="Under years 0, 1, 2 and 3, the factors are 1/1.1^0, 1/1.1^1, 1/1.1^3 and 1/1.1^4.",
+    good="Each factor is =1/(1+$B$1)^B2, with its own year as the power.",
+)
+def find(context: Context) -> Iterator[Fault]:
+    reported: set[Key] = set()
+    for line in discounting_lines(context, Timelines(context)):
+        rate, cells = _from_powers(context, line) or _from_factors(context, line) or (0.0, [])
+        wrong = _mistimed(line, cells) if cells else {}
+        if wrong and not reported.issuperset((fault := _fault(context, line, rate, wrong)).cells):
+            reported.update(fault.cells)
+            yield fault
+
+
+def _from_powers(context: Context, line: Line) -> tuple[float, list[Discounted]] | None:
+    """From formulas such as flow/(1+rate)^n, if the line has them throughout and at one rate."""
+    cells: list[Discounted] = []
+    bases = set()
+    for key in line.cells:
+        power = power_in(context.tree(key))
+        if power is None and key == line.cells[0]:
+            continue
+        if power is None or (periods := number_of(context, power.periods, key)) is None:
+            return None
+        bases.add(number_of(context, power.growth, key))
+        cells.append(Discounted(key, periods, power))
+    growth = bases.pop()
+    is_timed = cells[-1].periods > cells[0].periods or _is_stuck(context, line, cells)
+    return (growth - 1, cells) if is_timed and not bases and growth and 1 < growth < 2 else None
+
+
+def _is_stuck(context: Context, line: Line, cells: list[Discounted]) -> bool:
+    """Whether every cell takes its power from one and the same period, as after a stray `$`."""
+    counters = {cell_of(context, one.power.periods, one.key) if one.power else None for one in cells}
+    return len(counters) == 1 and all(counter and _is_period(line, counter) for counter in counters)
+
+
+def _from_factors(context: Context, line: Line) -> tuple[float, list[Discounted]] | None:
+    """From the values of a line of factors, whatever made them."""
+    factors = {key: value for key in line.cells if (value := context.number(key) or 0) > 0}
+    values = list(factors.values())
+    if len(values) < 4 or max(values) > 1.5 or values[0] < 0.5:
+        return None
+    growth = median(one / other for one, other in pairwise(values))
+    steps = [log(one / other) for one, other in pairwise(values) if abs(one / other - growth) < (growth - 1) / 3]
+    if growth < 1.0005 or len(steps) < len(values) / 2:
+        return None
+    force = sum(steps) / len(steps)
+    # The tail of a rounded line says too little about its period.
+    rounding = next((0.5 / 10**digits for digits in (2, 3, 4) if all(round(one, digits) == one for one in values)), 0)
+    sharp = {key: value for key, value in factors.items() if rounding / value < force * _SLACK}
+    rate = round(expm1(force), 3 if rounding else 10)
+    return (
+        (rate, [Discounted(key, -log(value) / log(1 + rate), None) for key, value in sharp.items()]) if rate else None
+    )
+
+
+def _mistimed(line: Line, cells: list[Discounted]) -> dict[Discounted, float]:
+    """The cells that are out by whole periods, and the periods by which each should discount."""
+    timeline = line.timeline
+    places = [place_of(one.key, line.across) for one in cells]
+    due = [timeline.periods[place] for place in places] if timeline else places
+    lags = [one.periods - period for one, period in zip(cells, due, strict=True)]
+    if cells[0].periods == cells[-1].periods and timeline and timeline.kind == "count" and cells[0].power:
+        return {one: period for one, period in zip(cells, due, strict=True) if one.periods != period}
+    if len(cells) < 4 or not isclose(median(b.periods - a.periods for a, b in pairwise(cells)), 1, abs_tol=0.5):
+        return {}
+    if timeline and timeline.kind == "calendar" and cells[0].periods > 1900:
+        return {one: period - timeline.first for one, period in zip(cells, due, strict=True)}
+    right = lags[0]
+    if timeline and timeline.kind == "count" and timeline.first in (0, 1):
+        # Years that count from 1 may leave the first undiscounted. Mid-year discounting is out by a half.
+        is_late = abs(right - 1) < _SLACK
+        is_early = abs(right + 1) < _SLACK and timeline.first == 0
+        right = 0 if is_late or is_early else right
+    errors = [lag - right for lag in lags]
+    jumps = [round(later - earlier) for earlier, later in pairwise(errors) if abs(later - earlier) > 0.5]
+    if any(abs(error - round(error)) > 2 * _SLACK for error in errors) or len(jumps) > max(2, len(cells) // 4):
+        return {}
+    # With no timeline, a long jump may be meant, and a repeat at the end may be a terminal value's.
+    if not timeline and (any(abs(jump) > 1 for jump in jumps) or not any(map(round, errors[:-1]))):
+        return {}
+    if errors[-1] < -0.5 and abs(errors[0]) < 0.5 and _waits_for_the_start(cells):
+        return {}
+    return {one: round(one.periods - round(error), 1) for one, error in zip(cells, errors, strict=True) if round(error)}
+
+
+def _waits_for_the_start(cells: list[Discounted]) -> bool:
+    """Whether several building years are all left undiscounted, which is a convention."""
+    return all(abs(one.periods) < _SLACK for one in cells[:3])
+
+
+def _fault(context: Context, line: Line, rate: float, wrong: dict[Discounted, float]) -> Fault:
+    first, due = next(iter(wrong.items()))
+    fix: dict[Key, Content] = {}
+    mistimed = {one.key: round(one.periods - periods) for one, periods in wrong.items()}
+    for one, periods in wrong.items():
+        counter = cell_of(context, one.power.periods, one.key) if one.power else None
+        if counter and context.is_typed_number(counter) and not _is_period(line, counter):
+            fix[counter] = periods
+        elif not any(mistimed.get(key) == mistimed[one.key] for key in context.graph.precedents(one.key)):
+            fix[one.key] = Formula(str(_mended(context, line, one, rate, periods)))
+    mended = _mended(context, line, first, rate, due)
+    gives = outcome(context, first.key, context.evaluate(mended, first.key))
+    cells = [key for key in fix if key[0] == next(iter(fix))[0]]
+    message = (
+        f"{context.describe(first.key)} has {context.content(first.key)}, which at {percent(rate)} discounts by "
+        f"{round(first.periods, 1) + 0:g} periods where {due + 0:g} {'is' if due == 1 else 'are'} due"
+        + (f"; {len(wrong)} cells of the line are out of step. " if len(wrong) > 1 else ". ")
+        + f"Expected {quote(mended)}"
+    )
+    return Fault("error", cells, message + (f", which {gives}." if gives else "."), fix)
+
+
+def _is_period(line: Line, key: Key) -> bool:
+    return line.timeline is not None and key == line.timeline.key(place_of(key, line.across))
+
+
+def _mended(context: Context, line: Line, cell: Discounted, rate: float, periods: float) -> Node:
+    header = line.timeline.key(place_of(cell.key, line.across)) if line.timeline else None
+    is_counted = header is not None and context.number(header) == periods
+    exponent = Node("reference", reference(header, cell.key)) if header and is_counted else Node("number", periods + 0)
+    if cell.power and (tree := context.tree(cell.key)):
+        return cell.power.over(tree, exponent)
+    inputs = (key for one in line.cells for key in context.graph.precedents(one))
+    source = next((key for key in inputs if isclose(context.number(key) or 0, rate)), None)
+    return composed("1/(1+{})^{}", reference(source, cell.key, fixed=True) if source else f"{rate:.10g}", exponent)

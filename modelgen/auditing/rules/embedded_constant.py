@@ -1,0 +1,108 @@
+from collections.abc import Iterator
+
+from modelgen.auditing.context import Context, show_number
+from modelgen.auditing.rule import Fault, rule
+from modelgen.auditing.shapes import Shape
+from modelgen.auditing.sums import terms
+from modelgen.reader import Key, Node, Reference
+
+# Counts, halves and the factors between units are not assumptions.
+_PLAIN = {0, 0.5, 1, 2, 3, 4, 7, 12, 24, 52, 60, 360, 365, 365.25, 366, 3.6, 3600, 8760, 8784}
+_PLAIN |= {10.0**power for power in (*range(1, 13), *range(-15, -2))}
+_RATE_TAKERS = {"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "NPER", "MIN", "MAX", "SUM", "POWER", "IF"}
+
+
+@rule(
+    "embedded-constant",
+    "An assumption is typed into a formula, where nobody will find it or change it.",
+    bad="C5 is =B5*1.05.",
+    good="C5 is =B5*(1+$B$1), and B1 holds 5%.",
+    yields_to=("inconsistent-formula",),
+)
+def find(context: Context) -> Iterator[Fault]:
+    notes: dict[tuple[str, object], list[Key]] = {}
+    idle_inputs = None
+    for shape in context.shapes:
+        numbers = _assumptions(shape)
+        if not numbers:
+            continue
+        idle_inputs = _idle_inputs(context) if idle_inputs is None else idle_inputs
+        if fault := _shadowed_input(context, shape, numbers, idle_inputs) or _plug(context, shape):
+            yield fault
+        else:
+            notes.setdefault((shape.anchor[0], shape.anchor[1] if len(shape.cells) == 1 else shape), []).extend(
+                shape.cells
+            )
+    for cells in notes.values():
+        listed = ", ".join(map(show_number, _assumptions(context.shape_of[min(cells)])[:4]))
+        yield Fault(
+            "info",
+            cells,
+            f"{context.describe(cells)} has {listed} typed into {context.content(min(cells))}. "
+            "An assumption is easier to find and change in a labelled cell of its own.",
+        )
+
+
+def _assumptions(shape: Shape) -> list[float]:
+    """The numbers that a formula calculates with, as opposed to those that pick a column, a mode or a rounding."""
+    if not shape.references or _PLAIN.issuperset(shape.numbers) or shape.tree is None:
+        return []
+    numbers = [
+        arg.value / 100 if node.value == "%" else arg.value
+        for node in shape.tree.walk()
+        if node.kind == "operator" or (node.kind == "function" and node.value in _RATE_TAKERS)
+        for arg in node.args
+        if arg.kind == "number" and node.value not in ("=", "<>") and node.args[0] != Node("number", 10.0)
+    ]
+    return [number for number in dict.fromkeys(numbers) if number not in _PLAIN]
+
+
+def _idle_inputs(context: Context) -> dict[float, Key]:
+    """By value, the labelled fractions that stand alone in their row and that no formula reads."""
+    inputs = {}
+    for name, sheet in context.book.sheets.items():
+        for row, columns in sheet.rows.items():
+            typed = [key for column in columns[:6] if context.is_typed_number(key := (name, row, column))]
+            if len(typed) == 1 and not context.graph.is_read(typed[0]) and context.labels.row_label(typed[0]):
+                number = context.number(typed[0]) or 0.0
+                if not number.is_integer() or number > 100:
+                    inputs[round(number, 12)] = typed[0]
+    return inputs
+
+
+def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs: dict[float, Key]) -> Fault | None:
+    assert shape.tree is not None
+    for number in numbers:
+        for offset in (0, 1):
+            if (source := inputs.get(round(number - offset, 12))) is None or (offset and not 1 < number < 1.5):
+                continue
+            sheet = None if source[0] == shape.anchor[0] else source[0]
+            link = Node("reference", Reference(sheet, *source[1:], *source[1:], True, True, True, True))
+            link = Node("operator", "+", (Node("number", 1.0), link)) if offset else link
+            mended = shape.tree.replace(Node("number", number), link)
+            return Fault(
+                "warning",
+                shape.cells,
+                f"{context.describe(shape.cells)} has {show_number(number)} typed into "
+                f"{context.content(shape.anchor)}, while the input {context.describe(source)} holds "
+                f"{context.content(source)} and feeds nothing. Changing that input will not change the model.",
+                {key: context.copied(shape.anchor, key, str(mended)) for key in shape.cells if mended != shape.tree},
+            )
+    return None
+
+
+def _plug(context: Context, shape: Shape) -> Fault | None:
+    """A number added to a total, as when it is forced to agree with something else."""
+    tree = shape.tree
+    if tree is None or tree.kind != "operator" or tree.value not in ("+", "-") or len(tree.args) != 2:
+        return None
+    total, added = tree.args
+    if added.kind != "number" or total.value != "SUM" or any(term.kind != "reference" for _, term in terms(total)):
+        return None
+    return Fault(
+        "warning",
+        shape.cells,
+        f"{context.describe(shape.cells)} has {context.content(shape.anchor)}: the total is adjusted by a typed "
+        f"{tree.value}{added} that no line of the sheet shows.",
+        {key: context.copied(shape.anchor, key, str(total)) for key in shape.cells},
+    )

@@ -1,0 +1,99 @@
+from collections.abc import Iterator
+
+from modelgen.auditing.context import Context, quote
+from modelgen.auditing.rule import Fault, rule
+from modelgen.auditing.shapes import Shape
+from modelgen.reader import Key, Node, Reference, full_address
+
+_GUARDS = frozenset({"IF", "IFS", "IFERROR", "ISBLANK", "ISNUMBER", "N", "CHOOSE"})
+_TAKE_NUMBERS = frozenset({"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "POWER"})
+
+
+@rule(
+    "empty-reference",
+    "A formula calculates with an empty cell, which counts as zero.",
+    bad="C5 is =C3*B1 and is copied across, so D5 multiplies by the empty C1.",
+    good="C5 is =C3*$B$1.",
+    yields_to=("inconsistent-formula",),
+)
+def find(context: Context) -> Iterator[Fault]:
+    faults: dict[object, tuple[bool, list[Key], Key]] = {}
+    for shape in context.shapes:
+        if shape.functions & _GUARDS or "&" in shape.outline:
+            continue
+        for reference in dict.fromkeys(shape.references):
+            if not reference.is_cell or (reference.sheet or shape.anchor[0]) not in context.book.sheets:
+                continue
+            if context.is_filled(_target(shape, reference, shape.cells[-1])):
+                continue
+            if (scales := _role(shape.tree, reference)) is None:
+                continue
+            empty = [key for key in shape.cells if not context.is_filled(_target(shape, reference, key))]
+            target = _target(shape, reference, empty[0])
+            if len(empty) == len(shape.cells):
+                grave = _is_grave(context, shape, target, scales)
+                faults.setdefault((shape.anchor[0], target if grave else None, grave), (grave, [], target))[1].extend(
+                    empty
+                )
+                break
+            if scales and empty == shape.cells[1:] and (drift := _drift(context, shape, reference)):
+                yield drift
+                break
+    for grave, cells, target in faults.values():
+        yield Fault(
+            "warning" if grave else "info",
+            cells,
+            f"{context.describe(cells)} has {context.content(cells[0])}, but {context.describe(target)} is empty "
+            "and counts as zero. Fill it in, or point the formula at the right cell.",
+        )
+
+
+def _target(shape: Shape, reference: Reference, key: Key) -> Key:
+    return reference.moved(key[1] - shape.anchor[1], key[2] - shape.anchor[2]).area(key[0]).first
+
+
+def _role(tree: Node | None, reference: Reference, scales: bool = False) -> bool | None:
+    """True if the cell is a factor, a divisor or a rate; False if it is only added or shown; else None."""
+    if tree is None or tree.kind == "reference":
+        return scales if tree and tree.value == reference else None
+    if tree.kind == "function" and tree.value not in _TAKE_NUMBERS:
+        return None if tree.value in ("SUM", "MIN", "MAX") else _first(tree, reference, False, direct=False)
+    if tree.value in ("+", "-") and len(tree.args) == 2:
+        return _first(tree, reference, scales and any(arg.kind == "number" for arg in tree.args))
+    return _first(tree, reference, scales if len(tree.args) == 1 else True)
+
+
+def _first(tree: Node, reference: Reference, scales: bool, direct: bool = True) -> bool | None:
+    roles = (_role(arg, reference, scales) for arg in tree.args if direct or arg.args)
+    return next((role for role in roles if role is not None), None)
+
+
+def _is_grave(context: Context, shape: Shape, target: Key, scales: bool) -> bool:
+    """A form that waits to be filled in is no fault, and neither is a line left empty in a sum."""
+    others = [key for key in context.graph.precedents(shape.anchor) if context.number(key)]
+    if scales:
+        return bool(others)
+    return bool(others) and target[1] not in context.book.sheets[target[0]].rows
+
+
+def _drift(context: Context, shape: Shape, reference: Reference) -> Fault | None:
+    """The first copy reads an input, and the others slide off it."""
+    source, cells = _target(shape, reference, shape.anchor), shape.cells[1:]
+    in_line = all(key[1] == shape.anchor[1] for key in cells) or all(key[2] == shape.anchor[2] for key in cells)
+    if len(cells) < 2 or not in_line or not context.number(source) or shape.tree is None:
+        return None
+    across = cells[0][1] == shape.anchor[1]
+    if context.labels.timeline(source, across) and source[1 + across] == shape.anchor[1 + across]:
+        return None
+    if not all(any(context.number(one) for one in context.graph.precedents(key)) for key in cells[:2]):
+        return None
+    fixed = Reference(*reference[:5], True, True, True, True)
+    mended = str(shape.tree.replace(Node("reference", reference), Node("reference", fixed)))
+    return Fault(
+        "error",
+        cells,
+        f"{context.describe(cells)} has {context.content(cells[0])}, which reads the empty "
+        f"{full_address(*_target(shape, reference, cells[0]))}: the reference to {context.describe(source)} has no $ "
+        f"and slid when it was copied. Expected {quote(context.copied(shape.anchor, cells[0], mended))}.",
+        {key: context.copied(shape.anchor, key, mended) for key in cells},
+    )

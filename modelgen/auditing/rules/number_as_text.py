@@ -1,0 +1,77 @@
+import re
+from collections.abc import Iterator
+
+from modelgen.auditing.context import Context
+from modelgen.auditing.rule import Fault, rule
+from modelgen.auditing.sums import AGGREGATES
+from modelgen.errors import ModelgenError
+from modelgen.reader import Key
+
+_LIKE_A_NUMBER = re.compile(r"[\s'(+\-−$€£₹]*(?!0\d)\d[\d,.\s]*(?<!\.)[\s%)$€]*")
+_READERS_TRIED = 12
+_OPERATORS = frozenset("+-*/^")
+_YEAR = re.compile(r"\s*(19|20)\d\d\s*")
+_SKIP_TEXT = frozenset({*AGGREGATES, "NPV", "IRR", "SUMPRODUCT"}) - {"COUNTA"}
+
+
+@rule(
+    "number-as-text",
+    "A figure is stored as text, so that SUM and its kin skip it.",
+    bad="B3 holds the text '1,200, and B6 is =SUM(B2:B5).",
+    good="B3 holds the number 1200.",
+)
+def find(context: Context) -> Iterator[Fault]:
+    skipped: dict[Key, list[Key]] = {}
+    for name, sheet in context.book.sheets.items():
+        others = []
+        for position, (formula, text, _) in sheet.cells.items():
+            key = name, *position
+            if formula or not isinstance(text, str) or not _LIKE_A_NUMBER.fullmatch(text) or context.is_calculated(key):
+                continue
+            if _YEAR.fullmatch(text) and not _is_among_numbers(context, key):
+                continue
+            readers = [one for one in context.graph.some_dependents(key, _READERS_TRIED) if one in context.shape_of]
+            if total := next((one for one in readers if _skips(context, one, key)), None):
+                skipped.setdefault(total, []).append(key)
+            elif any(_OPERATORS.intersection(context.shape_of[one].outline) for one in readers) or _is_among_numbers(
+                context, key
+            ):
+                others.append(key)
+        if others:
+            message = f"{context.describe(others)} holds {context.content(min(others))} as text, not as a number."
+            yield Fault("info", others, f"{message} Arithmetic may convert it, but totals and lookups will not.")
+    groups: dict[object, tuple[Key, list[Key]]] = {}
+    for total, cells in skipped.items():
+        for key in cells:
+            groups.setdefault((context.shape_of[total], key[0]), (total, []))[1].append(key)
+    for total, cells in groups.values():
+        fix = {key: number for key in cells if (number := _number(str(context.saved(key)))) is not None}
+        yield Fault(
+            "error" if any(fix.values()) else "warning",
+            cells,
+            f"{context.describe(cells)} holds {context.content(cells[0])} as text, so {context.describe(total)} "
+            f"leaves it out of {context.content(total)}. Enter it as a number.",
+            fix,
+            watch=[total],
+        )
+
+
+def _skips(context: Context, reader: Key, key: Key) -> bool:
+    if context.shape_of[reader].functions.isdisjoint(_SKIP_TEXT) or (tree := context.tree(reader)) is None:
+        return False
+    areas = (context.area(arg, reader[0]) for call in tree.calls(*_SKIP_TEXT) for arg in call.args)
+    return any(area and area.holds(key) for area in areas)
+
+
+def _is_among_numbers(context: Context, key: Key) -> bool:
+    sheet, row, column = key
+    return all(context.number((sheet, row + step, column)) is not None for step in (-1, 1))
+
+
+def _number(text: str) -> float | None:
+    from modelgen.cases.numbers import read_number
+
+    try:
+        return read_number(text.strip("' "))[0]
+    except ModelgenError:
+        return None

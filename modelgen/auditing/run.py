@@ -1,0 +1,198 @@
+"""Auditing files: one in this process, many in parallel."""
+
+import gc
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from modelgen.auditing.config import Config, read_config
+from modelgen.auditing.context import Context, quote
+from modelgen.auditing.effects import ranked_findings
+from modelgen.auditing.report import Audit, FileAudit, SheetMap
+from modelgen.auditing.rule import Check, Fault, without_repeats
+from modelgen.auditing.shapes import rectangles
+from modelgen.errors import ModelgenError
+from modelgen.reader import Area, open_workbook
+from modelgen.reader.formats import SUFFIXES
+from modelgen.reader.recalc.guarded import GuardedEngines
+from modelgen.reader.recalc.worker import Worker, WorkerError, usable_cores
+
+if TYPE_CHECKING:
+    from modelgen.cases.case_file import CaseSource
+
+PathLike = str | os.PathLike[str]
+
+
+class _Plan(NamedTuple):
+    config: Config
+    recalculate: bool
+    checks: tuple[Check, ...]
+
+
+def audit(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    against: "CaseSource | None" = None,
+    overrides: Mapping[str, object] | None = None,
+    mapping: PathLike | None = None,
+    recalculate: bool = True,
+    rules: Iterable[str] = (),
+    ignore: Iterable[str] = (),
+    config: PathLike | None = None,
+    jobs: int | None = None,
+) -> Audit:
+    """Audit workbooks, and the workbooks in folders. A file that can't be read gets an `error`; the rest go on.
+
+    `rules` names the only rules to run, and `ignore` those to leave out. `config` is a TOML file that can say
+    the same, and accept findings. `jobs` is how many files are audited at once: by default, one for each core.
+
+    `against` is a case to cross-check each workbook with, `overrides` sets its inputs, and `mapping` is a TOML file
+    that says which of the sheet's rows is which of the model's.
+    """
+    if jobs is not None and jobs < 1:
+        raise ModelgenError(f"jobs is {jobs}. Give 1 or more.")
+    settings = (Config() if config is None else read_config(Path(config))).overridden(_tuple(rules), _tuple(ignore))
+    checks: tuple[Check, ...] = ()
+    if against is not None:
+        from modelgen.auditing.against import Against
+
+        check = Against(against, overrides, mapping)
+        checks, jobs = (check,), jobs if check.can_go_to_a_worker else 1
+    elif overrides or mapping:
+        raise ModelgenError("Overrides and a mapping file need a case to compare with. Add --against CASE.")
+    plan = _Plan(settings, recalculate, checks)
+    files = find_workbooks([paths] if isinstance(paths, str | os.PathLike) else paths)
+    jobs = min(jobs or usable_cores(), len(files))
+    if jobs > 1:
+        return Audit(tuple(_in_parallel(files, plan, jobs)), settings.fail_on)
+    engines = GuardedEngines()
+    try:
+        return Audit(tuple(_audit_file(path, plan, engines) for path in files), settings.fail_on)
+    finally:
+        engines.close()
+
+
+def find_workbooks(paths: Iterable[PathLike]) -> list[Path]:
+    files = []
+    for path in map(Path, paths):
+        if not path.is_dir():
+            files.append(path)
+            continue
+        inside = [found for found in path.rglob("*") if found.suffix.lower() in SUFFIXES and found.is_file()]
+        # Excel leaves ~$ files beside the workbooks that it has open, and macOS leaves ._ files.
+        inside = sorted(found for found in inside if not found.name.startswith(("~$", ".")))
+        if not inside:
+            raise ModelgenError(f"{path} holds no workbook ({', '.join(SUFFIXES)}). Check the folder.")
+        files += inside
+    if not files:
+        raise ModelgenError("There is nothing to audit. Name a workbook or a folder.")
+    return list(dict.fromkeys(files))
+
+
+def _tuple(names: Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _in_parallel(files: Sequence[Path], plan: _Plan, jobs: int) -> list[FileAudit]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    workers = [Worker() for _ in range(jobs)]
+    idle = workers.copy()
+
+    def audit_one(path: Path) -> FileAudit:
+        worker = idle.pop()
+        try:
+            return worker.call(_audit_in_worker, path, plan)
+        except WorkerError as error:
+            return FileAudit(path, error=f"{path}: the audit {error}. Try it alone, or with --no-recalc.")
+        finally:
+            idle.append(worker)
+
+    threads = ThreadPoolExecutor(jobs)
+    try:
+        return list(threads.map(audit_one, files))
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        for worker in workers:
+            worker.close()
+
+
+_engines_of_this_worker = cache(GuardedEngines)
+
+
+def _audit_in_worker(path: Path, plan: _Plan) -> FileAudit:
+    return _audit_file(path, plan, _engines_of_this_worker())
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """An audit makes millions of small objects and frees none, so collecting garbage meanwhile only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def _audit_file(path: Path, plan: _Plan, engines: GuardedEngines) -> FileAudit:
+    if plan.recalculate:
+        engines.start()
+    try:
+        with _collector_paused():
+            return _examine(path, Context(open_workbook(path), engines if plan.recalculate else None), plan)
+    except ModelgenError as error:
+        return FileAudit(path, error=str(error))
+
+
+def _examine(path: Path, context: Context, plan: _Plan) -> FileAudit:
+    context.recalculator.start()
+    faults: list[tuple[str, Fault]] = []
+    warnings, supplements = [], []
+    for rule in plan.config.chosen_rules():
+        try:
+            faults += [(rule.id, fault) for fault in rule.find(context)]
+        except Exception as error:  # One rule's defect must not hide what the others find.
+            warnings.append(f"The rule {rule.id} failed on this file, so its faults may be missed: {error!r}.")
+    for check in plan.checks:
+        found, supplement = check(context)
+        faults += [(supplement.rule, fault) for fault in found]
+        supplements.append(supplement)
+    standing: list[tuple[str, Fault]] = []
+    accepted: list[tuple[str, Fault]] = []
+    for pair in without_repeats(faults):
+        (accepted if any(one.covers(path, *pair) for one in plan.config.accept) else standing).append(pair)
+    findings = ranked_findings(context, standing)
+    recalculation = context.comparison.summary()
+    warnings += [f"Recalculation fell short: {cause}." for cause in dict.fromkeys(context.recalculator.failures)]
+    return FileAudit(
+        path,
+        tuple(findings),
+        recalculation,
+        tuple(ranked_findings(context, accepted)),
+        tuple(supplements),
+        tuple(warnings),
+        maps=_maps(context),
+    )
+
+
+def _maps(context: Context) -> tuple[SheetMap, ...]:
+    formulas: dict[str, list[tuple[Area, str]]] = {name: [] for name in context.book.sheets}
+    for area, _ in context.blocks:
+        whole = context.book.sheets[area.sheet].arrays.get(area.first[1:], area) if area.is_cell else area
+        formulas[area.sheet].append((whole, quote(context.formula(area.first) or "")))
+    maps = []
+    for name, sheet in context.book.sheets.items():
+        typed = sorted(
+            at for at, cell in sheet.cells.items() if not cell.formula and (name, *at) not in context.array_anchors
+        )
+        texts = rectangles(name, [at for at in typed if isinstance(sheet.cells[at].value, str)])
+        inputs = rectangles(name, [at for at in typed if not isinstance(sheet.cells[at].value, str)])
+        maps.append(
+            SheetMap(name, texts, inputs, formulas[name] + [(one.area, "data table") for one in sheet.data_tables])
+        )
+    return tuple(maps)

@@ -1,0 +1,54 @@
+import numpy_financial as npf
+import pytest
+
+from tests.auditing.workbooks import Styled, findings, flagged
+
+RULE = "cash-flow-cut-short"
+FLOWS = [-1000, 200, 250, 300, 350, 400, 450]
+ACROSS = {"A2": "Year", "B2:H2": range(7), "A3": "Cash flow", "B3:H3": FLOWS, "I2": "Total", "I3": "=SUM(B3:H3)"}
+DOWN = {"A1": "FY", "B1": "Net", "A2:A8": [f"20{n}-{n + 1}" for n in range(24, 31)], "B2:B8": FLOWS}
+BARE = {"B2:B8": FLOWS}
+DATED = ACROSS | {"A2": "Date", "B2:H2": [Styled(45658 + 365 * n, "yyyy-mm-dd") for n in range(7)]}
+IRR, NPV = f"{npf.irr(FLOWS):.2%}", f"{npf.npv(0.1, FLOWS):.3f}"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "label", "wrong", "right", "figure"),
+    [
+        (ACROSS, "IRR", "=IRR(B3:G3)", "=IRR(B3:H3)", IRR),
+        (ACROSS, "Return", "=IRR(C3:H3)", "=IRR(B3:H3)", IRR),
+        (ACROSS, "NPV at 10%", "=B3+NPV(0.1,C3:F3)", "=B3+NPV(0.1,C3:H3)", NPV),
+        (ACROSS, "Net present value", "=NPV(0.1,C3:H3)", "=B3+NPV(0.1,C3:H3)", NPV),
+        (ACROSS, "NPV", "=B3+NPV(0.1,D3:H3)", "=B3+NPV(0.1,C3:H3)", NPV),
+        (DOWN, "Yield", "=IRR($B$2:$B$6)", "=IRR($B$2:$B$8)", IRR),
+        (BARE, "IRR", "=IRR(B2:B7)", "=IRR(B2:B8)", IRR),
+        (DATED, "IRR", "=XIRR(B3:G3,B2:G2)", "=XIRR(B3:H3,B2:H2)", IRR),
+    ],
+)
+def test_the_fault_is_mended_and_its_twin_passes(sheet, label, wrong, right, figure):
+    [finding] = findings(RULE, sheet | {"A12": label, "B12": wrong})
+    assert (finding.cells, finding.expected) == (("B12",), right)
+    assert f"gives {figure}" in finding.message
+    assert flagged(RULE, sheet | {"A12": label, "B12": right}) == []
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"A12": "5-year IRR", "B12": "=IRR(B3:G3)"},
+        {"A4": "Running IRR", "D4:H4": "=IRR($B3:D3)"},
+        {"A4": "Value of what is left", "B4:G4": "=NPV(0.1,C3:$H3)"},
+        {"A12": "PV of inflows", "B12": "=NPV(0.1,C3:H3)"},
+        {"A12": "NPV", "B12": "=NPV(0.1,C3:H3)", "B13": "=B12+B3"},
+        {"A12": "NPV", "B12": "=NPV(0.1,C3:H3)-1000"},
+        {"A12": "PV", "B12": "=NPV(0.1,C3:G3)", "A13": "Terminal value", "B13": "=H3/0.08"},
+        {"B3:H3": [*FLOWS[:5], 0, 0], "B12": "=IRR(B3:F3)"},
+    ],
+)
+def test_a_part_that_is_meant_is_let_be(changes):
+    assert flagged(RULE, ACROSS | changes) == []
+
+
+def test_the_year_beside_which_a_result_stands_is_not_its_label():
+    sheet = {"A1": "Year", "A2:A8": range(7), "B2:B8": FLOWS, "D7": "IRR", "E7": "=IRR(B2:B7)"}
+    assert flagged(RULE, sheet) == ["E7"]

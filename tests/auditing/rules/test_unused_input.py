@@ -1,0 +1,16 @@
+from tests.auditing.workbooks import findings, flagged
+
+INPUTS = {"A1:A4": ["Price", "Units", "Inflation", "Tax"], "B1:B4": [5, 100, 0.02, 0.3]}
+
+
+def test_the_input_that_feeds_nothing_is_named():
+    [finding] = findings("unused-input", INPUTS | {"B6": "=B1*B2*(1-B4)"})
+    assert (finding.cells, finding.label) == (("B3",), "Inflation")
+
+
+def test_a_list_of_facts_is_no_list_of_inputs():
+    assert findings("unused-input", INPUTS | {"B6": "=B1*2"}, notes=True) == []
+
+
+def test_a_cell_may_be_read_without_being_named():
+    assert flagged("unused-input", INPUTS | {"B6": "=B1*B2*B4*OFFSET(B2,1,0)"}) == []
