@@ -42,12 +42,15 @@ def broken_requirements(spec: Spec, given: Mapping[str, Array]) -> Iterator[tupl
             yield case, requirement.name, requirement.declared.note.format(**shown)
 
 
+@np.errstate(all="ignore")
 def faults(evaluation: Evaluation) -> dict[int, str]:
     """The cases in which a cell would hold an error, such as #DIV/0!, with the first such cell of each."""
     found: dict[int, str] = {}
     for name, array in evaluation.values.items():
         quantity = evaluation.spec[name]
         if quantity.expr is None or array.dtype != float:
+            continue
+        if not quantity.may_be_missing and np.isfinite(array.sum()):  # quicker than a look at each figure
             continue
         sound = ~np.isinf(array) if quantity.may_be_missing else np.isfinite(array)
         if not sound.all():

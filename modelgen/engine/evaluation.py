@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from modelgen.engine import irr
-from modelgen.engine.operations import BY_ARGUMENTS, BY_SERIES, Array, list_length, roots_in_words
+from modelgen.engine.operations import BY_ARGUMENTS, BY_SERIES, Array, list_length, roots_in_words, running_sum
 from modelgen.language.analysis import quantity_of
 from modelgen.language.declarations import Kind
 from modelgen.language.expressions import Call, Expr, Foreign, Literal, Ref
@@ -125,7 +125,7 @@ class Evaluation:
         nothing = np.zeros((1, row.shape[1]))
         if self._now is None:
             if op == "running_total":
-                return np.cumsum(row, axis=0)
+                return running_sum(row)
             return np.vstack([nothing, row[:-1]] if op == "previous" else [row[1:], nothing])
         if op == "running_total":
             return np.asarray(row[: self._now + 1].sum(axis=0, keepdims=True))

@@ -115,6 +115,16 @@ BY_ARGUMENTS: dict[str, Callable[..., Array]] = {
 }
 
 
+def running_sum(row: Array) -> Array:
+    """Across many cases, adding period to period is several times as quick as cumsum."""
+    if row.shape[1] < len(row):
+        return np.cumsum(row, axis=0)
+    sums = np.array(row, dtype=float)
+    for period in range(1, len(sums)):
+        sums[period] += sums[period - 1]
+    return sums
+
+
 def pick(series: Array, index: Array) -> Array:
     """`series[index]` for each case; 0 where the index is off either end or not whole."""
     valid = (index >= 0) & (index < len(series)) & (index == np.floor(index))
@@ -134,7 +144,7 @@ def _band(series: Array, keys: Array, number: Array) -> Array:
 
 
 def _sum_between(row: Array, keys: Array, first: Array, last: Array) -> Array:
-    running = np.cumsum(row, axis=0)
+    running = running_sum(row)
     start, stop = np.searchsorted(keys, first), np.searchsorted(keys, last, side="right")
     return np.where(stop > start, pick(running, stop - 1) - pick(running, start - 1), 0.0)
 

@@ -140,7 +140,7 @@ class Cluster(_Elsewhere):
         try:
             import distributed
         except ImportError:
-            raise ModelgenError('--scheduler needs Dask. Install it: pip install "energy-modelgen[dask]"') from None
+            raise ModelgenError('--scheduler needs Dask. In a clone of modelgen, run: pip install ".[dask]"') from None
         self._dask: Any = distributed
         self._address = address
         try:

@@ -22,7 +22,7 @@ from modelgen.studies.variants import main_results
 from modelgen.workbook import styles
 from modelgen.workbook.seal import seal
 
-ROWS_OF_AN_EXCERPT = 500
+ROWS_OF_AN_EXCERPT = 100
 _HEAD = 3  # rows count from 0 here
 _NAME = 1
 _A4 = 9

@@ -238,8 +238,8 @@ def test_a_very_long_summary_xlsx_lists_the_best(kiosk, out, monkeypatch):
     monkeypatch.setattr(limits, "MAX_SUMMARY_ROWS", 550)
     batch(kiosk, None, out, grid={"sales": "1:600:1"}, workbooks=False)
     sheet = openpyxl.load_workbook(out / "summary.xlsx")["Ranking"]
-    assert (sheet.max_row, sheet["B5"].value, len(summary(out))) == (504, "case-0600", 600)
-    assert "Only the first 500" in sheet["A2"].value
+    assert (sheet.max_row, sheet["B5"].value, len(summary(out))) == (104, "case-0600", 600)
+    assert "Only the first 100" in sheet["A2"].value
 
 
 @pytest.mark.parametrize(
