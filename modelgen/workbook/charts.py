@@ -54,7 +54,8 @@ def _series(plan: ChartPlan, series: Series, index: int) -> dict[str, Any]:
     if series.as_line:
         return options | {"line": {"color": NAVY, "width": 2}}
     if plan.kind in ("lines", "scatter"):
-        return options | {"line": {"color": colour, "width": 2, "dash_type": _DASHES[index % len(_DASHES)]}}
+        width = 3 if index == 1 else 1.75  # it shows on both sides of the first, whichever is drawn on top
+        return options | {"line": {"color": colour, "width": width, "dash_type": _DASHES[index % len(_DASHES)]}}
     options |= {"fill": {"color": colour}, "border": {"none": True}, "gap": 50}
     if plan.kind in ("tornado", "histogram"):
         options |= {"overlap": 100, "gap": 40 if plan.kind == "tornado" else 8}
