@@ -71,6 +71,8 @@ class Sheet:
     hidden_columns: set[int] = field(default_factory=set)
     other_formulas: list[str] = field(default_factory=list)
     """Those of validations and conditional formats."""
+    has_outline: bool = False
+    """Whether hidden rows or columns are grouped, so that the margin shows where they are folded away."""
 
     def value(self, row: int, column: int) -> Value:
         cell = self.cells.get((row, column))

@@ -13,7 +13,7 @@ from modelgen.reader.addresses import Area
 from modelgen.reader.book import Book, DefinedName, Sheet, Table
 from modelgen.reader.formats import ENCRYPTED, detect_format, has_xls_password
 from modelgen.reader.package import Package, is_on, unescape
-from modelgen.reader.sheet_xml import OverLimitError, SheetReader, read_shared_strings
+from modelgen.reader.sheet_xml import OverLimitError, SheetReader, check_cell_count, read_shared_strings
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, ExpatError, EOFError, NotImplementedError, ValueError, LookupError)
 
@@ -76,6 +76,7 @@ def _read(data: bytes, name: str) -> Book:
 
 
 def _read_sheets(book: Book, package: Package) -> None:
+    check_cell_count(package, [sheet.part for sheet in book.sheets.values()])
     strings = [
         text for part in package.linked(book.part, "sharedStrings") for text in read_shared_strings(package, part)
     ]

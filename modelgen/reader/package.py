@@ -4,7 +4,7 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pyexpat import ParserCreate, XMLParserType
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -32,10 +32,17 @@ class Package:
         return self.zip.read(self._spellings[part.lower()])
 
     def stream(self, part: str, parser: XMLParserType) -> None:
+        for chunk in self.chunks(part):
+            parser.Parse(chunk)
+        parser.Parse(b"", True)
+
+    def size(self, part: str) -> int:
+        return self.zip.getinfo(self._spellings[part.lower()]).file_size
+
+    def chunks(self, part: str) -> Iterator[bytes]:
         with self.zip.open(self._spellings[part.lower()]) as file:
             while chunk := file.read(1 << 20):
-                parser.Parse(chunk)
-        parser.Parse(b"", True)
+                yield chunk
 
     def tree(self, part: str) -> Element:
         """A small part, with the prefixes dropped from its tags and attributes."""

@@ -17,6 +17,21 @@ class OverLimitError(Exception):
     """The workbook is past one of the stated limits."""
 
 
+def check_cell_count(package: Package, parts: list[str]) -> None:
+    """Refuse sheets with too many cells by counting their tags, which is far cheaper than reading them."""
+    if sum(map(package.size, parts)) <= limits.MAX_CELLS * len("<c><v>1</v></c>"):
+        return
+    count = 0
+    for chunk in (chunk for part in parts for chunk in package.chunks(part)):
+        count += chunk.count(b"</c>") - chunk.count(b'"></c>')
+        _check_room(limits.MAX_CELLS - count)
+
+
+def _check_room(room: int) -> None:
+    if room < 0:
+        raise OverLimitError(f"it has more than the limit of {limits.MAX_CELLS:,} cells")
+
+
 def read_shared_strings(package: Package, part: str) -> list[str]:
     strings: list[str] = []
     runs: list[str] = []
@@ -36,8 +51,7 @@ def read_shared_strings(package: Package, part: str) -> list[str]:
             strings.append(unescape("".join(runs)))
             runs.clear()
             phonetic = False
-            if len(strings) > limits.MAX_CELLS:
-                raise OverLimitError(f"it has more than the limit of {limits.MAX_CELLS:,} cells")
+            _check_room(limits.MAX_CELLS - len(strings))
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     package.stream(part, parser)
@@ -79,6 +93,7 @@ class SheetReader:
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
             if is_on(attributes.get("hidden")):
                 self.sheet.hidden_rows.add(self.row)
+                self.note_outline(attributes)
         elif ":" in tag:
             self.start_prefixed(tag, attributes)
         else:
@@ -97,6 +112,10 @@ class SheetReader:
         elif tag == "col" and is_on(attributes.get("hidden")):
             first, last = max(int(attributes["min"]), 1), min(int(attributes["max"]), LAST_COLUMN)
             self.sheet.hidden_columns.update(range(first, last + 1))
+            self.note_outline(attributes)
+
+    def note_outline(self, attributes: dict[str, str]) -> None:
+        self.sheet.has_outline |= attributes.get("outlineLevel", "0") != "0"
 
     def end(self, tag: str) -> None:
         if tag == "c":
@@ -130,8 +149,7 @@ class SheetReader:
         if value is not None or self.formula is not None:
             self.sheet.cells[self.row, self.column] = Cell(formula, value, int(cell.get("s") or 0))
             self.room -= 1
-            if self.room < 0:
-                raise OverLimitError(f"it has more than the limit of {limits.MAX_CELLS:,} cells")
+            _check_room(self.room)
 
     def read_value(self, stored: str, kind: str) -> Value:
         if kind == "str" or kind == "inlineStr":
