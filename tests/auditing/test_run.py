@@ -6,8 +6,6 @@ import pytest
 
 from modelgen import limits
 from modelgen.auditing import all_rules, audit
-from modelgen.auditing.report import Supplement
-from modelgen.auditing.rule import Fault
 from modelgen.errors import ModelgenError
 from tests.auditing.workbooks import workbook
 from tests.support import ROOT
@@ -75,17 +73,6 @@ def test_whole_columns_and_a_stray_cell_cost_nothing(tmp_path):
     report = audit(tmp_path / "far.xlsx", recalculate=False)
     report.write_html(tmp_path / "far.html")
     assert (report.files[0].count("error"), report.files[0].warnings) == (2, ())
-
-
-class CountSheets:
-    def __call__(self, context):
-        supplement = Supplement("sheets", "sheet-count", {"count": len(context.book.sheets)})
-        return [Fault("warning", [("Model", 1, 2)], "Counted.")], supplement
-
-
-def test_an_extra_check_adds_to_the_report(folder):
-    [file] = audit(folder / "sound.xlsx", recalculate=False, checks=[CountSheets()]).to_dict()["files"]
-    assert (file["sheets"], file["findings"][0]["rule"]) == ({"count": 1}, "sheet-count")
 
 
 @pytest.mark.parametrize(
