@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from typing import Literal, NamedTuple
 
 from modelgen.auditing.neighbours import Expectation
-from modelgen.auditing.sums import is_plain_sum, spelt_out
+from modelgen.auditing.sums import factors, is_plain_sum, spelt_out
 from modelgen.reader import Area, Node, Reference
 
 Kind = Literal["none", "reference", "range", "number", "constant", "operator", "terms", "other"]
@@ -38,7 +38,17 @@ def difference(expectation: Expectation) -> Difference:
     near = _one_change(*changes[0], key[0]) if len(changes) == 1 else _moved_references(changes, key[0])
     if near is None and is_plain_sum(found) and is_plain_sum(expected):
         near = _changed_terms(has, wants)
-    return near or Difference("other", "is another calculation")
+    return near or _extra_factor(found, expected, key[0]) or Difference("other", "is another calculation")
+
+
+def _extra_factor(found: Node, expected: Node, sheet: str) -> Difference | None:
+    """A typed factor anywhere in a product, as in 0.8*A*B against A*B."""
+    for factor in factors(found):
+        if factor.kind == "number" and spelt_out(found, sheet) == spelt_out(
+            Node("operator", "*", (expected, factor)), sheet
+        ):
+            return Difference("constant", f"has an extra factor {factor}")
+    return None
 
 
 def _changes(found: Node, expected: Node, sheet: str) -> list[tuple[Node, Node]]:

@@ -3,9 +3,10 @@
 from bisect import bisect_left
 from functools import cached_property
 
-from modelgen.auditing.axes import lies_in_line, span_of
+from modelgen.auditing.axes import lies_in_line, place_of, span_of
 from modelgen.auditing.context import Context
 from modelgen.auditing.strips import Strip
+from modelgen.auditing.sums import terms
 from modelgen.reader import Area, Key, Node, Value, parse_formula, tokenize
 from modelgen.reader.recalc import Formula
 
@@ -54,6 +55,11 @@ class Expectation:
     @property
     def line(self) -> str:
         return "row" if self.strip.across else "column"
+
+    @cached_property
+    def is_series(self) -> bool:
+        """Whether the strip is one item over time, as a row mostly is. A column with no timeline lists many items."""
+        return self.strip.across or self.context.labels.timeline(self.target, across=False) is not None
 
     @cached_property
     def tree(self) -> Node | None:
@@ -118,3 +124,16 @@ def totals_its_strip(context: Context, key: Key, across: bool) -> bool:
     """Whether a formula gathers several cells of its own row, or column."""
     own = {area for area in context.areas(key) if lies_in_line(area, key, across)}
     return len(own) > 1 or any(not area.is_cell for area in own)
+
+
+def takes_off_an_outlay(context: Context, key: Key) -> bool:
+    """Whether the first cell of a line is negative only through a typed sum, as year 0 is by its investment."""
+    tree, value = context.tree(key), context.number(key)
+    if tree is None or value is None or not any(_opens_timeline(context, key, across) for across in (True, False)):
+        return False
+    return 0 < -value <= sum(term.value for sign, term in terms(tree) if sign < 0 and term.kind == "number")
+
+
+def _opens_timeline(context: Context, key: Key, across: bool) -> bool:
+    timeline = context.labels.timeline(key, across)
+    return timeline is not None and place_of(key, across) == min(timeline.periods)

@@ -60,6 +60,8 @@ class Recalculator:
         calculator = Calculator(context.book, context.saved)
         probes = context.shapes[:_PLACEHOLDER_PROBES]
         values = [calculator.evaluate(shape.tokens, shape.anchor[0]) for shape in probes]
+        if None in values and not any(values):
+            values += (self.run(QUICK) or {}).values()
         return any(value not in _PLACEHOLDERS and not isinstance(value, CellError) for value in values)
 
     @cached_property

@@ -49,12 +49,12 @@ def _essence(node: Node, sheet: str) -> Hashable:
     if not node.args:
         return node.kind, node.value
     if node.kind == "operator" and node.value == "*":
-        return "*", frozenset(Counter(_essence(factor, sheet) for factor in _factors(node)).items())
+        return "*", frozenset(Counter(_essence(factor, sheet) for factor in factors(node)).items())
     if node.value in ("+", "-", "SUM"):
         return "+", frozenset(spelt_out(node, sheet).items())
     return node.value, tuple([_essence(arg, sheet) for arg in node.args])
 
 
-def _factors(node: Node) -> list[Node]:
+def factors(node: Node) -> list[Node]:
     is_product = node.kind == "operator" and node.value == "*"
-    return [factor for arg in node.args for factor in _factors(arg)] if is_product else [node]
+    return [factor for arg in node.args for factor in factors(arg)] if is_product else [node]

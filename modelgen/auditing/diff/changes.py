@@ -8,7 +8,7 @@ from modelgen.auditing.context import Context, shorten
 from modelgen.auditing.diff.alignment import Alignment, SheetPair
 from modelgen.auditing.diff.report import Change, Content, Kind
 from modelgen.auditing.shapes import rectangles
-from modelgen.reader import CellError, Key, address, column_letters, quote_sheet
+from modelgen.reader import CellError, Key, address, column_letters, full_address, quote_sheet
 
 _LABELS_NAMED = 3
 
@@ -129,7 +129,9 @@ def _change(old: Context, new: Context, kind: Kind, origin: Key | None, keys: li
     was, now = old.content(origin) if origin else "nothing", new.content(first)
     if origin and was == now:
         was, now = _in_full(old, origin), _in_full(new, first)
-    place = new.describe(keys)
+    # A label at the head of its row is not named by the label above it.
+    is_label = kind == "text" and len(keys) == 1 and not new.labels.row_label(first)
+    place = full_address(*first) if is_label else new.describe(keys)
     lead = "" if len(keys) == 1 else f"in {address(*first[1:])}, "
     message = {
         "added": f"{place} was empty; {lead}it now has {now}.",
@@ -139,7 +141,7 @@ def _change(old: Context, new: Context, kind: Kind, origin: Key | None, keys: li
     if was == now:
         message = f"{place} still has {now}, though the cells that it read have moved."
     ranges = ",".join(area.address for area in rectangles(first[0], [key[1:] for key in keys]))
-    label = new.labels.caption(first) if len(keys) == 1 else new.labels.row_label(first)
+    label = "" if is_label else new.labels.caption(first) if len(keys) == 1 else new.labels.row_label(first)
     cells = tuple(address(*key[1:]) for key in keys)
     return Change(kind, first[0], ranges, cells, label, _content(old, origin), _content(new, first), message)
 

@@ -81,7 +81,7 @@ def _cells(area: Area, across: bool) -> list[Key]:
 
 def sole_flow(context: Context, call: Call) -> Flow | None:
     """The cash flow of an NPV, IRR or their kin, if it is one range."""
-    index = FLOW_ARGUMENT[call.function]
+    index = FLOW_ARGUMENT.get(call.function, 0)
     if len(call.node.args) <= index or (call.function == "NPV" and len(call.node.args) > 2):
         return None
     flow = flow_of(context, call.node.args[index], call.key[0])

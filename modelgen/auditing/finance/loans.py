@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from math import isclose
 
 from modelgen.auditing.context import Context, quote
 from modelgen.auditing.finance import frequency
@@ -20,6 +21,7 @@ _OWED = re.compile(
 )
 _LOAN = re.compile(r"loan|debt|mortgage|principal|borrow", re.IGNORECASE)
 _REPAYMENT = re.compile(r"principal|repa[yi]|amorti[sz]|instal+ment|\bemi\b|payment|debt service", re.IGNORECASE)
+_NO_REPAYMENT = re.compile(r"^(?!.*principal).*interest|coupon|cumul|to date", re.IGNORECASE)
 _INTEREST = re.compile(r"interest", re.IGNORECASE)
 _NO_LOAN = re.compile(r"reserve|dsra|cash|saving|fund|equity|asset|book|depreci|tax|loss|revolv|average|total|%", re.I)
 _MEANT_TO_REMAIN = re.compile(r"balloon|bullet|refinanc|residual", re.IGNORECASE)
@@ -41,16 +43,48 @@ def unpaid_loans(context: Context, timelines: Timelines) -> Iterator[Fault]:
         owed = [balance if first > 0 else -balance for balance in balances]
         peak = owed.index(max(owed))
         falls = [earlier - later for earlier, later in pairwise(owed[peak:])]
-        if (
-            len(falls) < 2
-            or min(falls) < 0
-            or sum(map(bool, falls)) < 2
-            or abs(owed[-1]) <= _LEFT_BY_ROUNDING * max(owed)
-        ):
+        is_falling = sum(map(bool, falls)) > 1 and min(falls) >= 0
+        never_falls = all(later >= earlier for earlier, later in pairwise(owed))
+        if not (is_falling or never_falls) or abs(owed[-1]) <= _LEFT_BY_ROUNDING * max(owed):
             continue
         repayment = _repayment_of(context, timelines, line)
-        if repayment and not any(texts(context, _MEANT_TO_REMAIN, line.cells[0][0])):
+        if not repayment or any(texts(context, _MEANT_TO_REMAIN, line.cells[0][0])):
+            continue
+        if is_falling:
             yield from _judge(context, line, repayment, owed, falls)
+        else:
+            yield from _judge_growing(context, timelines, line, repayment)
+
+
+def _judge_growing(context: Context, timelines: Timelines, line: Line, repayment: Line) -> Iterator[Fault]:
+    """A balance that never falls, though payments are made and nothing more is borrowed."""
+    sheet, last = line.cells[0][0], line.cells[-1]
+    payments = sum(bool(context.number(repayment.beside(key))) for key in line.cells)
+    if payments < 3 or _NO_REPAYMENT.search(repayment.label) or not any(texts(context, _LOAN, sheet)):
+        return
+    if not line.timeline or not _moves_by_payments(context, timelines, line, repayment):
+        return
+    term = _term(context, line)
+    yield Fault(
+        "error" if term and payments >= term else "warning",
+        [last],
+        f"{context.describe(last)} ends at {context.show(context.number(last), last)}, not zero: it never falls, "
+        f"though {context.describe(repayment.cells)} shows {payments} payments. Check that they are taken off with "
+        "the right sign, and that they exceed the interest.",
+    )
+
+
+def _moves_by_payments(context: Context, timelines: Timelines, line: Line, repayment: Line) -> bool:
+    """Whether the last rise is made of the payment and the interest alone, with whatever signs."""
+    before, last = line.cells[-2:]
+
+    def size(one: Line) -> float:
+        return abs(context.number(one.beside(last)) or 0)
+
+    rise, paid = size(line) - abs(context.number(before) or 0), size(repayment)
+    near = labelled_lines(context, timelines, _INTEREST, sheet=last[0])
+    interest = [0.0, *(size(one) for one in near if 0 < abs(line.distance(one) or 0) <= _NEAR)]
+    return any(isclose(rise, one + sign * paid, abs_tol=paid / 100) for one in interest for sign in (-1, 0, 1))
 
 
 def _repayment_of(context: Context, timelines: Timelines, line: Line) -> Line | None:

@@ -14,14 +14,14 @@ from modelgen.auditing.finance.calls import (
     resized,
     sole_flow,
 )
-from modelgen.auditing.finance.lines import step, wording
+from modelgen.auditing.finance.lines import step, texts, wording
 from modelgen.auditing.finance.timelines import Timeline, Timelines, line_of, place_of
 from modelgen.auditing.results import TOTAL
 from modelgen.auditing.rule import Fault, rule
 from modelgen.auditing.sums import terms
 from modelgen.reader import Key, Node
 
-_NET = re.compile(r"(npv|net present)(?!.*(inflows|future|operati|benefits|savings|revenue))")
+_NET = re.compile(r"(npv|net present)(?!.*(inflows|future|operati|benefits|savings|revenue))", re.IGNORECASE)
 _PART = re.compile(r"\b(first|last|remaining|until|through|during|excl\w*|loan life|ppa)\b")
 _TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
 
@@ -43,6 +43,8 @@ def find(context: Context) -> Iterator[Fault]:
         before, after = (_missed(context, call, flow, timeline, direction) for direction in (-1, 1))
         if call.function.endswith("NPV") and _is_counted_elsewhere(context, call, before, timeline):
             before = []
+        if call.function == "SUM" and (timeline is None or _is_added_to(context, call)):
+            return None
         if not (before or after) or _is_meant(context, call, flow, timeline, before + after):
             return None
         total = context.show(sum(context.number(key) or 0 for key in before + after), flow.cells[-1])
@@ -50,7 +52,16 @@ def find(context: Context) -> Iterator[Fault]:
         mended = _widened(context, call, flow, before, after)
         return correction(context, "error" if timeline else "warning", call, why, mended)
 
-    return judge_calls(context, tuple(FLOW_ARGUMENT), judge)
+    yield from judge_calls(context, tuple(FLOW_ARGUMENT), judge)
+    if any(texts(context, _NET)):
+        yield from judge_calls(context, ("SUM",), lambda call: judge(call) if _is_npv(context, call) else None)
+
+
+def _is_npv(context: Context, call: Call) -> bool:
+    """Whether a SUM adds up discounted flows to an NPV."""
+    shape = context.shape_of[call.key]
+    is_plain = len(shape.cells) == 1 and shape.outline == ("SUM(", "@", ")")
+    return is_plain and bool(_NET.search(wording(context, call.key)))
 
 
 def _missed(context: Context, call: Call, flow: Flow, timeline: Timeline | None, direction: int) -> list[Key]:
@@ -90,9 +101,12 @@ def _is_counted_elsewhere(context: Context, call: Call, before: list[Key], timel
     if timeline and timeline.kind == "count" and any((timeline.period(key) or 0) > 0 for key in before):
         added = [area.first for area in context.areas(call.key) if area.is_cell]
         return before[-1] in context.graph.upstream(added) or not _NET.search(wording(context, call.key))
+    return _is_added_to(context, call) or not _NET.search(wording(context, call.key))
+
+
+def _is_added_to(context: Context, call: Call) -> bool:
     readers = (context.tree(key) for key in context.graph.dependents(call.key))
-    is_added_to = call.tree != call.node or any(tree and len(terms(tree)) > 1 for tree in readers)
-    return is_added_to or not _NET.search(wording(context, call.key))
+    return call.tree != call.node or any(tree and len(terms(tree)) > 1 for tree in readers)
 
 
 def _is_meant(context: Context, call: Call, flow: Flow, timeline: Timeline | None, missed: list[Key]) -> bool:
@@ -114,7 +128,7 @@ def _is_meant(context: Context, call: Call, flow: Flow, timeline: Timeline | Non
 
 
 def _widened(context: Context, call: Call, flow: Flow, before: list[Key], after: list[Key]) -> Node:
-    index, args = FLOW_ARGUMENT[call.function], call.node.args
+    index, args = FLOW_ARGUMENT.get(call.function, 0), call.node.args
     cells = [*before, *flow.cells, *after]
     outlay = cells.pop(0) if call.function == "NPV" and before and call.tree == call.node else None
     changed = {index: resized(args[index], flow.across, cells[0], cells[-1])}

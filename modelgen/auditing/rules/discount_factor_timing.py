@@ -39,6 +39,40 @@ def find(context: Context) -> Iterator[Fault]:
         if wrong and not reported.issuperset((fault := _fault(context, line, rate, wrong)).cells):
             reported.update(fault.cells)
             yield fault
+        elif not cells:
+            yield from _without_power(context, line)
+
+
+def _without_power(context: Context, line: Line) -> Iterator[Fault]:
+    """Every period divided by 1+rate just once, with nothing before or after it that compounds."""
+    last, timeline = line.cells[-1], line.timeline
+    tree, shape = context.tree(last), context.shape_of.get(last)
+    if not (tree and shape and timeline) or timeline.kind != "count" or tree.value != "/":
+        return
+    amount, growth = tree.args
+    cells = [key for key in line.cells if context.shape_of.get(key) is shape]
+    rates = {number_of(context, one.args[1], key) for key in cells if (one := context.tree(key))}
+    if len(cells) < 4 or growth.value != "+" or len(rates) > 1 or not 1 < (rates.pop() or 0) < 2:
+        return
+    if _is_compounded(context, cells):
+        return
+    mended = composed("{}/{}^{}", amount, growth, reference(timeline.key(place_of(last, line.across)), last))
+    wrong = [key for key in cells if timeline.period(key) != 1]
+    why = f"{context.describe(wrong)} has {context.content(wrong[0])}, which discounts every period by just one."
+    fix = {key: context.copied(last, key, str(mended)) for key in wrong}
+    gives = outcome(context, wrong[0], context.evaluate(fix[wrong[0]].text, wrong[0]))
+    yield Fault("error", wrong, f"{why} Expected {quote(fix[wrong[0]])}" + (f", which {gives}." if gives else "."), fix)
+
+
+def _is_compounded(context: Context, cells: list[Key]) -> bool:
+    """Whether the line, what it reads or what reads it builds on its own earlier periods or takes a power."""
+    for key in {cells[1], *context.graph.precedents(cells[1]), *context.graph.dependents(cells[1])}:
+        if shape := context.shape_of.get(key):
+            is_chain = any(context.shape_of.get(one) is shape for one in context.graph.precedents(key))
+            is_chain = is_chain or any(context.shape_of.get(one) is shape for one in context.graph.dependents(key))
+            if is_chain or "^" in shape.outline or shape.functions & {"POWER", "PRODUCT", "NPV", "PV"}:
+                return True
+    return False
 
 
 def _from_powers(context: Context, line: Line) -> tuple[float, list[Discounted]] | None:

@@ -7,7 +7,7 @@ from modelgen.auditing.results import TOTAL
 from modelgen.auditing.rule import Fault, rule
 from modelgen.auditing.shapes import rectangles
 from modelgen.auditing.sums import is_plain_sum, terms
-from modelgen.reader import Key, quote_sheet
+from modelgen.reader import Key, Node, quote_sheet
 from modelgen.reader.recalc import Formula
 
 _MOST_TERMS = 400
@@ -21,7 +21,7 @@ _MOST_TERMS = 400
 )
 def find(context: Context) -> Iterator[Fault]:
     for shape in context.shapes:
-        if {"+", "SUM("}.isdisjoint(shape.outline) or not _may_be_sum(shape.outline):
+        if {"+", "-", "SUM(", "SUBTOTAL("}.isdisjoint(shape.outline) or not _may_be_sum(shape.outline):
             continue
         if not any(_repeats(context, key)[0] for key in shape.sample):
             continue
@@ -40,17 +40,29 @@ def find(context: Context) -> Iterator[Fault]:
 
 
 def _may_be_sum(outline: tuple[str, ...]) -> bool:
-    return set(outline) <= {"@", "+", "-", "SUM(", "(", ")", ","}
+    return outline[:1] == ("SUBTOTAL(",) or set(outline) <= {"@", "+", "-", "SUM(", "(", ")", ","}
+
+
+def _as_sum(tree: Node) -> Node:
+    is_sum = tree.value == "SUBTOTAL" and len(tree.args) > 1 and tree.args[0].value in (9, 109)
+    return tree._replace(value="SUM", args=tree.args[1:]) if is_sum else tree
+
+
+def _calls_subtotal(context: Context, key: Key) -> bool:
+    return key in context.shape_of and "SUBTOTAL" in context.shape_of[key].functions
 
 
 def _added(context: Context, key: Key) -> Counter[Key]:
     """How often a plain sum takes each filled cell, a subtraction counting as -1. Empty for any other cell."""
     counts: Counter[Key] = Counter()
     shape = context.shape_of.get(key)
-    if shape and _may_be_sum(shape.outline) and (tree := context.tree(key)) and is_plain_sum(tree):
-        for sign, term in terms(tree):
+    if shape and _may_be_sum(shape.outline) and (tree := context.tree(key)) and is_plain_sum(_as_sum(tree)):
+        skips_subtotals = _calls_subtotal(context, key)
+        for sign, term in terms(_as_sum(tree)):
             for cell in islice(context.filled(term.value.area(key[0])), _MOST_TERMS):
-                if not isinstance(context.value(cell), str):
+                if not isinstance(context.value(cell), str) and not (
+                    skips_subtotals and _calls_subtotal(context, cell)
+                ):
                     counts[cell] += sign
     return counts if len(counts) < _MOST_TERMS else Counter()
 

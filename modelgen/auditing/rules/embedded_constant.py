@@ -1,6 +1,10 @@
+import re
 from collections.abc import Iterator
+from math import isclose
+from typing import NamedTuple
 
 from modelgen.auditing.context import Context, show_number
+from modelgen.auditing.neighbours import takes_off_an_outlay
 from modelgen.auditing.rule import Fault, rule
 from modelgen.auditing.shapes import Shape
 from modelgen.auditing.sums import terms
@@ -10,6 +14,14 @@ from modelgen.reader import Key, Node, Reference
 _PLAIN = {0, 0.5, 1, 2, 3, 4, 7, 12, 24, 52, 60, 360, 365, 365.25, 366, 3.6, 3600, 8760, 8784}
 _PLAIN |= {10.0**power for power in (*range(1, 13), *range(-15, -2))}
 _RATE_TAKERS = {"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "NPER", "MIN", "MAX", "SUM", "POWER", "IF"}
+_VAGUE = frozenset({"rate", "year", "yearly", "annual", "per", "the", "income", "corporate", "factor", "expense"})
+
+
+class Input(NamedTuple):
+    key: Key
+    value: float
+    words: frozenset[str]
+    is_idle: bool
 
 
 @rule(
@@ -21,13 +33,13 @@ _RATE_TAKERS = {"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "NPER", "MIN",
 )
 def find(context: Context) -> Iterator[Fault]:
     notes: dict[tuple[str, object], list[Key]] = {}
-    idle_inputs = None
+    inputs = None
     for shape in context.shapes:
         numbers = _assumptions(shape)
         if not numbers:
             continue
-        idle_inputs = _idle_inputs(context) if idle_inputs is None else idle_inputs
-        if fault := _shadowed_input(context, shape, numbers, idle_inputs) or _plug(context, shape):
+        inputs = _inputs(context) if inputs is None else inputs
+        if fault := _shadowed_input(context, shape, numbers, inputs) or _plug(context, shape):
             yield fault
         else:
             notes.setdefault((shape.anchor[0], shape.anchor[1] if len(shape.cells) == 1 else shape), []).extend(
@@ -57,25 +69,39 @@ def _assumptions(shape: Shape) -> list[float]:
     return [number for number in dict.fromkeys(numbers) if number not in _PLAIN]
 
 
-def _idle_inputs(context: Context) -> dict[float, Key]:
-    """By value, the labelled fractions that stand alone in their row and that no formula reads."""
-    inputs = {}
+def _inputs(context: Context) -> list[Input]:
+    """The labelled fractions and amounts that stand alone in their row."""
+    inputs = []
     for name, sheet in context.book.sheets.items():
         for row, columns in sheet.rows.items():
             typed = [key for column in columns[:6] if context.is_typed_number(key := (name, row, column))]
-            if len(typed) == 1 and not context.graph.is_read(typed[0]) and context.labels.row_label(typed[0]):
+            if len(typed) == 1 and (label := context.labels.row_label(typed[0])):
                 number = context.number(typed[0]) or 0.0
                 if not number.is_integer() or number > 100:
-                    inputs[round(number, 12)] = typed[0]
+                    inputs.append(Input(typed[0], number, _words(label), not context.graph.is_read(typed[0])))
     return inputs
 
 
-def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs: dict[float, Key]) -> Fault | None:
+def _words(label: str) -> frozenset[str]:
+    return frozenset(re.findall(r"[^\W\d]{3,}", label.lower())) - _VAGUE
+
+
+def _input_meant(number: float, words: frozenset[str], inputs: list[Input]) -> Input | None:
+    """The input that a typed number stands in for: by its value and name, or by one of them if it feeds nothing."""
+    equal = [one for one in inputs if isclose(one.value, number)]
+    named = [one for one in equal if one.words and one.words <= words]
+    idle_rates = [one for one in inputs if one.is_idle and one.words == words and words and 0 < one.value < 1]
+    return next(iter(named or [one for one in equal if one.is_idle] or idle_rates * (0 < number < 1)), None)
+
+
+def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs: list[Input]) -> Fault | None:
     assert shape.tree is not None
+    words = _words(context.labels.caption(shape.anchor))
     for number in numbers:
         for offset in (0, 1):
-            if (source := inputs.get(round(number - offset, 12))) is None or (offset and not 1 < number < 1.5):
+            if (offset and not 1 < number < 1.5) or (meant := _input_meant(number - offset, words, inputs)) is None:
                 continue
+            source = meant.key
             sheet = None if source[0] == shape.anchor[0] else source[0]
             link = Node("reference", Reference(sheet, *source[1:], *source[1:], True, True, True, True))
             link = Node("operator", "+", (Node("number", 1.0), link)) if offset else link
@@ -85,7 +111,8 @@ def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs
                 shape.cells,
                 f"{context.describe(shape.cells)} has {show_number(number)} typed into "
                 f"{context.content(shape.anchor)}, while the input {context.describe(source)} holds "
-                f"{context.content(source)} and feeds nothing. Changing that input will not change the model.",
+                f"{context.content(source)}{' and feeds nothing' * meant.is_idle}. Changing that input will not "
+                f"change {'the model' if meant.is_idle else 'this'}.",
                 {key: context.copied(shape.anchor, key, str(mended)) for key in shape.cells if mended != shape.tree},
             )
     return None
@@ -98,6 +125,8 @@ def _plug(context: Context, shape: Shape) -> Fault | None:
         return None
     total, added = tree.args
     if added.kind != "number" or total.value != "SUM" or any(term.kind != "reference" for _, term in terms(total)):
+        return None
+    if takes_off_an_outlay(context, shape.anchor):
         return None
     return Fault(
         "warning",

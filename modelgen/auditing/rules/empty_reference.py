@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from modelgen.auditing.axes import place_of, stepped
 from modelgen.auditing.context import Context, quote
 from modelgen.auditing.rule import Fault, rule
 from modelgen.auditing.shapes import Shape
@@ -73,7 +74,22 @@ def _is_grave(context: Context, shape: Shape, target: Key, scales: bool) -> bool
     others = [key for key in context.graph.precedents(shape.anchor) if context.number(key)]
     if scales:
         return bool(others)
+    if shape.outline == ("@",):
+        return len(shape.cells) == 1 and _has_just_missed(context, shape.anchor, target)
     return bool(others) and target[1] not in context.book.sheets[target[0]].rows
+
+
+def _has_just_missed(context: Context, link: Key, target: Key) -> bool:
+    """Whether a labelled link points beside a figure that nothing reads, at a cell that has no label of its own."""
+    lines = context.book.sheets[target[0]]
+    beside = [
+        stepped(target, steps, across)
+        for across in (True, False)
+        for steps in (-1, 1)
+        if place_of(target, across) not in (lines.columns if across else lines.rows)
+    ]
+    is_named = bool(context.labels.caption(link))
+    return is_named and any(context.number(key) and not context.graph.is_read(key) for key in beside)
 
 
 def _drift(context: Context, shape: Shape, reference: Reference) -> Fault | None:

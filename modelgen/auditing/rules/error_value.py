@@ -1,10 +1,14 @@
+import re
 from collections.abc import Iterator
 
 from modelgen.auditing.context import Context
+from modelgen.auditing.recalculation import QUICK, THOROUGH
 from modelgen.auditing.rule import Fault, rule
+from modelgen.errors import did_you_mean
 from modelgen.findings import Severity
 from modelgen.reader import CellError, Key
 
+_QUOTED = re.compile(r""""[^"]*"|'[^']*'|\[[^\]]*\]""")
 _CAUSES = {
     "#DIV/0!": "It divides by zero or by an empty cell.",
     "#VALUE!": "It calculates with text, or with ranges of unlike sizes.",
@@ -24,6 +28,44 @@ _CAUSES = {
     yields_to=("broken-reference", "circular-reference"),
 )
 def find(context: Context) -> Iterator[Fault]:
+    yield from _shown_errors(context)
+    yield from _errors_to_come(context)
+
+
+def _errors_to_come(context: Context) -> Iterator[Fault]:
+    """Formulas that were never calculated, and can't be."""
+    unvalued = [one for one in context.shapes if not context.saved(one.anchor) and context.value(one.anchor) is None]
+    misspelt = _misspelt_functions(context) if any(shape.functions for shape in unvalued) else {}
+    for shape in unvalued:
+        if shape.tree is None and _has_odd_brackets(context.formula(shape.anchor) or ""):
+            why = "whose brackets don't match."
+        elif name := min(shape.functions.intersection(misspelt), default=""):
+            why = f"which will show #NAME? unless an add-in defines {name}.{misspelt[name]}"
+        else:
+            continue
+        yield Fault(
+            "warning", shape.cells, f"{context.describe(shape.cells)} has {context.content(shape.anchor)}, {why}"
+        )
+
+
+def _has_odd_brackets(formula: str) -> bool:
+    bare = _QUOTED.sub("", formula)
+    return bare.count("(") != bare.count(")")
+
+
+def _misspelt_functions(context: Context) -> dict[str, str]:
+    """With a hint for each. That our engines lack a function is no fault, so it must also be nearly a common one."""
+    lacking = context.recalculator.lacking(QUICK)
+    lacking = lacking and lacking & context.recalculator.lacking(THOROUGH)
+    if not lacking:
+        return {}
+    from openpyxl.utils.formulas import FORMULAE
+
+    unknown = lacking - FORMULAE - {defined.name.upper() for defined in context.book.names}
+    return {name: hint for name in unknown if name.isalpha() and (hint := did_you_mean(name, FORMULAE))}
+
+
+def _shown_errors(context: Context) -> Iterator[Fault]:
     typed = {
         (name, *position)
         for name, sheet in context.book.sheets.items()
@@ -50,7 +92,7 @@ def _fault(context: Context, cells: list[Key], errors: set[Key]) -> Fault:
     readers = context.graph.readers(cells)
     spoilt = len(errors & context.graph.downstream(cells) - set(cells)) if readers & errors else 0
     severity: Severity = "error"
-    if shape is None:
+    if shape is None or shape.outline == ("#N/A",):
         message = f"{context.describe(cells)} holds {code} as a typed or pasted value."
         severity = "error" if spoilt else "info" if code == "#N/A" else "warning"
     else:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from modelgen.auditing.axes import stepped
 from modelgen.auditing.context import Context, quote
 from modelgen.auditing.neighbours import Expectation
 from modelgen.auditing.results import TOTAL
@@ -124,6 +125,10 @@ def _is_beyond_chance(expected: Expectation) -> bool:
         return False
     if context.labels.is_period(expected.target) or _ACTUALS.search(context.labels.heading(expected.target)):
         return False
+    # In a line that repeats one typed figure, some cell will agree with some formula.
+    beside = [stepped(expected.target, steps, not expected.strip.across) for steps in (-1, 1)]
+    if all(context.is_typed_number(key) and context.number(key) == typed for key in beside):
+        return False
     inputs = [
         abs(number) for area in expected.moving for cell in context.filled(area) if (number := context.number(cell))
     ]
@@ -161,6 +166,9 @@ def _is_telling(expected: Expectation, run: list[Key]) -> bool:
     if expected.is_inside:
         return expected.support > 2 or not expected.is_link
     if expected.runs_on and (expected.lacks_inputs or context.labels.is_period(key)):
+        return False
+    # A discount factor or an index is 1 in period 0, whatever the rate.
+    if context.number(key) == 1 and expected.is_before and context.labels.timeline(key, expected.strip.across):
         return False
     if context.labels.is_period(key) or expected.is_link or not expected.moving:
         is_last = not expected.is_before and bool(expected.moving)
@@ -221,10 +229,20 @@ def _is_lone_end(expected: Expectation, run: list[Key]) -> bool:
         return False
     if expected.is_before:
         timeline = context.labels.timeline(key, strip.across)
-        if (timeline and timeline.periods[strip.place(key)] == 0) or _among_typed(expected):
+        if (timeline and timeline.periods[strip.place(key)] == 0 and not _is_like_any_year(expected)) or _among_typed(
+            expected
+        ):
             return False
         return bool(expected.moving) and not (context.value(key) == 0 and strip.across and not _matches(expected))
     return True
+
+
+def _is_like_any_year(expected: Expectation) -> bool:
+    """Whether year 0 has all the formula's inputs, and its typed figure is no outlay but about the usual size."""
+    context, value = expected.context, expected.value
+    typed = context.number(expected.target) or 0
+    has_inputs = len(expected.moving) > 1 and all(context.number(area.first) for area in expected.moving)
+    return has_inputs and isinstance(value, float) and 0 < value / 3 < typed < value * 3
 
 
 def _typed_totals(context: Context, reported: set[Key]) -> Iterator[Fault]:

@@ -2,9 +2,11 @@ from collections.abc import Iterator
 
 from modelgen.auditing.context import Context
 from modelgen.auditing.rule import Fault, rule
+from modelgen.findings import Severity
 from modelgen.reader import Key, Sheet
 
 _MOST_LISTED = 500
+_BLANK = (";;;", ";;", ";;;@")
 
 
 @rule(
@@ -21,6 +23,7 @@ def find(context: Context) -> Iterator[Fault]:
                 if sheet.state == "visible"
                 else _hidden_sheet(context, sheet, cells)
             )
+        yield from _blanked(context, sheet)
 
 
 def _is_hidden(sheet: Sheet, row: int, column: int) -> bool:
@@ -46,7 +49,7 @@ def _hidden_sheet(context: Context, sheet: Sheet, cells: list[Key]) -> Fault:
     deep = sheet.state == "veryHidden"
     message = f'The sheet "{sheet.name}" is hidden{" so that Unhide does not list it" * deep}. '
     message += f"It feeds {context.describe(readers[0])}." if readers else "No visible formula reads it."
-    return Fault("warning" if deep and readers else "info", [], message, sheet=sheet.name)
+    return Fault("warning" if readers else "info", [], message, sheet=sheet.name)
 
 
 def _hidden_lines(context: Context, sheet: Sheet, cells: list[Key]) -> Fault:
@@ -64,4 +67,16 @@ def _hidden_lines(context: Context, sheet: Sheet, cells: list[Key]) -> Fault:
         return Fault("warning", counted, f"{message}, so the figures on show do not add up to that total.")
     readers = _shown_readers(context, cells)
     use = f"and feeds {context.describe(readers[0])}" if readers else "and no visible formula reads it"
-    return Fault("info", cells, f"{context.describe(cells)} is in hidden rows or columns, {use}.")
+    severity: Severity = "warning" if readers and not sheet.has_outline else "info"
+    return Fault(severity, cells, f"{context.describe(cells)} is in hidden rows or columns, {use}.")
+
+
+def _blanked(context: Context, sheet: Sheet) -> Iterator[Fault]:
+    """Typed figures that count, but whose number format shows nothing."""
+    one_of_each = {cell.style: position for position, cell in sheet.cells.items()}
+    blank = {style for style, at in one_of_each.items() if context.labels.number_format((sheet.name, *at)) in _BLANK}
+    keys = ((sheet.name, *at) for at, cell in sheet.cells.items() if cell.style in blank and cell.value)
+    cells = [key for key in keys if context.is_typed_number(key) and context.graph.is_read(key)]
+    if cells and (readers := _shown_readers(context, cells)):
+        message = f"{context.describe(cells)} holds {context.content(cells[0])}, which its number format hides"
+        yield Fault("warning", cells, f"{message}, and feeds {context.describe(readers[0])}.")

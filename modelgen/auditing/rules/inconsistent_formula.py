@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from modelgen.auditing.context import Context, quote
 from modelgen.auditing.differences import Difference, difference
-from modelgen.auditing.neighbours import Expectation, has_figure, totals_its_strip
+from modelgen.auditing.neighbours import Expectation, has_figure, takes_off_an_outlay, totals_its_strip
 from modelgen.auditing.recalculation import agree
 from modelgen.auditing.rule import Fault, rule
 from modelgen.auditing.strips import Strip
@@ -127,16 +127,32 @@ def _is_fault(expected: Expectation, change: Difference, company: Company) -> bo
     if change.kind == "other":
         return alone and company.touching == 2 and _is_stranger(expected)
     if change.kind == "constant":
+        if expected.is_before and (_is_part_period(expected) or takes_off_an_outlay(context, key)):
+            return False
         return company.touching == 2 or (company.touching == 1 and company.along == 1)
     if not alone:
-        is_island = company.touching == 2 and expected.support > 2 * max(company.along, company.crosswise)
+        is_island = company.touching == 2 and expected.support + expected.is_series > 2 * max(
+            company.along, company.crosswise
+        )
         is_island = is_island and not (expected.is_link and (change.distance > _SLIP or not across))
         return not expected.lacks_inputs and (is_island or (company.touching > 0 and _is_copied_slip(expected, change)))
-    if not across and change.kind in ("reference", "range") and _is_another_item(expected, change):
+    if not expected.is_series and change.kind in ("reference", "range") and _is_another_item(expected, change):
         return False
     if expected.is_inside:
         return company.touching == 2 or (not expected.is_link and change.kind != "number")
     return company.touching > 0 and _is_fault_at_end(expected, change)
+
+
+def _is_part_period(expected: Expectation) -> bool:
+    """Whether a period gets only a share of the usual figure, as a plant's first year does."""
+    context, key = expected.context, expected.target
+    shares = set(context.shape_of[key].numbers) - set(expected.shape.numbers)
+    own, usual = context.number(key), expected.value
+    if not own or not usual or not isinstance(usual, float) or not context.labels.timeline(key, expected.strip.across):
+        return False
+    return own / usual < 1 and any(
+        agree(own / usual, part) for one in shares if one for part in (one, one / 100, 1 / one)
+    )
 
 
 def _is_another_item(expected: Expectation, change: Difference) -> bool:
@@ -147,7 +163,10 @@ def _is_another_item(expected: Expectation, change: Difference) -> bool:
 
 
 def _is_copied_slip(expected: Expectation, change: Difference) -> bool:
-    """A reference that slipped in one cell, which was then copied on."""
+    """A reference that slipped in one cell, which was then copied on. So too a wrong sign."""
+    if change.kind == "operator":
+        is_later = not expected.is_before and expected.support > 3
+        return is_later and expected.context.labels.timeline(expected.target, expected.strip.across) is not None
     if change.kind not in ("reference", "range") or change.distance > _SLIP or len(change.has) > 1:
         return False
     if expected.is_link or (expected.is_before and expected.runs_on) or expected.support < 3:
@@ -189,7 +208,7 @@ def _is_fault_at_end(expected: Expectation, change: Difference) -> bool:
         return False
     has_no_excuse = not (expected.runs_on or expected.lacks_inputs or _gives_same_value(expected))
     if change.kind in ("number", "operator"):
-        return has_no_excuse and (expected.strip.across or change.kind == "operator")
+        return has_no_excuse and (expected.is_series or change.kind == "operator")
     if change.distance > _SLIP or change.has[0].sheet != change.lacks[0].sheet:
         in_a_list = expected.is_link and (expected.is_before or not expected.strip.across)
         return has_no_excuse and expected.support > 2 and len(change.has) == 1 and not in_a_list

@@ -3,8 +3,10 @@ from collections.abc import Iterator
 
 from modelgen.auditing.context import Context
 from modelgen.auditing.rule import Fault, rule
+from modelgen.auditing.shapes import Shape
 from modelgen.auditing.sums import AGGREGATES
 from modelgen.errors import ModelgenError
+from modelgen.findings import Severity
 from modelgen.reader import Key
 
 _LIKE_A_NUMBER = re.compile(r"[\s'(+\-−$€£₹]*(?!0\d)\d[\d,.\s]*(?<!\.)[\s%)$€]*")
@@ -12,6 +14,8 @@ _READERS_TRIED = 12
 _OPERATORS = frozenset("+-*/^")
 _YEAR = re.compile(r"\s*(19|20)\d\d\s*")
 _SKIP_TEXT = frozenset({*AGGREGATES, "NPV", "IRR", "SUMPRODUCT"}) - {"COUNTA"}
+_TAKE_NUMBERS = frozenset({"PMT", "IPMT", "PPMT", "PV", "FV", "POWER", "SLN"})
+_TAKE_TEXT = frozenset({"VALUE", "NUMBERVALUE", "LEFT", "RIGHT", "MID", "LEN", "TRIM", "SUBSTITUTE"})
 
 
 @rule(
@@ -23,7 +27,7 @@ _SKIP_TEXT = frozenset({*AGGREGATES, "NPV", "IRR", "SUMPRODUCT"}) - {"COUNTA"}
 def find(context: Context) -> Iterator[Fault]:
     skipped: dict[Key, list[Key]] = {}
     for name, sheet in context.book.sheets.items():
-        others = []
+        converted, others = [], []
         for position, (formula, text, _) in sheet.cells.items():
             key = name, *position
             if formula or not isinstance(text, str) or not _LIKE_A_NUMBER.fullmatch(text) or context.is_calculated(key):
@@ -33,13 +37,14 @@ def find(context: Context) -> Iterator[Fault]:
             readers = [one for one in context.graph.some_dependents(key, _READERS_TRIED) if one in context.shape_of]
             if total := next((one for one in readers if _skips(context, one, key)), None):
                 skipped.setdefault(total, []).append(key)
-            elif any(_OPERATORS.intersection(context.shape_of[one].outline) for one in readers) or _is_among_numbers(
-                context, key
-            ):
+            elif any(_calculates(context.shape_of[one]) for one in readers):
+                converted.append(key)
+            elif _is_among_numbers(context, key):
                 others.append(key)
+        if converted:
+            yield _unskipped(context, "warning", converted)
         if others:
-            message = f"{context.describe(others)} holds {context.content(min(others))} as text, not as a number."
-            yield Fault("info", others, f"{message} Arithmetic may convert it, but totals and lookups will not.")
+            yield _unskipped(context, "info", others)
     groups: dict[object, tuple[Key, list[Key]]] = {}
     for total, cells in skipped.items():
         for key in cells:
@@ -54,6 +59,17 @@ def find(context: Context) -> Iterator[Fault]:
             fix,
             watch=[total],
         )
+
+
+def _unskipped(context: Context, severity: Severity, cells: list[Key]) -> Fault:
+    message = f"{context.describe(cells)} holds {context.content(min(cells))} as text, not as a number."
+    return Fault(severity, cells, f"{message} Arithmetic may convert it, but totals and lookups will not.")
+
+
+def _calculates(shape: Shape) -> bool:
+    """Whether a formula takes its cells for numbers. One that works on text expects text."""
+    takes_text = shape.functions & _TAKE_TEXT or "&" in shape.outline
+    return not takes_text and bool(_OPERATORS.intersection(shape.outline) or shape.functions & _TAKE_NUMBERS)
 
 
 def _skips(context: Context, reader: Key, key: Key) -> bool:

@@ -1,6 +1,7 @@
 import re
 from collections.abc import Iterator
-from itertools import takewhile
+from functools import reduce
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from modelgen.auditing.axes import lies_in_line, line_of, place_of, stepped
@@ -8,13 +9,20 @@ from modelgen.auditing.context import Context, quote
 from modelgen.auditing.neighbours import is_figure, totals_its_strip
 from modelgen.auditing.results import TOTAL
 from modelgen.auditing.rule import Fault, rule
+from modelgen.auditing.shapes import Shape
 from modelgen.auditing.sums import AGGREGATES
-from modelgen.reader import Area, Key, Node
+from modelgen.reader import Area, Key, Node, Reference
 from modelgen.reader.recalc import Formula
 
 # Further than this from its range, a total is no longer taken to close the list.
 _FURTHEST = 12
 _MEASURE = re.compile(r"%|\b(?:hours|days|units|number|count|qty|quantity|rate|price|share|[kmg]wh?)\b")
+_PERIOD = re.compile(
+    r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\W*\d*|(q|qtr|fy|year|month|week) ?[1-9][-\d ]*", re.I
+)
+_PART_OF = re.compile(r"of which|thereof|memo|\b(incl|excl)", re.IGNORECASE)
+_ADDING = frozenset({"@", "+", "SUM(", "(", ")", ","})
+_MOST_NAMED = 60
 
 
 class Gap(NamedTuple):
@@ -31,7 +39,7 @@ class Gap(NamedTuple):
 )
 def find(context: Context) -> Iterator[Fault]:
     for shape in context.shapes:
-        if shape.functions.isdisjoint(AGGREGATES) or shape.tree is None or not any(_ranges(shape.tree)):
+        if not _may_be_total(shape):
             continue
         if not any(_gap(context, key) for key in shape.sample):
             continue
@@ -45,6 +53,12 @@ def find(context: Context) -> Iterator[Fault]:
                 f"{context.describe(gap.omitted)}. Expected {quote(gap.mended)}.",
                 {key: Formula(str(one.mended)) for key, one in gaps.items()},
             )
+
+
+def _may_be_total(shape: Shape) -> bool:
+    if len(shape.references) > 1 and set(shape.outline) <= _ADDING:
+        return True
+    return not shape.functions.isdisjoint(AGGREGATES) and shape.tree is not None and any(_ranges(shape.tree))
 
 
 def _ranges(tree: Node) -> Iterator[Node]:
@@ -66,6 +80,24 @@ def _gap(context: Context, key: Key) -> Gap | None:
             rows, columns = zip(*(cell[1:] for cell in (area.first, total.last, *omitted)), strict=True)
             wider = node.value._replace(top=min(rows), bottom=max(rows), left=min(columns), right=max(columns))
             return Gap(omitted, tree.replace(node, Node("reference", wider)), total.closes_list)
+    return _skipped_item(context, key, tree)
+
+
+def _skipped_item(context: Context, key: Key, tree: Node) -> Gap | None:
+    """A total that names its items one by one, and passes over one that nothing else reads."""
+    areas = context.areas(key)
+    if not 1 < len(areas) <= _MOST_NAMED or not set(context.shape_of[key].outline) <= _ADDING:
+        return None
+    across = lies_in_line(areas[0], key, True)
+    if not all(lies_in_line(area, key, across) and area.height * area.width <= _MOST_NAMED for area in areas):
+        return None
+    items = sorted({cell for area in areas for cell in context.filled(area)})
+    if len(items) < 2 or not TOTAL.search(context.labels.heading(key) if across else context.labels.row_label(key)):
+        return None
+    total = _Total(context, key, Area(*items[0], *items[-1][1:]))
+    if omitted := total.skipped(items):
+        added = [Node("reference", Reference(None, *cell[1:], *cell[1:], *[False] * 4)) for cell in omitted]
+        return Gap(omitted, reduce(lambda left, right: Node("operator", "+", (left, right)), added, tree), True)
     return None
 
 
@@ -87,7 +119,21 @@ class _Total:
         # A total elsewhere must say that it is one, and not that it is, say, of the first 10 years.
         if max(self.area.height, self.area.width) < 4 or "total" not in caption or re.search(r"\d", caption):
             return []
-        return sorted(self._missed_end(self.area.first, -1) + self._missed_end(self.last, 1))
+        return sorted(
+            self._missed_end(self.area.first, -1) + (self._missed_end(self.last, 1) or self._missed_periods())
+        )
+
+    def skipped(self, items: list[Key]) -> list[Key]:
+        """The one figure among or just after the items that is like them, but is not added and has no other use."""
+        context = self.context
+        if not self.closes_list or self._slides() or len({context.shape_of.get(item) for item in items}) > 1:
+            return []
+        between = context.filled(Area(*items[0], *stepped(self.key, -1, self.across)[1:]))
+        others = [cell for cell in islice(between, 2 * _MOST_NAMED) if cell not in items]
+        if len(others) != 1 or self._has_a_use(cell := others[0]) or _PART_OF.search(self.labels.caption(cell)):
+            return []
+        is_among = cell < items[-1] or len(items) > 2
+        return others if is_among and self._is_like(cell, items[0]) and self._is_item(cell) else []
 
     def _slides(self) -> bool:
         """A window that moves or grows along its own line is meant to leave cells out."""
@@ -112,6 +158,10 @@ class _Total:
         onwards = (stepped(edge, step * steps, self.across) for steps in (1, 2, 3))
         beyond = list(takewhile(lambda cell: cell != self.key and is_figure(context, cell), onwards))
         beyond = list(takewhile(lambda cell: not self.labels.is_period(cell), beyond))
+        if len(beyond) > 2:
+            # Typed items that nothing reads may also end at a calculated line, such as the revenue above the costs.
+            typed = list(takewhile(context.is_typed_number, beyond))
+            beyond = typed if not any(map(self._has_a_use, typed)) else beyond
         if len(beyond) > 2 or not is_figure(context, edge):
             return []
         belong = (
@@ -119,21 +169,41 @@ class _Total:
         )
         return beyond if all(belong) else []
 
+    def _has_a_use(self, cell: Key) -> bool:
+        return self.context.graph.is_read(cell) or bool(_MEASURE.search(self.labels.caption(cell).lower()))
+
+    def _missed_periods(self) -> list[Key]:
+        """All the periods after the range, if the total is named after the whole line."""
+        context, labels, last = self.context, self.labels, self.last
+        timeline = labels.timeline(last, self.across)
+        line = (labels.row_label(last) if self.across else labels.heading(last)).lower()
+        if not timeline or labels.row_label(self.key).lower() not in (f"total {line}", f"{line} total"):
+            return []
+        end = place_of(last, self.across)
+        later = [stepped(last, place - end, self.across) for place in timeline.periods if place > end]
+        return [cell for cell in later if context.number(cell) and self._is_item(cell)]
+
     def _is_like(self, cell: Key, edge: Key) -> bool:
         context, labels = self.context, self.labels
         number, timeline = context.number(cell), labels.timeline(edge, self.across)
         if not number or 1900 <= number <= 2100 or context.shape_of.get(cell) is not context.shape_of.get(edge):
             return False
-        # Year 0 is often left out for good reason.
-        named = (
-            timeline.periods.get(place_of(cell, self.across))
-            if timeline
-            else not self.across and labels.row_label(cell)
-        )
+        # Year 0 is often left out for good reason, unless it is worked out like the others and has their sign.
+        is_usual = cell in context.shape_of and number * (context.number(edge) or 0) > 0
+        period = timeline.periods.get(place_of(cell, self.across)) if timeline else None
+        named = period or (period == 0 and is_usual) if timeline else self._is_named_alike(cell, edge)
         if not named or labels.number_format(cell) != labels.number_format(edge):
             return False
         uses, usual = ({context.shape_of.get(one) for one in context.graph.dependents(key)} for key in (cell, edge))
         return cell in context.shape_of or uses <= usual
+
+    def _is_named_alike(self, cell: Key, edge: Key) -> bool:
+        """Any label will do down a list. Across, headings must name periods, or lines of a model that runs down."""
+        if not self.across:
+            return bool(self.labels.row_label(cell))
+        if self.labels.timeline(cell, across=False) and TOTAL.search(self.labels.heading(self.key)):
+            return bool(self.labels.heading(cell)) and not self._has_a_use(cell)
+        return all(_PERIOD.fullmatch(self.labels.heading(key)) for key in (cell, edge))
 
     def _is_item(self, cell: Key) -> bool:
         """Whether the cell is one more figure of the list, not a subtotal, a ratio or one that the total has anyway."""

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -44,7 +45,7 @@ def find(context: Context) -> Iterator[Fault]:
         said = f", whose rate of {percent(value)} is {ADJECTIVES[rate]}"
         if call.function in ("NPV", "XNPV"):
             return _judge_flows(context, timelines, call, rate, said)
-        return _judge_annuity(context, call, rate, said)
+        return _judge_annuity(context, timelines, call, rate, said)
 
     yield from judge_calls(context, (*_COUNT_ARGUMENT, "NPER", "NPV", "XNPV", "IRR"), judge)
     yield from filter(None, (_judge_factors(context, line) for line in discounting_lines(context, timelines)))
@@ -67,12 +68,12 @@ def _judge_factors(context: Context, line: Line) -> Fault | None:
     return replace(fault, cells=cells, fix={key: context.copied(last, key, str(mended)) for key in cells})
 
 
-def _judge_annuity(context: Context, call: Call, rate: int, said: str) -> Fault | None:
+def _judge_annuity(context: Context, timelines: Timelines, call: Call, rate: int, said: str) -> Fault | None:
     args, index = call.node.args, _COUNT_ARGUMENT.get(call.function)
     if index is not None and len(args) <= index:
         return None
     count = frequency.of_count(context, args[index], call.key) if index else None
-    payments = _payment_frequency(context, call)
+    payments = _payment_frequency(context, timelines, call)
     # A loan whose rate and count agree is mended only for what its payment is called.
     wanted = payments if payments and count in (None, rate, payments) else max(rate, count or rate)
     wanted = payments if payments == rate else wanted
@@ -89,7 +90,7 @@ def _judge_annuity(context: Context, call: Call, rate: int, said: str) -> Fault 
     return correction(context, "error", call, f"{said}, while {odd}.", call.with_arguments(changed))
 
 
-def _payment_frequency(context: Context, call: Call) -> int | None:
+def _payment_frequency(context: Context, timelines: Timelines, call: Call) -> int | None:
     """How often the payment is made, by its label: an argument's, or the cell's own if it is nothing but a PMT."""
     index = _PAYMENT_ARGUMENT.get(call.function, len(call.node.args))
     parts = terms(call.node.args[index]) if index < len(call.node.args) else []
@@ -97,6 +98,12 @@ def _payment_frequency(context: Context, call: Call) -> int | None:
         return frequency.stated(wording(context, area.first))
     is_alone = call.function == "PMT" and [term for _, term in terms(call.tree)] == [call.node]
     words = wording(context, call.key)
+    # People call any level payment an EMI, so in a line of years the word doesn't make it monthly.
+    lines = (
+        timelines.over(call.key, across) for across in (True, False) if context.strips.copies(call.key, across) > 1
+    )
+    if any(timeline and timeline.per_year == 1 for timeline in lines):
+        words = re.sub(r"\bemi\b", "", words)
     # "Payment over 20 years" names the term, not how often it is paid.
     return frequency.stated(words) if is_alone and not any(map(str.isdigit, words)) else None
 

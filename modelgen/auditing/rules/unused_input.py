@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 
 from modelgen.auditing.context import Context
@@ -5,6 +6,7 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Sheet, tokenize
 
 _WIDEST_GAP = 3
+_INPUT_SHEET = re.compile(r"input|assumption|parameter", re.IGNORECASE)
 
 
 @rule(
@@ -30,7 +32,7 @@ def find(context: Context) -> Iterator[Fault]:
                 what = f"holds {context.content(idle[0])}" if len(idle) == 1 else f"holds the inputs {names}"
                 stands_out = (
                     is_traceable
-                    and used >= 2 * len(idle)
+                    and (used >= 2 * len(idle) or bool(_INPUT_SHEET.search(sheet.name)))
                     and len(idle) <= 2
                     and any(map(_is_figure, map(context.number, idle)))
                 )

@@ -232,3 +232,10 @@ def test_a_formula_that_did_not_follow_its_cells_has_changed(old, tmp_path):
     report = diff(old, edited(old, tmp_path, lambda book: book["Model"].insert_rows(2)), recalculate=False)
     assert report.changes[0].kind == "rows-inserted"
     assert "still has =NPV(B1,B8:F8), though the cells that it read have moved" in report.changes[-1].message
+
+
+def test_a_changed_label_is_not_named_after_the_one_above(tmp_path):
+    for name, sheet in (("old", MODEL), ("new", MODEL | {"A7": "Repairs"})):
+        (tmp_path / f"{name}.xlsx").write_bytes(workbook(sheet))
+    [change] = diff(tmp_path / "old.xlsx", tmp_path / "new.xlsx").changes
+    assert change.message == 'Model!A7: "Upkeep" became "Repairs".'

@@ -78,3 +78,22 @@ def test_the_fault_is_found_and_its_twin_passes(sheet, fault, cells, words):
 )
 def test_what_is_meant_to_remain_is_let_be(sheet):
     assert flagged(RULE, sheet) == []
+
+
+@pytest.mark.parametrize("change", [{"B9:F9": "=B6+B8"}, {"B8:F8": 50, "B9:F9": "=B6+B7-B8"}, {"B6:F6": "=$B$1"}])
+def test_a_loan_that_never_falls_is_not_repaid(change):
+    [finding] = findings(RULE, ACCOUNT | change)
+    assert (finding.severity, finding.cells) == ("error", ("F9",))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        pytest.param({"B8:F8": 0, "B9:F9": "=B6+B7-B8"}, id="a moratorium"),
+        pytest.param({"A8": "Interest payment", "B8:F8": "=B7", "B9:F9": "=B6+B7-B8"}, id="interest only"),
+        pytest.param({"A10": "Drawdown", "B10:F10": 500, "B9:F9": "=B6+B10-B8"}, id="more is borrowed"),
+        pytest.param({"A1": "Deposit", "A8": "Payment in", "B9:F9": "=B6+B7+B8"}, id="savings"),
+    ],
+)
+def test_a_balance_may_rightly_grow(change):
+    assert flagged(RULE, ACCOUNT | change) == []

@@ -52,3 +52,9 @@ def test_a_part_that_is_meant_is_let_be(changes):
 def test_the_year_beside_which_a_result_stands_is_not_its_label():
     sheet = {"A1": "Year", "A2:A8": range(7), "B2:B8": FLOWS, "D7": "IRR", "E7": "=IRR(B2:B7)"}
     assert flagged(RULE, sheet) == ["E7"]
+
+
+@pytest.mark.parametrize(("formula", "cells"), [("=SUM(B2:E2)", ["B4"]), ("=SUM(C2:F2)", ["B4"]), ("=SUM(B2:F2)", [])])
+def test_an_npv_may_be_a_sum_of_present_values(formula, cells):
+    sheet = {"A1:A2": ["Year", "Present value"], "B1:F1": range(5), "B2:F2": [-90, 40, 35, 30, 25]}
+    assert flagged("cash-flow-cut-short", sheet | {"A4:B4": ["NPV", formula]}) == cells

@@ -92,3 +92,12 @@ def test_a_slip_anywhere_at_any_rate(rate, year, digits, slip):
 
     assert flagged(RULE, table(0)) == []
     assert findings(RULE, table(slip))[0].cells[0] == f"B{year + 2}"
+
+
+def test_a_factor_with_no_power_discounts_every_year_alike():
+    [finding] = findings(RULE, FROM_ONE | {"B4:I4": "=1/(1+$B$1)"})
+    assert (finding.cells[0], finding.expected) == ("C4", "=1/(1+$B$1)^C2")
+
+
+def test_one_year_factors_may_be_chained():
+    assert flagged(RULE, FROM_ONE | {"B4:I4": "=1/(1+$B$1)", "B5": "=B4", "C5:I5": "=B5*C4"}) == []

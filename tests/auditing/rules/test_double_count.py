@@ -18,3 +18,19 @@ def test_sound_totals_are_left_alone(formula):
 
 def test_balances_may_be_added_up():
     assert flagged("double-count", {"A1:E1": 5, "A2": "=A1", "B2:E2": "=A2+B1", "F2": "=SUM(A2:E2)"}) == []
+
+
+def test_a_cost_can_be_taken_off_twice():
+    assert flagged("double-count", {"B1:B5": [90, 10, 20, "=SUM(B2:B3)", "=B1-B4-B3"]}) == ["B5"]
+
+
+@pytest.mark.parametrize(
+    ("part", "total", "cells"),
+    [
+        ("=SUBTOTAL(9,B1:B2)", "=SUM(B1:B4)", ["B5"]),
+        ("=SUM(B1:B2)", "=SUBTOTAL(9,B1:B4)", ["B5"]),
+        ("=SUBTOTAL(9,B1:B2)", "=SUBTOTAL(9,B1:B4)", []),
+    ],
+)
+def test_only_subtotal_skips_a_subtotal(part, total, cells):
+    assert flagged("double-count", {"B1:B5": [10, 20, part, 5, total]}) == cells

@@ -1,3 +1,5 @@
+import pytest
+
 from tests.auditing.workbooks import findings
 
 RULE = "embedded-constant"
@@ -21,3 +23,18 @@ def test_a_plug_in_a_total_is_a_warning():
 
 def test_units_and_options_are_no_assumptions():
     assert findings(RULE, {"A1": 5, "B1": "=ROUND(A1*8760/1000,5)+VLOOKUP(A1,A1:A1,9,0)/12"}, notes=True) == []
+
+
+@pytest.mark.parametrize("change", [{"B1": 0.25}, {"B1": 0.3, "B6": "=B1*B3"}])
+def test_a_rate_typed_in_place_of_the_input_of_that_name_is_a_warning(change):
+    [finding] = findings(RULE, {"A1": "Tax rate", "B3:D3": 90, "A4": "Tax", "B4:D4": "=B3*0.3"} | change)
+    assert finding.expected == "=B3*$B$1"
+
+
+def test_an_equal_input_of_another_name_is_chance():
+    assert findings(RULE, {"A1:B1": ["Debt share", 0.3], "B2": "=B1*B3", "B3": 90, "A4:B4": ["Tax", "=B3*0.3"]}) == []
+
+
+def test_the_outlay_of_year_zero_is_no_plug():
+    sheet = {"A1": "Year", "B1:E1": range(4), "B2:E3": 20, "B4": "=SUM(B2:B3)-900", "C4:E4": "=SUM(C2:C3)"}
+    assert findings(None, sheet) == []

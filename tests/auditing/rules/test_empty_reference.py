@@ -21,3 +21,8 @@ def test_an_empty_operand_is_a_warning(formula):
 )
 def test_gaps_guards_openings_and_empty_forms_are_normal(change):
     assert flagged(RULE, MODEL | change) == []
+
+
+@pytest.mark.parametrize(("link", "cells"), [("=Costs!B4", ["B1"]), ("=Costs!B3", []), ("=Costs!B9", [])])
+def test_a_link_can_just_miss_its_figure(link, cells):
+    assert flagged(RULE, [["Total cost", link]], sheets={"Costs": {"B1:B3": [5, 7, "=B1+B2"]}}) == cells

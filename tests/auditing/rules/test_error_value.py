@@ -1,6 +1,6 @@
 import pytest
 
-from tests.auditing.workbooks import findings, flagged
+from tests.auditing.workbooks import Saved, findings, flagged
 
 SHEET = {"A1": 0, "A2": "=1/A1", "A3": "=A2*2", "A4": "=SUM(A1:A3)"}
 
@@ -19,3 +19,21 @@ def test_an_error_that_is_meant_or_caught_is_only_a_note(sheet):
 
 def test_a_function_that_our_engines_lack_is_not_the_workbooks_error():
     assert flagged("error-value", {"A1": "=MYMACRO(1)"}, cached=False, recalculate=True) == []
+
+
+@pytest.mark.parametrize(("formula", "words"), [("=SUMM(A1:A2)", 'Did you mean "SUM"?'), ("=SUM(A1:A2", "brackets")])
+def test_a_formula_that_was_never_calculated_can_be_seen_to_fail(formula, words):
+    [finding] = findings("error-value", {"A1:A3": [1, 2, formula]}, cached=False, recalculate=True)
+    assert finding.cells == ("A3",)
+    assert words in finding.message
+
+
+@pytest.mark.parametrize("formula", ["=SteamEnthalpy(A1)", '=CUBEVALUE("a","b")'])
+def test_a_function_that_only_the_engines_lack_is_no_fault(formula):
+    assert flagged("error-value", {"A1:A2": [1, formula]}, cached=False, recalculate=True) == []
+
+
+def test_an_error_that_libreoffice_saved_as_a_formula_counts_as_typed():
+    assert flagged(
+        "error-value", {"A1:A3": [1, Saved("=#N/A", "#N/A"), Saved("=SUM(A1:A2)", "#N/A")]}, cached=False
+    ) == ["A2"]

@@ -48,3 +48,20 @@ def test_a_typed_total_is_found_without_a_formula_beside_it():
     sheet = [["Fuel", 120], ["Labour", 345], ["Rent", 71], ["Total", 536], ["With tax", "=B4*1.2"]]
     [finding] = findings(RULE, sheet)
     assert finding.fix == {"B4": "=SUM(B1:B3)"}
+
+
+YEARS = {"A1": "Year", "B1:G1": range(6), "A2:A4": ["Sales", "Costs", "Profit"], "B2:G2": "=90+B1", "B3:G3": "=B2/3"}
+
+
+@pytest.mark.parametrize(("typed", "cells"), [(75, ["B4"]), (-500, []), (0, [])])
+def test_year_zero_may_hold_an_outlay_but_not_an_ordinary_figure(typed, cells):
+    assert flagged("hardcoded-value", YEARS | {"C4:G4": "=C2-C3", "B4": typed}) == cells
+
+
+def test_the_first_discount_factor_may_be_typed():
+    assert flagged("hardcoded-value", YEARS | {"A4": "Discount factor", "B4": 1, "C4:G4": "=1/1.1^C1"}) == []
+
+
+def test_a_steady_input_that_happens_to_fit_a_formula_was_not_pasted():
+    sheet = {"B1:G1": range(2, 8), "B2:G2": [3.2, 3.3, 3.4, 3.5, 3.583, 3.7], "B3:G3": 21.5, "B4:G4": "=B2*B3"}
+    assert flagged("hardcoded-value", sheet) == []

@@ -72,3 +72,27 @@ def test_what_is_normal_is_left_alone(change):
 def test_subtotals_of_unlike_lists_are_no_pattern():
     sheet = {"B1:B13": [1, 2, "=SUM(B1:B2)", 3, 4, "=SUM(B4:B5)", 5, 6, 7, "=SUM(B7:B9)", 8, 9, "=SUM(B11:B12)"]}
     assert flagged(RULE, sheet) == []
+
+
+@pytest.mark.parametrize("first", ["=B3*$B$1*0.8", "=0.8*B3*$B$1", "=B3*$B$1*80%", "=B3*$B$1/2", "=B3*$B$1-900"])
+def test_the_first_year_may_be_a_part_year_or_bear_the_outlay(first):
+    assert flagged(RULE, MODEL | {"B6": first}) == []
+
+
+@pytest.mark.parametrize(
+    ("change", "cells"),
+    [
+        ({"B6": "=B3*$B$1*1.1"}, "B6"),
+        ({"B6": "=B3*$B$1-9"}, "B6"),
+        ({"E6": "=0.8*E3*$B$1"}, "E6"),
+        ({"H6": "=H3*$B$1*0.8"}, "H6"),
+        ({"G6:H6": "=G3/$B$1"}, "G6 H6"),
+    ],
+)
+def test_other_adjustments_have_no_such_excuse(change, cells):
+    assert flagged(RULE, MODEL | change) == [cells]
+
+
+def test_a_column_under_a_timeline_is_judged_as_a_row_is():
+    sheet = {"E1": 0.3, "A2:C2": ["Year", "Profit", "Tax"], "A3:A8": range(6), "B3:B8": 90, "C3:C8": "=B3*$E$1"}
+    assert flagged(RULE, sheet | {"C8": "=B8*0.25"}) == ["C8"]

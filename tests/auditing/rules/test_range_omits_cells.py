@@ -34,3 +34,38 @@ def test_a_total_before_its_timeline_can_miss_the_last_year():
 )
 def test_what_is_normal_is_left_alone(change):
     assert flagged(RULE, COSTS | change) == []
+
+
+@pytest.mark.parametrize("formula", ["=B2+B3+B5", "=SUM(B2:B3,B5)", "=B2+B3+B4"])
+def test_a_total_that_names_its_items_can_skip_one(formula):
+    [finding] = findings(RULE, COSTS | {"B6": formula}, recalculate=True)
+    assert (finding.cells, finding.effects[0].after) == (("B6",), 105)
+
+
+@pytest.mark.parametrize("change", [{"A4": "of which overtime"}, {"A4": "Hours"}, {"D1": "=B4*2"}])
+def test_an_item_with_another_purpose_may_be_skipped(change):
+    assert flagged(RULE, COSTS | {"B6": "=B2+B3+B5"} | change) == []
+
+
+def test_the_items_may_begin_right_under_a_calculated_line():
+    sheet = {"A1:A6": ["Units", "Revenue", "Fuel", "Labour", "Rent", "Total"], "B1:B5": [9, "=B1*50", 20, 35, 40]}
+    assert flagged(RULE, sheet | {"B6": "=SUM(B4:B5)"}) == ["B6"]
+    assert flagged(RULE, sheet | {"B6": "=SUM(B3:B5)"}) == []
+
+
+@pytest.mark.parametrize(("first", "cells"), [("Jan", ["F2"]), ("Code", [])])
+def test_the_first_month_belongs_to_the_total(first, cells):
+    assert flagged(RULE, [["Item", first, "Feb", "Mar", "Apr", "Total"], ["Fuel", 4, 5, 7, 6, "=SUM(C2:E2)"]]) == cells
+
+
+@pytest.mark.parametrize(
+    ("label", "formula", "cells"),
+    [
+        ("Total sales", "=SUM(B2:F2)", ["B4"]),
+        ("Total sales", "=SUM(C2:I2)", ["B4"]),
+        ("Total in PPA", "=SUM(B2:F2)", []),
+    ],
+)
+def test_a_total_named_after_its_line_takes_every_year(label, formula, cells):
+    sheet = {"A1:A2": ["Year", "Sales"], "B1:I1": range(8), "B2:I2": "=50+B1*9", "A4:B4": [label, formula]}
+    assert flagged(RULE, sheet) == cells

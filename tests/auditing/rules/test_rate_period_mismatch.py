@@ -73,3 +73,8 @@ def test_offers_side_by_side_under_headings():
     sheet = {"A1:E1": ["Offer", "Rate", "Months", "Loan", "Payment"], "A2:D2": ["Bank A", 0.09, 60, 1000]}
     assert flagged(RULE, sheet | {"E2": "=PMT(B2,C2,-D2)"}) == ["E2"]
     assert flagged(RULE, sheet | {"E2": "=PMT(B2/12,C2,-D2)"}) == []
+
+
+def test_an_emi_in_a_line_of_years_is_yearly():
+    sheet = {"A1:A2": ["Year", "Loan EMI"], "B1:F1": range(1, 6), "B2:F2": "=-PMT(0.11,5,170)"}
+    assert flagged("rate-period-mismatch", sheet) == []

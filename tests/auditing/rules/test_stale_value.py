@@ -64,3 +64,9 @@ def test_a_file_without_results_gets_one_finding(saved, words, recalculate):
 
 def test_an_empty_form_rightly_holds_zeros():
     assert findings("stale-value", {"B3": "=SUM(B1:B2)", "C3": "=B3*2"}, notes=True, recalculate=True) == []
+
+
+def test_placeholders_are_known_where_only_an_engine_can_tell():
+    sheet = {"A1:A2": [10, 20], "B1:B2": [5, 4], "D1": Saved("=VLOOKUP(20,A:B,2)", 0)}
+    [finding] = findings("stale-value", sheet, recalculate=True)
+    assert "placeholder" in finding.message

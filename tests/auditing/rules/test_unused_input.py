@@ -14,3 +14,7 @@ def test_a_list_of_facts_is_no_list_of_inputs():
 
 def test_a_cell_may_be_read_without_being_named():
     assert flagged("unused-input", INPUTS | {"B6": "=B1*B2*B4*OFFSET(B2,1,0)"}) == []
+
+
+def test_on_a_sheet_of_inputs_one_of_two_stands_out():
+    assert flagged("unused-input", [["=Inputs!B1*2"]], sheets={"Inputs": [["Price", 5], ["Insurance", 90]]}) == ["B2"]
