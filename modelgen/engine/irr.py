@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 _NOISE = 1e-13
 _TOUCHING = 1e-13
 _PRECISION = 1e-9  # of a Newton step; the error left after it is about its square
-_MAX_STEPS = 200
+_NEWTON_STEPS, _MAX_STEPS = 50, 150
 _MANY_CASES, _QUICK_STEPS = 500, 14
 
 
@@ -141,18 +141,22 @@ def _balance(signs: Floats, logs: Floats, u: Floats) -> tuple[Floats, Floats]:
 
 
 def _solve(signs: Floats, logs: Floats, low: Floats, high: Floats) -> Floats:
-    """Newton's method for sums that rise through their brackets; a step that would leave one halves it instead."""
+    """Newton's method for sums that rise through their brackets.
+
+    A step that would leave the bracket, or isn't much shorter than the last, halves the bracket instead. After
+    `_NEWTON_STEPS` only halving is left, which is sure to end within `_MAX_STEPS`.
+    """
     roots = np.empty_like(low)
     unsolved = np.arange(len(low))
     margin = np.minimum((high - low) / 2, 0.1)
     u = np.clip(0.1, low + margin, high - margin)
     last_step = high - low
-    for _ in range(_MAX_STEPS):
+    for step in range(_MAX_STEPS):
         balance, slope = _balance(signs, logs, u)
         low, high = np.where(balance < 0, u, low), np.where(balance > 0, u, high)
         newton = u - balance / slope
-        trusted = (newton >= low) & (newton <= high) & (np.abs(newton - u) < last_step)
-        following = np.where(trusted, newton, (low + high) / 2)
+        trusted = (newton >= low) & (newton <= high) & (np.abs(newton - u) < 0.7 * last_step) & (step < _NEWTON_STEPS)
+        following = np.where(trusted, newton, np.where(balance == 0, u, (low + high) / 2))
         last_step = np.abs(following - u)
         roots[unsolved] = u = following
         going = last_step > np.where(trusted, _PRECISION, 1e-15)

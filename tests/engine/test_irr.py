@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import modelgen
 from modelgen.engine.irr import all_roots, preferred_root
 
 
@@ -57,3 +58,13 @@ def test_many_cases_agree_with_the_eigenvalues_of_each():
 def test_a_long_flow_does_not_overflow():
     payment = 1000 * 0.3 / (1 - 1.3**-2000)
     assert roots_of([-1000, *[payment] * 2000])[0] == pytest.approx([0.3])
+
+
+def test_no_root_is_lost_where_newtons_method_goes_round_in_circles():
+    """Near a price of 4.974, it would bounce between the ends of a bracket of the wind farm's flow."""
+    low, high = (np.array(modelgen.run("wind-farm", {"initial_price": price}).rows["cash_flow"]) for price in (4, 5))
+    flows = low[:, None] + (high - low)[:, None] * np.linspace(0, 1, 20_001)
+    roots = all_roots(flows)
+    assert np.isfinite(roots).sum(axis=0).tolist() == [2] * 20_001
+    for rates in roots:
+        assert np.abs((flows / (1 + rates) ** np.arange(15)[:, None]).sum(axis=0)).max() < 0.01
