@@ -176,6 +176,8 @@ def _with_inputs(case: Case, typed: Mapping[str, Mapping[str, object]], place: s
     for scenario, inputs in typed.items():
         table = ("inputs." if in_file else "") if scenario == BASE else f"{'scenarios.' * in_file}{scenario}."
         for name, raw in inputs.items():
+            if in_file and scenario != BASE and isinstance(raw, Mapping) and name not in spec.inputs:
+                raise ModelgenError(f'{place}a name with a dot needs quotes: [scenarios."{scenario}.{name}"].')
             entries.append((scenario, known_input(spec, name, place + table + name), raw, place + table + name))
     mark = decimal_mark_among([(declared, raw) for _, declared, raw, _ in entries], case.place)
     scenarios: dict[str, dict[str, InputValue]] = {BASE: dict(case.given)}

@@ -37,7 +37,12 @@ def read_input(declared: Input, raw: object, place: str, mark: DecimalMark | Non
 def read_figure(raw: object, unit: Unit, limits: Limits, place: str, mark: DecimalMark | None = None) -> float:
     number, as_percent = _number(raw, place, mark)
     if as_percent and not unit.percent:
-        raise ModelgenError(f"{place} is {raw}, but it is not a share or a rate. Write it without the % sign.")
+        instead = (
+            f"Write {number:g}, if that is what you mean"
+            if unit.label in ("ratio", "factor")
+            else "Work out the amount"
+        )
+        raise ModelgenError(f"{place} is {raw}, but it is not a share or a rate. {instead}.")
     # 1 is a usual share, but far likelier to mean 1% than 100% in a rate.
     if unit.percent and not as_percent and (abs(number) > 1 or (abs(number) == 1 and limits.high > 1)):
         raise ModelgenError(

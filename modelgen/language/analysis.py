@@ -16,6 +16,7 @@ from modelgen.language.expressions import (
     Literal,
     Ref,
 )
+from modelgen.language.inputs import Choice
 from modelgen.language.spec import Quantity
 
 Quantities = Mapping[str, Quantity]
@@ -52,6 +53,18 @@ def may_be_missing(expr: Expr, quantities: Quantities) -> bool:
             return may_be_missing(row, quantities)
     quantity = quantity_of(expr, quantities)
     return quantity is not None and quantity.may_be_missing
+
+
+def gives_text(expr: Expr, quantities: Quantities) -> bool:
+    match expr:
+        case Literal(value=value):
+            return isinstance(value, str)
+        case Call(op="if" | "choose", args=(_, *options)) | Call(op="across", args=(*options,)):
+            return any(gives_text(option, quantities) for option in options)
+        case Call(op=op):
+            return op in ("&", "fixed", "roots")
+    quantity = quantity_of(expr, quantities)
+    return quantity is not None and (quantity.is_text or isinstance(quantity.declared, Choice))
 
 
 def may_fail(expr: Expr, quantities: Quantities) -> bool:

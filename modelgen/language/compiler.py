@@ -103,9 +103,19 @@ def _rewrite(quantity: Quantity, workings: Workings) -> None:
             if quantity.kind not in CONDITION_KINDS:
                 raise ModelError("It has a figure for each period. Make it a @row, or use total(), at() or lowest().")
             expr = workings.rewrite(Call("total", Call("if", expr, 0, 1)) == 0, quantity)
+        _require_no_text_as_a_figure(expr, quantity, workings.quantities)
     except ModelError as error:
         raise ModelError(f"{quantity.declared.where}, in {quantity.name}: {error}") from None
     quantity.expr = expr
+
+
+def _require_no_text_as_a_figure(expr: Expr, quantity: Quantity, quantities: dict[str, Quantity]) -> None:
+    figures = [] if quantity.is_text else [expr]
+    for node in expr.walk():
+        if isinstance(node, Call) and node.op not in ("&", "=", "<>", "across"):
+            figures += node.args[:1] if node.op in ("if", "choose") else node.args
+    if any(analysis.gives_text(figure, quantities) for figure in figures):
+        raise ModelError("It has text where a figure is needed. Use a number or a flag, or put text() in a @sentence.")
 
 
 def _finish(quantity: Quantity, quantities: dict[str, Quantity], *, bounded: bool) -> None:

@@ -158,6 +158,6 @@ class CashFlow(Appraisal, Model):
             ),
             " It is never paid back.",
         )
-        spent, earned = in_words(total(self.outflows)), in_words(total(self.inflows))
+        spent, earned = in_words(total(self.money_out)), in_words(total(self.money_in))
         net = in_words(self.total_cash_flow)
-        return text("The plant takes ", spent, " and returns ", earned, ", a net ", net, ".", recovered)
+        return text("The plant pays out ", spent, " and takes in ", earned, ", a net ", net, ".", recovered)

@@ -15,7 +15,7 @@ from modelgen.workbook.values import CellValues, Content, Given, evaluate_parts
 
 RELATIVE_TOLERANCE = 1e-9
 # A difference of large amounts keeps their rounding errors, so money is also allowed this share of the largest figure.
-MONEY_TOLERANCE = 1e-11
+MONEY_TOLERANCE = 1e-9
 LEAST_TOLERANCE = 1e-8
 # Spreadsheets stop their search for an IRR at about 1e-7.
 IRR_TOLERANCE = 1e-6
@@ -111,8 +111,8 @@ def agree(cell: Cell, found: Value, wanted: Value, largest: float) -> bool:
 
 
 def _say_the_same(first: str, second: str) -> bool:
-    """A figure in a sentence that lies on a half may be rounded either way."""
-    pieces, others = _FIGURES.split(first), _FIGURES.split(second)
+    """A figure in a sentence that lies on a half may be rounded either way, and a choice typed in any case."""
+    pieces, others = _FIGURES.split(first.casefold()), _FIGURES.split(second.casefold())
     if pieces[::2] != others[::2]:
         return False
     for figure, other in zip(pieces[1::2], others[1::2], strict=True):

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Hashable, Iterator, Mapping
 from functools import lru_cache
+from itertools import pairwise
 
 from modelgen.reader import Book, Key, Reference, Sheet
+from modelgen.reader.addresses import LAST_ROW
 from modelgen.workbook.plan import Cell, Plan, Position, Role, SheetPlan
 
 Lines = Mapping[int, set[Hashable]]
@@ -127,14 +129,17 @@ def _align(expected: Lines, found: Lines, last: int) -> dict[int, int]:
             score = before[j][0] + shared / _weight(marks | other_marks) - abs(other - line) * 1e-9
             paired = (score, (line, other, before[j][1])) if shared else best[j]
             best[j + 1] = max(best[j + 1], best[j], paired, key=lambda chain: chain[0])
-    pairs, chain = {}, max(best, key=lambda chain: chain[0])[1]
+    pairs: dict[int, int] = {}
+    chain = max(best, key=lambda chain: chain[0])[1]
     while chain:
         line, other, chain = chain  # type: ignore[assignment]
         pairs[line] = other
-    for line in range(1, last + 1):
-        if line not in expected:
-            above = next((above for above in range(line - 1, 0, -1) if above in pairs), 0)
-            pairs[line] = pairs.get(above, 0) + line - above
+    anchors = [(0, 0), *sorted(pairs.items()), (last + 1, LAST_ROW)]
+    for (above, moved_above), (below, moved_below) in pairwise(anchors):
+        # A line that has lost all its marks is still there, unless its neighbours have closed up.
+        has_room = moved_below - moved_above >= below - above
+        between = (line for line in range(above + 1, below) if has_room or line not in expected)
+        pairs |= {line: moved_above + line - above for line in between}
     return pairs
 
 

@@ -13,7 +13,7 @@ from modelgen.errors import ModelgenError
 from modelgen.findings import Finding
 from modelgen.language.model import Model
 from modelgen.limits import MAX_STRESS_SETS
-from modelgen.reader import Book, open_workbook, parse_reference
+from modelgen.reader import Book, CellError, open_workbook, parse_reference
 from modelgen.reader.recalc import Edits, Engine, Values, load_engine
 from modelgen.verification.agreement import Agreement, agree, reference_values
 from modelgen.verification.damage import Damage, find_damage, find_intruders
@@ -26,7 +26,7 @@ from modelgen.workbook.layout import lay_out
 from modelgen.workbook.plan import Plan, Role, reference
 from modelgen.workbook.values import CellValues, Given
 
-DEFAULT_ENGINE = "formualizer"
+DEFAULT_ENGINE, _SECOND_ENGINE = "formualizer", "formulon"
 _MOST_EFFECTS_MEASURED = 12
 _STRESS_SETS_AT_ONCE = 50
 _CHANGED_MODEL = (
@@ -55,17 +55,19 @@ def verify(
 
 
 def verify_book(path: Path, book: Book, plan: Plan, engine: Engine, stress: int = 0, seed: int = 0) -> Verification:
-    subject = Subject(plan, book)
-    if engine.name == DEFAULT_ENGINE and subject.has_gaps_in_an_irr():
-        engine = load_engine("formulon")  # formualizer takes an empty cell there for a flow of 0; spreadsheets skip it
-    course = _Course(subject, engine)
+    course = _Course(Subject(plan, book), engine)
     findings = list(course.findings(stress, seed))
+    if course.doubts_engine and engine.name == DEFAULT_ENGINE:  # its shortcomings must not be blamed on the workbook
+        second = _Course(course.subject, load_engine(_SECOND_ENGINE))
+        second_findings = list(second.findings(stress, seed))
+        if not second.doubts_engine:
+            course, findings = second, second_findings
     findings.sort(key=lambda finding: ("error", "warning", "info").index(finding.severity))
     base, *others = course.results or [{} for _ in plan.scenarios]
     scenarios = {part.title: results for part, results in zip(plan.scenarios[1:], others, strict=True)}
-    style, checked = (plan.shape.currency, plan.shape.grouping), len(subject.formula_cells)
+    style, checked = (plan.shape.currency, plan.shape.grouping), len(course.subject.formula_cells)
     return Verification(
-        path, engine.name, checked, tuple(findings), base, scenarios, course.stressed, plan.base.spec, style
+        path, course.engine.name, checked, tuple(findings), base, scenarios, course.stressed, plan.base.spec, style
     )
 
 
@@ -74,6 +76,7 @@ class _Course:
         self.subject, self.engine, self.explainer = subject, engine, Explainer(subject)
         self.results: list[Results] = []
         self.stressed = 0
+        self.doubts_engine = False
         self._repairs: Edits = {}
 
     def findings(self, stress: int, seed: int) -> Iterator[Finding]:
@@ -99,6 +102,8 @@ class _Course:
         inputs = TypedInputs(subject, repaired)
         yield from inputs.findings
         if not inputs.are_sound:
+            typed = (key for key, cell in subject.cells.items() if cell.role in (Role.INPUT, Role.LINKED_INPUT))
+            self.doubts_engine = any(isinstance(repaired.get(*key), CellError) for key in typed)
             return
 
         agreement = Agreement(subject.plan, subject.formula_cells, inputs.given, [repaired.cells])
@@ -106,7 +111,9 @@ class _Course:
             yield from unusable
             return
         self.results = [results_of(agreement.reference.evaluations[part.key]) for part in subject.plan.scenarios]
-        if mismatches := next(agreement.mismatches()):
+        mismatches = next(agreement.mismatches())
+        self.doubts_engine = bool(mismatches) or any(stray.is_false for stray in agreement.strays[0])
+        if mismatches:
             yield from explain.mismatches(mismatches, self.engine.name, "value-mismatch")
             return
         yield from map(explain.stray, agreement.strays[0])

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from modelgen.findings import Finding, Severity
-from modelgen.language.expressions import Call
 from modelgen.language.figures import exact_figure
 from modelgen.language.inputs import Table, Yearly
 from modelgen.language.units import NUMBER
@@ -41,17 +40,6 @@ class Subject:
     def follows_base(self, part: Part, name: str, index: int = 0) -> bool:
         key = self.key_of(part, name, index)
         return key is not None and self.cells[key].role is Role.LINKED_INPUT and key not in self.typed_over
-
-    def has_gaps_in_an_irr(self) -> bool:
-        """Whether a row or column has been inserted into the cash flow of an IRR."""
-        for part in self.plan.parts.values():
-            for quantity in part.spec.quantities.values():
-                if isinstance(quantity.expr, Call) and quantity.expr.op == "irr":
-                    flow = repr(quantity.expr.args[0])
-                    first, last = self.key_of(part, flow), self.key_of(part, flow, part.periods - 1)
-                    if first and last and sum(last[1:]) - sum(first[1:]) >= part.periods:
-                        return True
-        return False
 
     def describe(self, key: Key, cell: Cell | None = None) -> str:
         """Such as "Model!K12 (Variable costs, year 8)"."""

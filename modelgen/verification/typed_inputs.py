@@ -1,6 +1,5 @@
 """The inputs as they now stand in a workbook."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,7 +16,7 @@ from modelgen.language.figures import listed
 from modelgen.language.inputs import Choice, Input, Switch, Yearly
 from modelgen.language.spec import Quantity
 from modelgen.language.wording import SCENARIO_NAME
-from modelgen.reader import Value
+from modelgen.reader import CellError, Value
 from modelgen.reader.recalc import Values
 from modelgen.verification.subject import Subject, finding_at
 from modelgen.workbook.formulas import EMPTY_MARK
@@ -52,7 +51,11 @@ class TypedInputs:
 
     def _seed(self, part: Part, seed: Quantity) -> Array:
         held = self._held(part, seed.name)
-        return constant_array(_as_text(held) if seed.is_text else held if isinstance(held, float) else math.nan)
+        if seed.is_text:
+            return constant_array(_as_text(held))
+        if not isinstance(held, float | None):
+            self._report(part, seed.name, 0, f'holds "{held}". Type a rate, such as 10%.', "error")
+        return constant_array(held if isinstance(held, float) else 0.0)
 
     def _input(self, part: Part, declared: Input) -> object:
         entries = []
@@ -110,6 +113,10 @@ def _read(declared: Input, held: Value) -> float | bool | str | None:
         if declared.optional or isinstance(declared, Yearly):
             return None
         raise ModelgenError("is empty, which the formulas would take for 0. Type its value.")
+    if isinstance(held, CellError):
+        raise ModelgenError(
+            f"comes to {held}. Mend it or, if your spreadsheet shows a figure, try --engine libreoffice."
+        )
     if isinstance(declared, Switch):
         if held not in (0, 1):
             raise ModelgenError(f'holds "{held}". Type TRUE or FALSE.')

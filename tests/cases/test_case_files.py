@@ -70,6 +70,7 @@ def test_reads_what_people_type(load, line, name, value):
         ("[inputs]\ndiscount_rate = 15%", "The line reads: discount_rate = 15%"),
         ("[scenarios.short]\nfinal_year = 5", 'scenario "short": bond_repayment_year'),
         ("[scenarios.x]\ntax_rat = 0.1", "scenarios.x.tax_rat"),
+        ("[scenarios.price-3.5]\ninitial_price = 3.5", '[scenarios."price-3.5"]'),
         ("[scenarios.base]", "Give this one another"),
         ("[scenarios]\nx = 1", "must be a table"),
         ("discount_rate = 0.1", "below the line [inputs]"),

@@ -49,6 +49,8 @@ def run_with(body, tmp_path):
         ("        return self.helper\n    def helper(self): return 1", 6, "plain method"),
         ("        return 1\n    @row(MONEY, 'Cost')\n    def cost(self): return 1", 9, "a label and then a unit"),
         ("        return 1\n    @row('Cost', MONEY, after='revenu')\n    def cost(self): return 1", 9, '"revenue"?'),
+        ("        return when(self.year == 0, 'build', 'run')", 6, "text where a figure"),
+        ("        return self.method * 2", 6, "text where a figure"),
         ("        return 1 / self.price", 6, "divides by zero"),
     ],
 )

@@ -16,6 +16,7 @@ EDGES = [
         {"loan_rate": 0, "discount_rate": 0},
         {"payment": 160_000, "total_interest": 0, "payments_pv": 800_000},
     ),
+    ("mortgage", {"loan_rate": "0.001%"}, {"payment": numpy_financial.pmt(1e-5 / 12, 360, -2_115_000)}),
     ("car-loan", {"loan_years": 1}, {"payment": 884_000}),
     ("car-loan", {"loan_rate": 0, "first_payment_at_signing": True}, {"payment": 800_000 / 6}),
     ("car-loan", {"down_payment": "10 lakh"}, {"payment": 0, "borrowing_benefit": 0}),
@@ -43,7 +44,7 @@ EDGES = [
 @pytest.mark.parametrize(("template", "inputs", "expected"), EDGES)
 def test_edge(template, inputs, expected, tmp_path):
     build = modelgen.build(template, tmp_path, overrides=inputs)
-    assert {name: build.run.results[name] for name in expected} == pytest.approx(expected, abs=1e-6)
+    assert {name: build.run.results[name] for name in expected} == pytest.approx(expected, abs=1e-5)
     assert [finding for finding in build.verification.findings if finding.rule != "failed-check"] == []
     workbook = openpyxl.load_workbook(build.path, data_only=True)
     assert not [

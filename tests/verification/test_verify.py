@@ -4,9 +4,13 @@ import zipfile
 import formulon
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import modelgen
-from modelgen.reader import open_workbook
+from modelgen.reader import address, open_workbook
+from modelgen.reader.editing import with_edits
+from modelgen.reader.recalc import Formula
 from modelgen.reader.recalc.engine import Values, all_values
 from modelgen.verification.record import recorded_shape
 from modelgen.verification.stress import Draws
@@ -67,6 +71,18 @@ def test_damage_is_reported_at_its_cell(content, rule, says, wind_farm):
     assert all(part in message for part in ("(Variable costs, year 8)", formula, "4,02,02,869.22", says))
     assert re.search(r"\d+ other cells depend on it", message)
     assert verification.results["npv"] == pytest.approx(WIND_FARM_NPV, abs=0.005)
+
+
+@pytest.mark.parametrize("template", ["irr-vs-npv", "book-return"])
+@settings(max_examples=30)
+@given(st.data(), st.sampled_from([None, 0.0, "text", Formula("1+1")]))
+def test_damage_to_any_formula_is_reported_at_its_cell(template, built, tmp_path_factory, data, content):
+    book = open_workbook(built(template))
+    sheet = data.draw(st.sampled_from([sheet for sheet in book.sheets.values() if sheet.name != "Inputs"]))
+    position = data.draw(st.sampled_from([at for at, cell in sheet.cells.items() if cell.formula]))
+    path = tmp_path_factory.getbasetemp() / "damaged.xlsx"
+    path.write_bytes(with_edits(book, {(sheet.name, *position): content}))
+    assert [fault[1:] for fault in faults(modelgen.verify(path))] == [(sheet.name, address(*position))]
 
 
 def test_each_of_several_faults_is_reported(wind_farm):
@@ -131,6 +147,32 @@ def test_another_root_is_a_warning_that_names_the_guess(wind_farm):
     assert "Type 5.3826%" in verification.findings[0].message
 
 
+@pytest.mark.parametrize(("content", "rule"), [("It pays", "hardcoded-value"), (None, "cleared-cell")])
+@pytest.mark.parametrize("cell", ["A3", "G2"])
+def test_a_formula_that_stands_alone_in_its_line(cell, content, rule, wind_farm):
+    with editing(wind_farm) as workbook:
+        workbook["Summary"][cell] = content
+    assert faults(modelgen.verify(wind_farm)) == [(rule, "Summary", cell)]
+
+
+def test_a_choice_in_another_case(built, tmp_path):
+    with editing(built("india-wind-project"), tmp_path / "edited.xlsx") as workbook:
+        named_cells(workbook, "in_energy_case")[0].value = "p90"
+    verification = modelgen.verify(tmp_path / "edited.xlsx")
+    assert verification.findings == ()
+    assert verification.results == pytest.approx(verification.scenarios["P90"])
+
+
+def test_what_the_first_engine_lacks_is_not_blamed_on_the_workbook(wind_farm):
+    with editing(wind_farm) as workbook:
+        workbook.create_sheet("Mine").append([-1, 2])
+        named_cells(workbook, "in_initial_price")[0].value = "=SUMPRODUCT(ABS(Mine!A1:B1))"
+        next(row[2] for row in workbook["Inputs"].iter_rows() if "first guess" in str(row[0].value)).value = None
+    verification = modelgen.verify(wind_farm)
+    assert (verification.findings, verification.engine) == ((), "formulon")
+    assert verification.results["npv"] == pytest.approx(WIND_FARM_NPV, abs=0.005)
+
+
 def test_a_saved_value_is_never_trusted(wind_farm, tmp_path):
     with zipfile.ZipFile(wind_farm) as source, zipfile.ZipFile(tmp_path / "forged.xlsx", "w") as forged:
         for part in source.namelist():
@@ -153,6 +195,8 @@ def add_notes(workbook):
         workbook.insert_rows(sheet, row, 2)
         workbook.set_text(sheet, row, 0, "Total costs" if sheet == 3 else "My note")
         workbook.set_formula(sheet, row + 1, 8, "=1+1")
+    workbook.insert_cols(1, 3, 1)
+    workbook.set_text(1, 5, 3, "From the tender")
     workbook.insert_cols(2, 1, 1)
     workbook.insert_cols(3, 4, 1)
     workbook.rename_sheet(3, "Cheap money")

@@ -124,7 +124,9 @@ class ProjectFinance(Statements, Model):
 
     def _unused_sizing(self) -> Expr:
         unused = " A sculpted loan ignores debt_fraction: max_debt_fraction caps it."
-        return when(self.sized_by_cover & exists(self.debt_fraction), unused, "")
+        uncapped = " max_debt_fraction caps only a loan that the target DSCR sizes, so this one exceeds it."
+        above_cap = (self.sized_by_cover == 0) & (self.gearing > self.max_debt_fraction + self.precision)
+        return text(when(self.sized_by_cover & exists(self.debt_fraction), unused, ""), when(above_cap, uncapped, ""))
 
     @sentence("About the loan")
     def loan_note(self) -> Expr:

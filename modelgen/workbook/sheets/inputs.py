@@ -217,24 +217,24 @@ def _validation(declared: Input) -> dict[str, Any]:
     }
 
 
-def _criterion(side: str, limit: float) -> str:
-    """A decimal point inside the quotes would be misread where the mark is a comma."""
-    return f'"{side}{literal(limit)}"' if limit == int(limit) else f'"{side}"&{literal(limit)}'
-
-
 def _validity_test(declared: Input, area: Area) -> str:
-    """Pasting gets past validation, and an emptied cell would count as 0."""
-    top, left, _, right = area
-    cells = area_text(area)
-    each = [area_text((top, column, top, column)) for column in range(left, right + 1)]
+    """Pasting gets past validation, and an emptied cell would count as 0.
+
+    Each scenario's cells are named apart, so that a column of notes may be inserted between them.
+    """
+    top, left, bottom, right = area
+    each = [area_text((top, column, bottom, column)) for column in range(left, right + 1)]
+    cells, span = ",".join(each), area_text(area)
     if isinstance(declared, Switch):
         return f"AND({','.join(f'OR({cell}=TRUE,{cell}=FALSE)' for cell in each)})"
     if isinstance(declared, Choice):
-        return "+".join(f"COUNTIF({cells},{literal(option)})" for option in declared.options) + f"=COLUMNS({cells})"
-    if declared.optional or isinstance(declared, Yearly):
-        tests = [f'COUNT({cells})+COUNTIF({cells},"{EMPTY_MARK}")=COUNTA({cells})']
-    else:
-        tests = [f"COUNT({cells})=COLUMNS({cells})", *(f"{cell}=INT({cell})" for cell in each if declared.unit.whole)]
-    outside = zip(("<", ">", "<=", ">="), declared.limits, strict=True)
-    tests += [f"COUNTIF({cells},{_criterion(side, limit)})=0" for side, limit in outside if limit is not None]
-    return f"AND({','.join(tests)})"
+        return "+".join(f"COUNTIF({span},{literal(option)})" for option in declared.options) + f"={len(each)}"
+    limits = zip(("MIN", "MAX", "MIN", "MAX"), (">=", "<=", ">", "<"), declared.limits, strict=True)
+    within = [f"{end}({cells}){side}{literal(limit)}" for end, side, limit in limits if limit is not None]
+    if not (declared.optional or isinstance(declared, Yearly)):
+        whole = [f"{cell}=INT({cell})" for cell in each if declared.unit.whole]
+        return f"AND({','.join([f'COUNT({cells})={len(each)}', *whole, *within])})"
+    if not declared.limits.admit(0):  # which is what MIN and MAX make of empty cells
+        within = [f"OR(COUNT({cells})=0,{test})" for test in within]
+    numbers_or_gaps = f'COUNT({cells})+COUNTIF({span},"{EMPTY_MARK}")=COUNTA({cells})'
+    return f"AND({','.join([numbers_or_gaps, *within])})"

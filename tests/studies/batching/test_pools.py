@@ -72,7 +72,9 @@ def test_a_task_that_always_kills_its_worker_is_given_up():
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_an_interrupted_batch_leaves_whole_files_and_is_finished_by_the_same_command(kiosk, out, how):
     command = [sys.executable, "-m", "modelgen", "batch", kiosk, "--grid", "sales=101:400:1", "-o", out, "--jobs", "2"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    # A test run that was started in the background ignores Ctrl-C, and the command would inherit that.
+    heed = {"start_new_session": True, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **heed) as process:
         while process.poll() is None and not any(out.glob("*.xlsx")):
             time.sleep(0.005)
         os.killpg(process.pid, getattr(signal, how))
