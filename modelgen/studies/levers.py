@@ -18,10 +18,11 @@ from modelgen.errors import ModelgenError
 from modelgen.language.figures import figure
 from modelgen.language.inputs import Choice, Switch, Yearly
 from modelgen.language.units import YEAR, Limits, Unit
-from modelgen.studies.variants import Outcomes, Variants
+from modelgen.studies.variants import Outcomes, Root, Variants
 
 _ENTRY = re.compile(r"(\w+)\[([0-9]{1,4})\]")
 _OF_BASE = re.compile(r"(?:(.+%)\s*of\s+)?base", re.IGNORECASE)
+_NEXT_TO_NOTHING = 1e-7
 
 
 class Lever:
@@ -80,6 +81,11 @@ class Lever:
         moved[self._entry] = values
         return moved
 
+    def wipes_out(self, values: Array) -> Array:
+        """Whether each value scales a list of several entries to nothing, or to next to nothing."""
+        is_a_list = self._entry is None and len(self._entries) > 1
+        return np.asarray(is_a_list & (np.abs(values) < _NEXT_TO_NOTHING * abs(self.base)))
+
     def read(self, raw: object, place: str, *, as_size: bool = False) -> float:
         """A value such as 3.5, "base" or "90% of base". A size, such as a deviation, is not held to the limits."""
         unit, bounds = (self.unit._replace(whole=False), Limits(at_least=0)) if as_size else (self.unit, self.limits)
@@ -110,12 +116,12 @@ def numbers_in_use(case: Case) -> Iterator[Lever]:
                 yield lever
 
 
-def outcomes_at(case: Case, settings: Mapping[Lever, Array]) -> Outcomes:
+def outcomes_at(case: Case, settings: Mapping[Lever, Array], following: Mapping[str, Root] | None = None) -> Outcomes:
     """A full evaluation for each position of the levers."""
     changes: dict[str, Array] = {}
     for lever, values in settings.items():
         changes[lever.input] = lever.moved(changes.get(lever.input), values)
-    return Variants(case, changes, len(next(iter(settings.values())))).evaluate()
+    return Variants(case, changes, len(next(iter(settings.values())))).evaluate(following)
 
 
 def require_movable(case: Case, levers: Iterable[Lever]) -> None:

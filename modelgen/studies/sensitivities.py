@@ -19,9 +19,9 @@ from modelgen.language.figures import figure
 from modelgen.language.spec import Quantity
 from modelgen.language.units import FRACTION, Limits
 from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable, sweep
-from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, settings_of
+from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, roots_followed, settings_of
 from modelgen.studies.tables import TextTable
-from modelgen.studies.variants import Variants, known_result, public_name
+from modelgen.studies.variants import Outcomes, Variants, known_result, own_roots, public_name
 from modelgen.workbook.layout import STUDY_SHEETS
 from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan
 
@@ -111,6 +111,23 @@ class Sensitivity(Study):
         return figure(value, self.case.spec[self.result].unit, self.case.grouping)
 
 
+class _Points:
+    """Evaluates the points of one study, and keeps what there is to warn of."""
+
+    def __init__(self, case: Case, watched: Quantity, warnings: Sequence[str]) -> None:
+        self.case, self.watched, self.warnings = case, watched, list(warnings)
+        self._roots, self._count, self._rerooted = own_roots(case), 0, 0
+
+    def at(self, settings: Mapping[Lever, Array]) -> Outcomes:
+        outcomes = outcomes_at(self.case, settings, self._roots)
+        self._count += len(outcomes.results[self.watched.name])
+        self._rerooted += sum(self.watched.name in names for names in outcomes.rerooted.values())
+        return outcomes
+
+    def all_warnings(self) -> tuple[str, ...]:
+        return *self.warnings, *roots_followed(self._rerooted, self._count, "points tried")
+
+
 def sensitivity(
     case: CaseSource,
     *,
@@ -140,17 +157,18 @@ def sensitivity(
     at_base = Variants(case, {}, 1).evaluate()
     for problem in at_base.problems.values():
         raise ModelgenError(f"{case.place}: {problem}")
-    base, warnings = plain(at_base.results[watched.name][0], watched.unit), at_base.warnings_of(0)
+    base = plain(at_base.results[watched.name][0], watched.unit)
+    points = _Points(case, watched, at_base.warnings_of(0))
 
     ends = _ends(case, *setting(vary, "--vary", "inputs"), share)
-    bars = [_bar(lever, values, watched, base, warnings) for lever, values in ends.items()]
+    bars = [_bar(points, lever, values, base) for lever, values in ends.items()]
     bars.sort(key=lambda bar: -bar.swing)
     if vary is None and "inputs" not in settings:
         bars = [bar for bar in bars if bar.swing or (bar.at_low, bar.at_high) != (base, base)] or bars
     axes = _axes(case, *setting(two_way, "--two-way", "two_way"), share, bars)
-    table = _two_way(case, axes, watched, warnings) if axes else None
-    name = public_name(watched, case.spec)
-    study = Sensitivity(case=case, warnings=tuple(warnings), result=name, base=base, tornado=tuple(bars), two_way=table)
+    table = _two_way(points, axes) if axes else None
+    name, warnings = public_name(watched, case.spec), points.all_warnings()
+    study = Sensitivity(case=case, warnings=warnings, result=name, base=base, tornado=tuple(bars), two_way=table)
     return study._saved(lambda plan: _sheet(study, plan), output, verify, force)
 
 
@@ -192,10 +210,10 @@ def _swung(lever: Lever, share: float, swings: Sequence[int], place: str) -> Arr
     return np.array([value if lever.limits.admit(value) else lever.base for value in values.tolist()])
 
 
-def _bar(lever: Lever, ends: Array, watched: Quantity, base: float | None, warnings: list[str]) -> Bar:
-    outcomes = outcomes_at(lever.case, {lever: ends})
+def _bar(points: _Points, lever: Lever, ends: Array, base: float | None) -> Bar:
+    outcomes, watched = points.at({lever: ends}), points.watched
     for end, problem in outcomes.problems.items():
-        warnings.append(f"With {lever.name} at {lever.shown(ends[end])} there is no result: {problem}")
+        points.warnings.append(f"With {lever.name} at {lever.shown(ends[end])} there is no result: {problem}")
     at_low, at_high = (plain(figure, watched.unit) for figure in outcomes.results[watched.name].tolist())
     reached = [figure for figure in (at_low, base, at_high) if figure is not None] or [0]
     swing = max(reached) - min(reached)
@@ -234,10 +252,11 @@ def _spanning(case: Case, bar: Bar) -> Array:
     return np.unique(values.round() if Lever(case, bar.input, "").unit.whole else values)
 
 
-def _two_way(case: Case, axes: Mapping[Lever, Array], watched: Quantity, warnings: list[str]) -> TwoWay:
+def _two_way(points: _Points, axes: Mapping[Lever, Array]) -> TwoWay:
     (down, rows), (across, columns) = axes.items()
-    outcomes = outcomes_at(case, {down: np.repeat(rows, len(columns)), across: np.tile(columns, len(rows))})
-    warnings += left_out(outcomes.problems, len(rows) * len(columns), "points of the two-way table")
+    watched = points.watched
+    outcomes = points.at({down: np.repeat(rows, len(columns)), across: np.tile(columns, len(rows))})
+    points.warnings += left_out(outcomes.problems, len(rows) * len(columns), "points of the two-way table")
     figures = outcomes.results[watched.name].reshape(len(rows), -1).tolist()
     results = [[plain(figure, watched.unit) for figure in row] for row in figures]
     return TwoWay(down.name, across.name, rows.tolist(), columns.tolist(), results)
@@ -256,6 +275,8 @@ def _sheet(study: Sensitivity, plan: Plan) -> SheetPlan:
         for value, figures in zip(table.down_values, table.results, strict=True):
             snapshot.line("", *((figure, result.unit) for figure in figures))
             snapshot.put(1, value, down.unit, "head period")
+    for warning in study.warnings:
+        snapshot.paragraph(warning)
     return snapshot.finish()
 
 

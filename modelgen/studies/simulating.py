@@ -20,9 +20,9 @@ from modelgen.language.units import COUNT, FRACTION, Limits
 from modelgen.studies.distributions import draw, read_correlations, read_distribution
 from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable
 from modelgen.studies.risks import Risk, caveats, read_breaches, read_loss, risks_of
-from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, settings_of
+from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, roots_followed, settings_of
 from modelgen.studies.tables import TextTable
-from modelgen.studies.variants import known_result, main_results, public_name
+from modelgen.studies.variants import known_result, main_results, own_roots, public_name
 from modelgen.workbook.layout import STUDY_SHEETS
 from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan
 
@@ -156,7 +156,7 @@ def simulate(
     loss, breaches = read_loss(case, settings, place), read_breaches(case, settings, place)
 
     drawn = draw(distributions, matrix, count, seed)
-    outcomes = outcomes_at(case, drawn)
+    outcomes = outcomes_at(case, drawn, own_roots(case))
     counted = np.delete(np.arange(count), list(outcomes.problems))
     if not len(counted):
         raise ModelgenError(f"{place}: no draw can be worked out. In the first, {outcomes.problems[0]}")
@@ -167,6 +167,7 @@ def simulate(
         warnings=(
             *left_out(outcomes.problems, count, "draws are left out, as they"),
             *caveats(outcomes, loss, breaches),
+            *roots_followed(len(outcomes.rerooted), len(counted), "draws"),
         ),
         draws=count,
         refused=len(outcomes.problems),

@@ -195,6 +195,16 @@ class Snapshot:
         return sum(map(pixels, self.sheet.widths.values()))
 
 
+def roots_followed(rerooted: int, of: int, what: str) -> Sequence[str]:
+    """A warning, if some of the points differ from a run."""
+    if not rerooted:
+        return []
+    return [
+        "Each IRR here is the root that continues the base case's, or n/a where that root has gone. "
+        f"In {rerooted:,} of {of:,} {what} that is not the root that modelgen run would print."
+    ]
+
+
 def left_out(problems: Mapping[int, str], of: int, what: str) -> Sequence[str]:
     """A warning, if the model refuses some of the points."""
     if not problems:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,10 +27,11 @@ if TYPE_CHECKING:
 _FARTHEST, _MOST_TIMES = 1e15, 1e6
 _MOST_EXTRA_YEARS = 100
 _CUTS, _MOST_ROUNDS, _MOST_GAPS = 16, 24, 24
-_TIGHT, _TIGHT_AT_A_TURN = 1e-15, 1e-9
+_TIGHT = 1e-15
 # As a share of the result's size nearby. Where the result is continuous, a tight bracket leaves far less.
 _TOLERANCE = 1e-10
 _MOST_OTHERS_NAMED = 4
+_ROUNDING = 1e-6  # The most that a value moves, as a share of itself, when it is shown.
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def solve(
     warnings = []
     if value is not None:
         outcomes = outcomes_at(case, {lever: np.array([float(value)])})
-        results, warnings = outcomes.results_of(case.spec, 0), outcomes.warnings_of(0)
+        results, warnings = outcomes.results_of(case.spec, 0), search.cliff(value) + outcomes.warnings_of(0)
     if others:
         named = listed([lever.shown(other or 0) for other in others[:_MOST_OTHERS_NAMED]])
         warnings.insert(0, f"The target is also met where {vary} is {named}. Choose with --between LOW:HIGH.")
@@ -157,10 +159,25 @@ class _Search:
     def solutions(self) -> list[float]:
         """The nearest to the case's own value first. A stretch that meets the target counts once."""
         misses = np.abs(self.figures - self.target)
-        hits = np.flatnonzero(misses <= self._tolerances())
+        hits = np.flatnonzero(self._hits() & ~self.lever.wipes_out(self.points))
         stretches = np.split(hits, np.flatnonzero(np.diff(hits) > 1) + 1) if len(hits) else []
-        best = [min(run, key=lambda at: (misses[at], abs(self.points[at] - self.base))) for run in stretches]
+        ranked = (sorted(run, key=lambda at: (misses[at], abs(self.points[at] - self.base))) for run in stretches)
+        best = [at for run in ranked for at in islice(filter(self._holds_alone, run), 1)]
         return sorted(self.points[best].tolist(), key=lambda point: abs(point - self.base))
+
+    def cliff(self, value: float) -> list[str]:
+        """A warning, if the solution is so near a jump that rounding it could lose the target."""
+        if self.lever.unit.whole:
+            return []
+        beside = self._figures_at(value * np.array([1 - _ROUNDING, 1 + _ROUNDING]))
+        size = self._tolerances()[np.searchsorted(self.points, value)] / _TOLERANCE
+        misses = np.abs(beside - self.target)
+        if not misses.max() > max(1e3 * misses.min(), 1e-3 * size):
+            return []
+        return [
+            f"Just beside this value the result jumps to {self._shown(beside[misses.argmax()])}. "
+            f"Don't round it: in full it is {value!r}."
+        ]
 
     def ranges(self) -> tuple[tuple[float, float], tuple[float, float] | None]:
         """Of the input, where the result exists, and of the result."""
@@ -180,6 +197,11 @@ class _Search:
     def failure(self) -> str:
         (low, high), reached = self.ranges()
         name, shown = public_name(self.result, self.lever.case.spec), self.lever.shown
+        if (self._hits() & self.lever.wipes_out(self.points)).any():
+            return (
+                f"No solution: {name} is {self._shown(self.target)} only where every entry of {self.lever.name} is "
+                f"scaled to nothing. Vary one entry, as in {self.lever.name}[0], or another input."
+            )
         opening = (
             f"No solution: {name} is never {self._shown(self.target)}. "
             f"With {self.lever.name} from {shown(low)} to {shown(high)}, "
@@ -205,6 +227,16 @@ class _Search:
     def _shown(self, figure: float) -> str:
         return shown_closely(float(figure), self.result.unit, self.lever.case, digits=5)
 
+    def _figures_at(self, points: Array) -> Array:
+        return outcomes_at(self.lever.case, {self.lever: points}).results[self.result.name]
+
+    def _hits(self) -> Array:
+        return np.asarray(np.abs(self.figures - self.target) <= self._tolerances())
+
+    def _holds_alone(self, at: int) -> bool:
+        """As `run` would find it. Among other points the last digit may differ, and at a jump that digit decides."""
+        return bool(abs(self._figures_at(self.points[at : at + 1])[0] - self.target) <= self._tolerances()[at])
+
     def _close_in(self) -> bool:
         """Cuts up each gap that may hide a solution. False once none is left."""
         gaps = self._open_gaps()
@@ -213,7 +245,7 @@ class _Search:
         fresh = np.setdiff1d(np.round(cuts) if self.lever.unit.whole else cuts, self.points)
         if not len(fresh):
             return False
-        figures = outcomes_at(self.lever.case, {self.lever: fresh}).results[self.result.name]
+        figures = self._figures_at(fresh)
         points = np.concatenate([self.points, fresh])
         order = np.argsort(points)
         self.points, self.figures = points[order], np.concatenate([self.figures, figures])[order]
@@ -230,8 +262,7 @@ class _Search:
         turns &= ~(np.pad(passes, (1, 0)) | np.pad(passes, (0, 1)))
         width = np.diff(self.points)
         size = np.maximum(np.abs(self.points[:-1]), 1e-9)
-        is_open = (passes | ends) & (width > _TIGHT * size)
-        is_open |= (turns[:-1] | turns[1:]) & (width > _TIGHT_AT_A_TURN * size)
+        is_open = (passes | ends | turns[:-1] | turns[1:]) & (width > _TIGHT * size)
         return np.flatnonzero(is_open & (width > self.lever.unit.whole))
 
     def _tolerances(self) -> Array:

@@ -13,6 +13,7 @@ from modelgen.engine.operations import Array, list_length
 from modelgen.engine.results import plain
 from modelgen.errors import ModelgenError, did_you_mean
 from modelgen.language.declarations import Kind
+from modelgen.language.expressions import Call, Ref
 from modelgen.language.figures import listed
 from modelgen.language.inputs import Choice, InputValue, Switch, Yearly
 from modelgen.language.presentation import Decision
@@ -20,19 +21,24 @@ from modelgen.language.spec import Quantity, Spec
 
 # Of one row of the model in one evaluation. Fewer cost more Python, and more outgrow the processor's cache.
 _FIGURES_AT_ONCE = 270_000
+_NOISE = 1e-13  # As a share of the largest flow: what the engine takes for a zero when it finds the roots.
 
 
 class Outcomes(NamedTuple):
-    """A variant with a problem has NaN for every result, as does a result that doesn't exist."""
+    """A variant with a problem has NaN for every result, as does a result that doesn't exist.
+
+    `rerooted` names the results that are not what `run` gives, because another root of an IRR was followed.
+    """
 
     results: dict[str, Array]
     problems: dict[int, str]
     failed_checks: dict[int, list[str]]
     notes: dict[int, list[str]]
+    rerooted: dict[int, list[str]]
 
     @classmethod
     def empty(cls, spec: Spec, size: int) -> "Outcomes":
-        return cls({name: np.full(size, np.nan) for name in spec.results}, {}, {}, {})
+        return cls({name: np.full(size, np.nan) for name in spec.results}, {}, {}, {}, {})
 
     def warnings_of(self, variant: int) -> list[str]:
         return self.failed_checks.get(variant, []) + self.notes.get(variant, [])
@@ -44,6 +50,7 @@ class Outcomes(NamedTuple):
         at = chosen.tolist()
         self.failed_checks.update({at[index]: messages for index, messages in part.failed_checks.items()})
         self.notes.update({at[index]: messages for index, messages in part.notes.items()})
+        self.rerooted.update({at[index]: names for index, names in part.rerooted.items()})
         self.rule_out({at[index]: message for index, message in part.problems.items()})
 
     def rule_out(self, problems: Mapping[int, str]) -> None:
@@ -51,11 +58,27 @@ class Outcomes(NamedTuple):
             self.problems.setdefault(variant, problem)
             self.failed_checks.pop(variant, None)
             self.notes.pop(variant, None)
+            self.rerooted.pop(variant, None)
         for figures in self.results.values() if problems else ():
             figures[list(problems)] = np.nan
 
     def results_of(self, spec: Spec, variant: int) -> dict[str, float | None]:
         return {name: plain(figures[variant], spec[name].unit) for name, figures in self.results.items()}
+
+
+class Root(NamedTuple):
+    """One root of an IRR. `slope` is 1 if the present value rises through it, and -1 if it falls."""
+
+    rate: float
+    slope: float
+
+    def continued(self, evaluation: Evaluation, name: str) -> Array:
+        """In each case the nearest root in ln(1 + rate) with the same slope, which a root keeps as it moves."""
+        roots, slopes = _roots_and_slopes(evaluation, name)
+        alike = np.where(slopes == self.slope, roots, np.nan)
+        with np.errstate(all="ignore"):
+            distances = np.nan_to_num(np.abs(np.log1p(alike) - np.log1p(self.rate)), nan=np.inf)
+        return np.take_along_axis(alike, distances.argmin(axis=0)[None], axis=0)
 
 
 class Variants(NamedTuple):
@@ -94,24 +117,38 @@ class Variants(NamedTuple):
         one = self.take(np.array([variant]))
         return self.case._replace(given={**self.case.given, **{name: one.values_of(name)[0] for name in self.changes}})
 
-    def evaluate(self) -> Outcomes:
-        """The base scenario of each variant, in full."""
+    def evaluate(self, following: Mapping[str, Root] | None = None) -> Outcomes:
+        """The base scenario of each variant, in full. An IRR is what `run` gives, unless it is `following` a root."""
         spec = self.case.spec
         outcomes, periods = Outcomes.empty(spec, self.size), self._periods()
         for chosen in _chunks(periods):
             refused = refusals(spec, self.take(chosen).given())
             outcomes.rule_out({int(chosen[index]): message for index, message in refused.items()})
             if len(sound := np.delete(chosen, list(refused))):
-                evaluation = Evaluation(spec, self.take(sound).given(), int(periods[sound].max()))
-                results = {name: evaluation[name] for name in spec.results}
+                given = self.take(sound).given()
+                evaluation = Evaluation(spec, given, int(periods[sound].max()))
+                results, rerooted = _results_following(following or {}, evaluation, given)
                 findings = faults(evaluation), failed_checks(evaluation), several_roots(evaluation)
-                outcomes.include(Outcomes(results, *findings), sound)
+                outcomes.include(Outcomes(results, *findings, rerooted), sound)
         return outcomes
 
     def _periods(self) -> Array:
         spec = self.case.spec
         periods = np.nan_to_num(extent(spec, self.given())[1]) - spec.timeline.first + 1
         return np.broadcast_to(np.maximum(periods, 2), self.size)
+
+
+def own_roots(case: Case) -> dict[str, Root]:
+    """The root that `run` gives for each IRR that the base scenario has."""
+    base = Variants(case, {}, 1)
+    if refusals(case.spec, base.given()):
+        return {}
+    evaluation, found = Evaluation(case.spec, base.given(), int(base._periods()[0])), {}
+    for name in evaluation.roots:
+        roots, slopes = _roots_and_slopes(evaluation, name)
+        for slope in slopes[roots == (rate := evaluation[name][0])].tolist():
+            found[name] = Root(float(rate), slope)
+    return found
 
 
 def main_results(spec: Spec) -> list[Quantity]:
@@ -141,6 +178,35 @@ def known_result(spec: Spec, name: str | None, place: str) -> Quantity:
         hint = did_you_mean(str(name), spec.results) or f" The results are {listed(list(spec.results))}."
         raise ModelgenError(f'{place}: "{name}" is not a result of this model.{hint}')
     return spec.results[name]
+
+
+def _roots_and_slopes(evaluation: Evaluation, name: str) -> tuple[Array, Array]:
+    """Above the highest root the present value has the sign of the first flow, and each root turns that sign."""
+    call, roots = evaluation.spec[name].expr, evaluation.roots[name]
+    assert isinstance(call, Call) and isinstance(call.args[0], Ref)
+    flows = np.nan_to_num(evaluation.values[call.args[0].name])
+    counted = np.abs(flows) > _NOISE * np.abs(flows).max(axis=0)
+    first = np.take_along_axis(flows, counted.argmax(axis=0)[None], axis=0)
+    roots_above = np.isfinite(roots).sum(axis=0) - 1 - np.arange(len(roots))[:, None]
+    return roots, np.sign(first) * (-1.0) ** roots_above
+
+
+def _results_following(
+    roots: Mapping[str, Root], evaluation: Evaluation, given: Mapping[str, Array]
+) -> tuple[dict[str, Array], dict[int, list[str]]]:
+    """The results with each IRR at the root that continues the one given, and the names of those that this changes."""
+    spec = evaluation.spec
+    as_run = {name: evaluation[name] for name in spec.results}
+    rates = {name: root.continued(evaluation, name) for name, root in roots.items()}
+    if all(np.array_equal(rate, evaluation.values[name], equal_nan=True) for name, rate in rates.items()):
+        return as_run, {}
+    again = Evaluation(spec, {**given, **rates}, evaluation.periods)  # Other results may be worked out from an IRR.
+    results = {name: again[name] for name in spec.results}
+    rerooted: dict[int, list[str]] = {}
+    for name, figures in results.items():
+        for case in np.flatnonzero(~np.isclose(figures, as_run[name], atol=0, rtol=1e-12, equal_nan=True)).tolist():
+            rerooted.setdefault(case, []).append(name)
+    return results, rerooted
 
 
 def _without_spare_entries(array: Array) -> Array:

@@ -1,6 +1,7 @@
 import json
 import re
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -112,9 +113,38 @@ class TestTheSnapshot:
 
 def test_the_manuals_tables_are_valid(tmp_path):
     manual = (support.ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
-    case = tmp_path / "case.toml"
-    case.write_text(
-        "\n".join(['extends = "wind-farm"', *re.findall(r"(?s)```toml\n(.*?)```", manual)]), encoding="utf-8"
-    )
-    assert sensitivity(case).two_way.across_values == [0.1, 0.12, 0.15]
-    assert [risk.kind for risk in modelgen.simulate(case, draws=100).risks] == ["loss", "breach", "breach", "breach"]
+    for name, text in re.findall(r"(?s)```toml file=(\S+)\n(.*?)```", manual):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    assert sensitivity(tmp_path / "levers.toml").two_way.across_values == [0.1, 0.12, 0.15]
+    risks = modelgen.simulate(tmp_path / "risks.toml", draws=100).risks
+    assert [risk.kind for risk in risks] == ["loss", "breach", "breach", "breach"]
+
+
+def real_rates(overrides):
+    """By NumPy's polynomial roots."""
+    growths = np.roots(modelgen.run("wind-farm", overrides).rows["cash_flow"])
+    return sorted(growth.real - 1 for growth in growths if not growth.imag and growth.real > 0)
+
+
+def test_the_irr_follows_the_root_of_the_base_case():
+    study = sensitivity("wind-farm", result="irr")
+    corner = {"capex": [247.5e7, 577.5e7, 123.75e7], "annual_energy": 193.5e6}
+    low, high = real_rates(corner)
+    assert study.two_way.results[-1][0] == pytest.approx(low) and low < 0
+    assert modelgen.run("wind-farm", corner).results["irr"] == pytest.approx(high)
+    assert "In 1 of " in study.warnings[-1]
+    assert not any("continues" in warning for warning in sensitivity("wind-farm").warnings)
+
+
+def test_a_root_is_followed_even_where_the_other_is_nearer():
+    low, high = real_rates({"salvage_value": 0})
+    study = sensitivity("wind-farm", result="irr", vary={"salvage_value": (0, "base")})
+    assert abs(np.log1p(high) - np.log1p(study.base)) < abs(np.log1p(low) - np.log1p(study.base))
+    assert study.tornado[0].at_low == pytest.approx(low)
+
+
+def test_a_root_that_has_gone_is_not_replaced_by_another():
+    (only,) = real_rates({"initial_fixed_cost": 1e9, "salvage_value": 0})
+    study = sensitivity("wind-farm", result="irr", two_way={"initial_fixed_cost": [1e9], "salvage_value": [0]})
+    assert only > 1 and study.two_way.results == [[None]]
+    assert "In 1 of " in study.warnings[-1]

@@ -137,3 +137,14 @@ THREE = dict.fromkeys(("sales", "rent", "staff"), NORMAL)
 def test_bad_requests(kiosk, options, words):
     with pytest.raises(ModelgenError, match=words):
         simulate(kiosk, **options)
+
+
+def test_the_worst_draws_breach_a_covenant_on_an_irr_with_two_roots():
+    study = simulate("wind-farm", covenants=["irr >= 12%"], overrides={"discount_rate": "12%"}, draws=2000)
+    draws = study.draws_frame().dropna(subset="irr")
+    # 12% is below the high root, so the low one reaches it just where the NPV at 12% is no loss.
+    assert ((draws["irr"] < 0.12) == (draws["npv"] < 0)).all()
+    assert (
+        study.chance_of_breach == study.chance_of_loss and study.results["irr"].p10 < 0 < study.results["irr"].p90 < 0.2
+    )
+    assert f"In {(draws['irr'] < 0).sum():,} of 2,000 draws that is not the root" in study.warnings[-1]

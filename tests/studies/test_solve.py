@@ -108,3 +108,25 @@ def test_frame_and_html(kiosk):
     solution = solve(kiosk, "rent", {"profit": "1k"})
     assert solution.to_frame()["solved"][["rent", "profit"]].tolist() == pytest.approx([0, 1000])
     assert "Profit is 1,000 where rent is 0" in solution._repr_html_()
+
+
+@pytest.mark.parametrize("vary", ["salvage_value", "initial_price", "annual_energy"])
+def test_a_target_at_the_edge_of_a_jump_is_met_by_a_run(vary):
+    solution = solve("wind-farm", vary, {"irr": 0})
+    assert modelgen.run("wind-farm", {vary: solution.value}).results["irr"] == pytest.approx(0, abs=1e-10)
+    assert modelgen.run("wind-farm", {vary: solution.value, "discount_rate": 0}).results["npv"] == pytest.approx(
+        0, abs=1
+    )
+    assert any(f"in full it is {solution.value!r}" in warning for warning in solution.warnings)
+    assert not any("jumps" in warning for warning in solve("wind-farm", vary, {"npv": 0}).warnings)
+
+
+@pytest.mark.parametrize("between", [None, (0, 50_000), (-7, 50_000)])
+def test_a_list_scaled_to_nothing_is_no_solution(between):
+    solution = solve("payback", "cash_flows", {"npv": 0}, between=between)
+    assert not solution.ok and "scaled to nothing" in solution.message
+
+
+def test_a_list_may_still_be_scaled_far_down():
+    npv = modelgen.run("payback").results["npv"]
+    assert solve("payback", "cash_flows", {"npv": npv / 1000}).value == pytest.approx(40)
