@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 # A flow this much smaller than the largest is what rounding left of a zero; it would add a root near −100% or infinity.
-_NOISE = 1e-13
+NOISE = 1e-13
 _TOUCHING = 1e-13
 _PRECISION = 1e-9  # of a Newton step; the error left after it is about its square
 _NEWTON_STEPS, _MAX_STEPS = 50, 150
@@ -37,7 +37,7 @@ def _only_root(flows: Floats) -> Floats:
 
     By Descartes' rule such a flow has one root, so any on which Newton's method settles is that one.
     """
-    noise = _NOISE * np.maximum(flows.max(axis=0), -flows.min(axis=0))
+    noise = NOISE * np.maximum(flows.max(axis=0), -flows.min(axis=0))
     gained, lost, recovers, relapses = np.zeros((4, flows.shape[1]), dtype=bool)
     for flow in flows:
         gain, loss = flow > noise, flow < -noise
@@ -66,7 +66,7 @@ def _only_root(flows: Floats) -> Floats:
 def _every_root(flows: Floats) -> Floats:
     with np.errstate(all="ignore"):
         sizes = np.abs(flows)
-        counted = sizes > _NOISE * sizes.max(axis=0)
+        counted = sizes > NOISE * sizes.max(axis=0)
         signs = np.where(counted, np.sign(flows), 0)
         logs = np.where(counted, np.log(sizes / sizes.max(axis=0)), -np.inf)
         levels = _derivatives(signs, logs)

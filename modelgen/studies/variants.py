@@ -9,6 +9,7 @@ from modelgen.cases.case import Case
 from modelgen.engine.diagnosis import failed_checks, faults, refusals, several_roots
 from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.inputs import extent, input_arrays
+from modelgen.engine.irr import NOISE
 from modelgen.engine.operations import Array, list_length
 from modelgen.engine.results import plain
 from modelgen.errors import ModelgenError, did_you_mean
@@ -21,7 +22,6 @@ from modelgen.language.spec import Quantity, Spec
 
 # Of one row of the model in one evaluation. Fewer cost more Python, and more outgrow the processor's cache.
 _FIGURES_AT_ONCE = 270_000
-_NOISE = 1e-13  # As a share of the largest flow: what the engine takes for a zero when it finds the roots.
 
 
 class Outcomes(NamedTuple):
@@ -185,7 +185,7 @@ def _roots_and_slopes(evaluation: Evaluation, name: str) -> tuple[Array, Array]:
     call, roots = evaluation.spec[name].expr, evaluation.roots[name]
     assert isinstance(call, Call) and isinstance(call.args[0], Ref)
     flows = np.nan_to_num(evaluation.values[call.args[0].name])
-    counted = np.abs(flows) > _NOISE * np.abs(flows).max(axis=0)
+    counted = np.abs(flows) > NOISE * np.abs(flows).max(axis=0)
     first = np.take_along_axis(flows, counted.argmax(axis=0)[None], axis=0)
     roots_above = np.isfinite(roots).sum(axis=0) - 1 - np.arange(len(roots))[:, None]
     return roots, np.sign(first) * (-1.0) ** roots_above
