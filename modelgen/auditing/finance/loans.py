@@ -65,6 +65,9 @@ def _judge_growing(context: Context, timelines: Timelines, line: Line, repayment
     if not line.timeline or not _moves_by_payments(context, timelines, line, repayment):
         return
     term = _term(context, line)
+    # With no term stated, a level balance may be an interest-only loan that outlasts the sheet.
+    if not term and isclose(context.number(last) or 0, context.number(line.cells[0]) or 0):
+        return
     yield Fault(
         "error" if term and payments >= term else "warning",
         [last],

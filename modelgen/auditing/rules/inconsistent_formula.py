@@ -1,3 +1,4 @@
+import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
@@ -25,6 +26,8 @@ class Company(NamedTuple):
     touching: int
 
 
+_STOCK = re.compile(r"balance|outstanding|working capital|book value", re.IGNORECASE)
+"""What the last period may repay or release."""
 _SLIP = 2
 """A reference this near the expected one has slipped; one further off was chosen."""
 
@@ -236,7 +239,8 @@ def _changes_a_whole_line(expected: Expectation, change: Difference) -> bool:
     if change.has and change.lacks:
         return len(change.has) == len(change.lacks) == 1
     if change.has:
-        return all(map(runs_along, change.has))
+        is_settled = not expected.is_before and _STOCK.search(context.labels.caption(change.has[0].first))
+        return not is_settled and all(map(runs_along, change.has))
     return not _gives_same_value(expected) and any(map(runs_along, change.lacks))
 
 

@@ -37,7 +37,7 @@ def find(context: Context) -> Iterator[Fault]:
             readers = [one for one in context.graph.some_dependents(key, _READERS_TRIED) if one in context.shape_of]
             if total := next((one for one in readers if _skips(context, one, key)), None):
                 skipped.setdefault(total, []).append(key)
-            elif any(_calculates(context.shape_of[one]) for one in readers):
+            elif not _YEAR.fullmatch(text) and any(_calculates(context.shape_of[one]) for one in readers):
                 converted.append(key)
             elif _is_among_numbers(context, key):
                 others.append(key)

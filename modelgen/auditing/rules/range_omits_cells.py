@@ -28,7 +28,7 @@ _MOST_NAMED = 60
 class Gap(NamedTuple):
     omitted: list[Key]
     mended: Node
-    is_at_foot: bool
+    is_certain: bool
 
 
 @rule(
@@ -47,7 +47,7 @@ def find(context: Context) -> Iterator[Fault]:
             first, gap = next(iter(gaps.items()))
             matters = any(context.number(cell) for one in gaps.values() for cell in one.omitted)
             yield Fault(
-                "error" if matters and gap.is_at_foot else "warning",
+                "error" if matters and gap.is_certain else "warning",
                 list(gaps),
                 f"{context.describe(list(gaps))} has {context.content(first)}, which leaves out "
                 f"{context.describe(gap.omitted)}. Expected {quote(gap.mended)}.",
@@ -97,7 +97,9 @@ def _skipped_item(context: Context, key: Key, tree: Node) -> Gap | None:
     total = _Total(context, key, Area(*items[0], *items[-1][1:]))
     if omitted := total.skipped(items):
         added = [Node("reference", Reference(None, *cell[1:], *cell[1:], *[False] * 4)) for cell in omitted]
-        return Gap(omitted, reduce(lambda left, right: Node("operator", "+", (left, right)), added, tree), True)
+        return Gap(
+            omitted, reduce(lambda left, right: Node("operator", "+", (left, right)), added, tree), is_certain=False
+        )
     return None
 
 
@@ -190,6 +192,7 @@ class _Total:
             return False
         # Year 0 is often left out for good reason, unless it is worked out like the others and has their sign.
         is_usual = cell in context.shape_of and number * (context.number(edge) or 0) > 0
+        is_usual = is_usual and "operat" not in labels.caption(self.key).lower()
         period = timeline.periods.get(place_of(cell, self.across)) if timeline else None
         named = period or (period == 0 and is_usual) if timeline else self._is_named_alike(cell, edge)
         if not named or labels.number_format(cell) != labels.number_format(edge):

@@ -91,6 +91,7 @@ def test_a_loan_that_never_falls_is_not_repaid(change):
     [
         pytest.param({"B8:F8": 0, "B9:F9": "=B6+B7-B8"}, id="a moratorium"),
         pytest.param({"A8": "Interest payment", "B8:F8": "=B7", "B9:F9": "=B6+B7-B8"}, id="interest only"),
+        pytest.param({"A3": "Lenders", "B8:F8": "=B7", "B9:F9": "=B6+B7-B8"}, id="level, with no term"),
         pytest.param({"A10": "Drawdown", "B10:F10": 500, "B9:F9": "=B6+B10-B8"}, id="more is borrowed"),
         pytest.param({"A1": "Deposit", "A8": "Payment in", "B9:F9": "=B6+B7+B8"}, id="savings"),
     ],

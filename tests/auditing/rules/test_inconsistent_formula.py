@@ -96,3 +96,8 @@ def test_other_adjustments_have_no_such_excuse(change, cells):
 def test_a_column_under_a_timeline_is_judged_as_a_row_is():
     sheet = {"E1": 0.3, "A2:C2": ["Year", "Profit", "Tax"], "A3:A8": range(6), "B3:B8": 90, "C3:C8": "=B3*$E$1"}
     assert flagged(RULE, sheet | {"C8": "=B8*0.25"}) == ["C8"]
+
+
+@pytest.mark.parametrize(("label", "cells"), [("Loan balance", []), ("Spares", ["H6"])])
+def test_the_last_period_may_settle_a_balance(label, cells):
+    assert flagged(RULE, MODEL | {"A4": label, "H6": "=H3*$B$1+H4"}) == cells

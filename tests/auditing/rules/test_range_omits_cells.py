@@ -64,6 +64,7 @@ def test_the_first_month_belongs_to_the_total(first, cells):
         ("Total sales", "=SUM(B2:F2)", ["B4"]),
         ("Total sales", "=SUM(C2:I2)", ["B4"]),
         ("Total in PPA", "=SUM(B2:F2)", []),
+        ("Total in operation", "=SUM(C2:I2)", []),
     ],
 )
 def test_a_total_named_after_its_line_takes_every_year(label, formula, cells):
