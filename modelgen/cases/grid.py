@@ -44,6 +44,14 @@ class Formatted(NamedTuple):
     shown: str
 
 
+class Measured(NamedTuple):
+    """A number whose format adds words, or divides it for show by ten to `hidden_power`: 0" GWh" or #,##0,,."""
+
+    value: float
+    words: str
+    hidden_power: int
+
+
 class Grid(NamedTuple):
     """The filled lines of one table, to be read once. Only a text file has a delimiter."""
 

@@ -6,7 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from modelgen.cases.grid import Grid, Line
-from modelgen.cases.numbers import Unit, quoted, read_unit
+from modelgen.cases.measures import header_unit, scale_within, split_unit
+from modelgen.cases.numbers import quoted
 from modelgen.errors import ModelgenError, did_you_mean
 
 NAME = "name"
@@ -15,25 +16,27 @@ CARRY_ALL = "*"
 _LONGEST = 200
 _ITEM = re.compile(r"(.+?)\[ *([0-9]{1,4}) *\](.*)", re.DOTALL)
 _WITH_UNIT = re.compile(r"(.+?)(?:[(\[](?:in )?([^()\[\]]+)[)\]]|(?:\bin )?(%))", re.DOTALL)
-_THOUSANDS = re.compile(r"(?<![\d.,])['’]?000s?\b")
-_PER = re.compile(r"/|\bper\b")
-_SCALE_IN_TITLE = re.compile(r"\bin\W+(?:\w{1,3}\W+)?(?:crores?|cr|lakhs?|lacs?|millions?|mio|thousands?|000s?)\b")
 
 
 class Column(NamedTuple):
-    """`name` is None for a carried column, `item` is the 2 of capex[2], and `unit` scales the bare numbers."""
+    """`name` is None for a carried column, `item` is the 2 of capex[2], and `unit` scales the bare numbers.
+
+    `own_unit` is the input's, such as "{currency}/kWh".
+    """
 
     header: str
     name: str | None
     item: int | None = None
     unit: str = ""
     has_unknown_unit: bool = False
+    own_unit: str = ""
 
 
 class Headers:
     """The columns that a table may have, under all their spellings."""
 
-    def __init__(self, known: Mapping[str, Sequence[str]], carry: Collection[str]) -> None:
+    def __init__(self, known: Mapping[str, Sequence[str]], carry: Collection[str], units: Mapping[str, str]) -> None:
+        self._units = units
         self._known = {NAME: (), **known}
         self._carry = {_key(header): header for header in ([carry] if isinstance(carry, str) else carry)}
         self._carries_all = self._carry.pop(CARRY_ALL, None) is not None
@@ -87,9 +90,11 @@ class Headers:
         if _key(header) in self._carry or (self._carries_all and column is None):
             return Column(header, None)
         if column:
+            own = f", {column.own_unit.replace('{currency}', 'money')}," if column.own_unit else ""
             raise ModelgenError(
-                f"{place}: the unit in {quoted(header)} can't be converted. Give the values in the input's own unit "
-                f'under the header "{column.name}". A header can carry %, a currency, or a scale such as Cr or million.'
+                f"{place}: the unit in {quoted(header)} can't be converted. Give the values in the input's own "
+                f'unit{own} under the header "{column.name}". '
+                "A header can carry %, a currency, or a scale such as Cr or million."
             )
         spellings = [spelling for name, others in self._known.items() for spelling in (name, *others)]
         hint = did_you_mean(header[:_LONGEST], spellings) or f" The columns can be {self._choices()}."
@@ -108,44 +113,27 @@ class Headers:
         number = int(item[2]) if item else None
         parts = _WITH_UNIT.fullmatch(label)
         stem, unit = (parts[1], (parts[2] or parts[3]).strip()) if parts else (label, "")
+        amount, *per = split_unit(unit)
+        scale = header_unit(amount)
         # A label's own unit is the input's, so it scales nothing; but rates are always held as fractions.
         if names := self._names.get(_key(label)):
-            return Column(header, names[0], number, "%" if unit == "%" else "")
-        amount, *per = (part.strip() for part in _PER.split(_THOUSANDS.sub(" thousand", unit)))
-        scale = header_unit(amount)
-        if scale and (names := self._names.get(_key(" per ".join([stem, *per])))):
-            return Column(header, names[0], number, amount if scale.power else "", len(names) > 1)
-        if names := self._names.get(_key(stem)):
-            return Column(header, names[0], number, has_unknown_unit=len(names) > 1 or not self._is_own(unit, names[0]))
-        return None
+            factor: str | None = "%" if unit == "%" else ""
+        elif scale and (names := self._names.get(_key(" per ".join([stem, *per])))):
+            factor = None if len(names) > 1 else "%" if scale.power == -2 else amount if scale.power else ""
+        elif names := self._names.get(_key(stem)):
+            factor = None if len(names) > 1 else self._scale_of(unit, names[0])
+        else:
+            return None
+        return Column(header, names[0], number, factor or "", factor is None, self._units.get(names[0], ""))
+
+    def _scale_of(self, unit: str, name: str) -> str | None:
+        return "" if self._is_own(unit, name) else scale_within(unit, self._units.get(name, ""))
 
     def _is_own(self, unit: str, name: str) -> bool:
         """Whether the unit only repeats the input's name, as in capacity_mw (MW), or says that time is in years."""
         if _key(unit) in ("years", "yrs"):
             return not re.search("month|week|day|hour|quarter", " ".join([name, *self._known[name]]).lower())
         return name.casefold().endswith(f"_{_key(unit)}") and "_per_" not in name
-
-
-def header_unit(text: str) -> Unit | None:
-    """As `read_unit`, but a bare m or L in a header may as well be metres or litres."""
-    return None if text.lower() in ("m", "mm", "l", "k", "b") else read_unit(text)
-
-
-def refuse_units_elsewhere(grid: Grid, top: list[Line], header: Line, columns: Mapping[int, Column]) -> None:
-    """A scale in the title or in a line of its own would be passed over, and every amount misread."""
-    at = top.index(header)
-    is_scaled = any(column.unit not in ("", "%") for column in columns.values())
-    titles = [(line, str(cell)) for line in top[:at] for cell in line.cells.values() if not is_scaled]
-    strays = [(line, text) for line, text in titles if _SCALE_IN_TITLE.search(text.lower())]
-    for line in top[at + 1 : at + 2]:
-        texts = [str(line.cells.get(at, "")) for at, column in columns.items() if column.name not in (None, NAME)]
-        if not any(re.search(r"\d", text) for text in texts):
-            strays += [(line, text) for text in texts if (unit := header_unit(text.strip("()[] "))) and unit.power]
-    for line, text in strays:
-        raise ModelgenError(
-            f"{grid.place_of(line.number)}: {quoted(text)} gives a unit outside the header. "
-            'Move it into the header of each column that it applies to, as in "Capex (Cr)".'
-        )
 
 
 def _key(header: str) -> str:

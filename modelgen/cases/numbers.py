@@ -162,7 +162,7 @@ def unit_of(text: str) -> Unit | None:
 @lru_cache(maxsize=256)
 def read_unit(text: str) -> Unit | None:
     """What "₹ Cr", "%" or "Mio. EUR" does to a number; None if a word is unknown or the words clash."""
-    words = [word or symbol for word, symbol in _WORDS.findall(_tidy(text))]
+    words = [word or symbol for word, symbol in _WORDS.findall(_tidy(text).replace("t€", "k€"))]
     words = [part for word in words for part in _unfused(word)]
     currencies = [word for word in words if word in _RUPEES or word in _CURRENCIES]
     scales = [word for word in words if word not in currencies]
@@ -219,7 +219,7 @@ def _unfused(word: str) -> tuple[str, ...]:
 def _take_apart(text: str) -> _Typed | None:
     if len(text) > _LONGEST:
         return None
-    tidy = _NO_CENTS.sub(r"\g<1>00", _tidy(text).removesuffix("/-").replace("t€", "k€"))
+    tidy = _NO_CENTS.sub(r"\g<1>00", _tidy(text).removesuffix("/-"))
     parts = _PARTS.fullmatch("0" if _ACCOUNTING_ZERO.fullmatch(tidy) else tidy)
     if parts is None:
         return None

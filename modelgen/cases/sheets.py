@@ -1,5 +1,6 @@
 """A table's cells from a workbook, as the sheet shows them."""
 
+import operator
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -10,8 +11,8 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
 from modelgen.cases.cells import digits_of
-from modelgen.cases.grid import HEADER_WITHIN, Formatted, Grid, Line, Unusable, is_blank
-from modelgen.cases.headers import header_unit
+from modelgen.cases.grid import HEADER_WITHIN, Formatted, Grid, Line, Measured, Unusable, is_blank
+from modelgen.cases.measures import header_unit
 from modelgen.cases.numbers import quoted
 from modelgen.errors import ModelgenError, did_you_mean
 from modelgen.reader import Book, Cell, CellError, Sheet, open_workbook, quote_sheet
@@ -19,7 +20,11 @@ from modelgen.reader.package import Package, is_on
 from modelgen.reader.recalc import load_engine
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
-_SCALED_DOWN = re.compile(r",(?![#0?\\])|\\\.")
+_SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])+')
+_CONDITION = re.compile(r"\[([<>]=?|=) *(-?\d+(?:\.\d+)?)\]")
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq}
+_DIVIDING_COMMAS = re.compile(r"(?<=[#0?]),+(?![,#0?])")
+_FALSE_POINT = re.compile(r'(?<=[#0?])(?:\\\.|"\.")([#0?]+)')
 _NO_RESULT = "its formula has no saved result and can't be calculated here. Open the workbook in Excel and save it."
 
 Display = Callable[[float], object]
@@ -117,16 +122,34 @@ def _displays(book: Book) -> dict[int, Display]:
 
 
 def _display(code: str, is_1904: bool) -> Display | None:
-    positive = code.split(";")[0]
-    pattern = _LITERAL.sub("", positive)
-    words = "".join(text or escaped for text, escaped in _LITERAL.findall(positive)).strip()
+    sections = _SECTION.findall(code) or [""]
+    if not _CONDITION.search(sections[0]):
+        return _section_display(sections[0], is_1904)
+    choices = [(_CONDITION.search(section), _section_display(section, is_1904)) for section in sections]
+
+    def by_size(value: float) -> object:
+        met = (display for test, display in choices if not test or _COMPARISONS[test[1]](value, float(test[2])))
+        return (next(met, None) or float)(value)
+
+    return by_size
+
+
+def _section_display(section: str, is_1904: bool) -> Display | None:
+    pattern = _LITERAL.sub("", section)
+    words = "".join(text or escaped for text, escaped in _LITERAL.findall(section)).strip(" \u00a0.,'+-")
     if "%" in pattern:
         return lambda value: Formatted(f"{digits_of(value, 2)}%")
     if is_date_format(pattern):
         return lambda value: from_excel(value, MAC_EPOCH if is_1904 else WINDOWS_EPOCH)
-    if re.fullmatch("00+", positive):
-        return lambda value: Formatted(f"{value:0{len(positive)}.0f}") if value.is_integer() else value
+    if re.fullmatch("00+", section):
+        return lambda value: Formatted(f"{value:0{len(section)}.0f}") if value.is_integer() else value
     # 0.0" Cr" only labels the number, so the scale is still to be applied; 0.0,,"m" has divided it for show.
-    if (unit := header_unit(words)) and unit.power and not _SCALED_DOWN.search(positive):
+    labelled = unit.power if (unit := header_unit(words)) else 0
+    hidden = 3 * len("".join(_DIVIDING_COMMAS.findall(pattern)))
+    if point := _FALSE_POINT.search(section):  # Commas divide only by thousands, so crores take a point that is text.
+        hidden = labelled or (hidden and hidden + len(point[1]))
+    if labelled and not hidden:
         return lambda value: Formatted(f"{digits_of(value)} {words}")
+    if hidden or re.search(r"[^\W\d]|¢", words):
+        return lambda value: Measured(value, words, hidden)
     return None

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from modelgen import limits
-from modelgen.cases.cells import Value, as_carried, as_name, as_value, bare_numbers, texts_in, with_unit
-from modelgen.cases.grid import HEADER_WITHIN, Grid, Line, Unusable, frame_grid, text_grid
-from modelgen.cases.headers import CARRY_ALL, NAME, Column, Headers, refuse_units_elsewhere
+from modelgen.cases.cells import Value, as_carried, as_measured, as_name, as_value, bare_numbers, texts_in, with_unit
+from modelgen.cases.grid import HEADER_WITHIN, Grid, Line, Measured, Unusable, frame_grid, text_grid
+from modelgen.cases.headers import CARRY_ALL, NAME, Column, Headers
+from modelgen.cases.notes import LABELLED_NOTE, cases_among
 from modelgen.cases.numbers import DecimalMark, marks_shown, may_group_with_point, quoted
 from modelgen.cases.text import decode
 from modelgen.errors import ModelgenError
@@ -63,6 +64,7 @@ def read_table(
     *,
     carry: Collection[str] = (),
     lists: Collection[str] = (),
+    units: Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal_mark: DecimalMark | None = None,
     sheet: str | None = None,
@@ -71,16 +73,17 @@ def read_table(
 
     `known` gives each column's other spellings; `name` is always known. `carry` names further columns to keep, or
     holds CARRY_ALL. `lists` names the columns that take lists, where "10,20" is no sign of a decimal comma.
+    `units` gives each column's own unit, such as "{currency}/kWh".
     """
-    headers = Headers(known, carry)
+    headers = Headers(known, carry, units or {})
     grid = _open(source, headers, encoding, sheet)
     top = list(islice(grid.lines, HEADER_WITHIN))
     if not top:
         raise ModelgenError(f"{grid.place} is empty. Write a header, and a row for each case.")
     header = headers.find(grid, top)
     columns = headers.columns(grid, header)
-    refuse_units_elsewhere(grid, top, header, columns)
-    lines = _body(grid, chain(top[top.index(header) + 1 :], grid.lines), columns)
+    at = top.index(header)
+    lines = _body(grid, top[:at], chain(top[at + 1 :], grid.lines), columns)
     reader = _RowReader(grid, header, columns, lines, lists, decimal_mark)
     return Table(
         grid.place,
@@ -107,12 +110,13 @@ def _open(
     return text_grid(decode(data, str(path), encoding), str(path), headers.likeness)
 
 
-def _body(grid: Grid, lines: Iterator[Line], columns: Mapping[int, Column]) -> list[Line]:
-    if grid.is_sheet:  # A note off to the side is not a case.
-        lines = (line for line in lines if not columns.keys().isdisjoint(line.cells))
+def _body(grid: Grid, titles: list[Line], lines: Iterator[Line], columns: Mapping[int, Column]) -> list[Line]:
     body = list(islice(lines, limits.MAX_TABLE_ROWS + 1))
     if len(body) > limits.MAX_TABLE_ROWS:
         raise ModelgenError(f"{grid.place} has more than {limits.MAX_TABLE_ROWS:,} rows. Split it into smaller tables.")
+    body = cases_among(grid, titles, body, columns)
+    if grid.is_sheet:  # A note off to the side is not a case.
+        body = [line for line in body if not columns.keys().isdisjoint(line.cells)]
     if not body:
         raise ModelgenError(f"{grid.place} has a header and no rows. Add a row for each case.")
     if 1 not in columns and _is_numbered(body):
@@ -168,8 +172,11 @@ class _RowReader:
                 _put(row.cells, column.name, column.item, self._value(cell, at))
             except ModelgenError as error:
                 problems.append(f"{self._grid.place_of(line.number, at)}, {column.name}: {error}")
-        if line is self._lines[-1] and (name := str(row.cells.get(NAME))).casefold().rstrip(":") in _TOTALS:
-            problems.append(f"{row.place}: {quoted(name)} looks like a summary, not a case. Delete or rename the row.")
+        if line is self._lines[-1]:
+            name = str(row.cells.get(NAME))
+            if name.casefold().rstrip(":") in _TOTALS or LABELLED_NOTE.match(name):
+                cause = f"{quoted(name)} looks like a summary or a note, not a case. Delete or rename the row."
+                problems.append(f"{row.place}: {cause}")
         row.problem = next(filter(None, problems), None)
         return row
 
@@ -210,6 +217,8 @@ class _RowReader:
                 f"{number:g} under {quoted(column.header)} could be {number:g}% or {number * 100:g}%. "
                 "Write it with a % sign."
             )
+        if isinstance(cell, Measured):
+            return as_measured(cell, column.unit, column.own_unit)
         return with_unit(value, column.unit, self.mark, at in self._lists) if column.unit else value
 
     def _refuse_doubtful_points(self, cell: object) -> None:

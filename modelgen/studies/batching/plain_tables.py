@@ -75,7 +75,7 @@ def _table(
 ) -> PlainTable | None:
     if not cells or not LEAST_ROWS <= len(cells[0]) <= limits.MAX_TABLE_ROWS:
         return None
-    columns = Headers(known, ()).columns(grid, Line(1, dict(enumerate(headers, 1)))).values()
+    columns = Headers(known, (), {}).columns(grid, Line(1, dict(enumerate(headers, 1)))).values()
     if any(column.unit or column.item is not None for column in columns):
         return None
     by_name = {str(column.name): values for column, values in zip(columns, cells, strict=True)}

@@ -80,10 +80,12 @@ def rows_of_table(
     if plain and not any(isinstance(inputs[name], Choice | Switch) for name in plain.numbers):
         return _plain_rows(case, plain)
     lists = [name for name, declared in inputs.items() if isinstance(declared, Yearly)]
+    units = {name: declared.unit.label for name, declared in inputs.items()}
     mark = _MARKS[decimal_mark]
-    return _rows(
-        case, read_table(source, known, carry=carry, lists=lists, encoding=encoding, decimal_mark=mark, sheet=sheet)
+    table = read_table(
+        source, known, carry=carry, lists=lists, units=units, encoding=encoding, decimal_mark=mark, sheet=sheet
     )
+    return _rows(case, table)
 
 
 def rows_of_grid(case: Case, grid: Mapping[str, object]) -> Rows:
