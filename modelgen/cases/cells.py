@@ -18,7 +18,7 @@ from modelgen.cases.numbers import (
     split_list,
     unit_of,
 )
-from modelgen.cases.values import _spread_in
+from modelgen.cases.values import spread_in
 from modelgen.errors import ModelgenError
 
 Value: TypeAlias = str | float | bool | list["Value"]
@@ -71,7 +71,7 @@ def with_unit(value: Value, unit: str, mark: DecimalMark | None, is_list: bool =
         return [with_unit(item, unit, mark) for item in value]
     if isinstance(value, float):
         return f"{digits_of(value)} {unit}"
-    if (spread := _spread_in(value)) and set(spread) == {"total", "years"}:
+    if (spread := spread_in(value)) and set(spread) == {"total", "years"}:
         return f"{with_unit(str(spread['total']), unit, mark)} over {spread['years']} years"
     own = unit_of(value)
     if (own is None or is_list) and (items := split_list(value, mark)) != [value]:
@@ -122,7 +122,7 @@ def texts_in(cell: object, is_list: bool = False) -> Iterator[str]:
     elif isinstance(cell, str):
         if not is_list and unit_of(cell):
             yield cell
-        elif spread := _spread_in(cell):
+        elif spread := spread_in(cell):
             yield str(spread.get("total", ""))
         else:
             with suppress(ModelgenError):

@@ -132,7 +132,7 @@ def _choice(declared: Choice, raw: object, place: str) -> str:
 
 
 def _entries(declared: Yearly, raw: Any, place: str, mark: DecimalMark | None) -> tuple[float, ...]:
-    if isinstance(raw, str) and (spread := _spread_in(raw)):
+    if isinstance(raw, str) and (spread := spread_in(raw)):
         raw = spread
     if isinstance(raw, Mapping):
         return _spread(declared, raw, place, mark)
@@ -148,7 +148,7 @@ def _entries(declared: Yearly, raw: Any, place: str, mark: DecimalMark | None) -
     return tuple(read_figure(item, unit, limits, f"{place}[{index}]", mark) for index, item in enumerate(items))
 
 
-def _spread_in(text: str) -> Mapping[str, object] | None:
+def spread_in(text: str) -> Mapping[str, object] | None:
     if found := _SPREAD.fullmatch(text.strip()):
         return {"total": found[1], "years": found[2]}
     pairs = re.findall(r"""(\w+)\s*=\s*["']?(.+?)["']?\s*(?:,\s*(?=\w+\s*=)|}$)""", text.strip())
