@@ -1,6 +1,5 @@
 import re
 from collections.abc import Iterator
-from math import isclose
 from typing import NamedTuple
 
 from modelgen.auditing.context import Context, show_number
@@ -19,9 +18,12 @@ _VAGUE = frozenset({"rate", "year", "yearly", "annual", "per", "the", "income", 
 
 class Input(NamedTuple):
     key: Key
-    value: float
     words: frozenset[str]
     is_idle: bool
+
+
+Inputs = dict[float | frozenset[str], list[Input]]
+"""By value. A rate that feeds nothing is also listed by the words of its label."""
 
 
 @rule(
@@ -69,16 +71,19 @@ def _assumptions(shape: Shape) -> list[float]:
     return [number for number in dict.fromkeys(numbers) if number not in _PLAIN]
 
 
-def _inputs(context: Context) -> list[Input]:
+def _inputs(context: Context) -> Inputs:
     """The labelled fractions and amounts that stand alone in their row."""
-    inputs = []
+    inputs: Inputs = {}
     for name, sheet in context.book.sheets.items():
         for row, columns in sheet.rows.items():
             typed = [key for column in columns[:6] if context.is_typed_number(key := (name, row, column))]
             if len(typed) == 1 and (label := context.labels.row_label(typed[0])):
                 number = context.number(typed[0]) or 0.0
                 if not number.is_integer() or number > 100:
-                    inputs.append(Input(typed[0], number, _words(label), not context.graph.is_read(typed[0])))
+                    one = Input(typed[0], _words(label), not context.graph.is_read(typed[0]))
+                    inputs.setdefault(round(number, 12), []).append(one)
+                    if one.is_idle and one.words and 0 < number < 1:
+                        inputs.setdefault(one.words, []).append(one)
     return inputs
 
 
@@ -86,15 +91,15 @@ def _words(label: str) -> frozenset[str]:
     return frozenset(re.findall(r"[^\W\d]{3,}", label.lower())) - _VAGUE
 
 
-def _input_meant(number: float, words: frozenset[str], inputs: list[Input]) -> Input | None:
+def _input_meant(number: float, words: frozenset[str], inputs: Inputs) -> Input | None:
     """The input that a typed number stands in for: by its value and name, or by one of them if it feeds nothing."""
-    equal = [one for one in inputs if isclose(one.value, number)]
+    equal = inputs.get(round(number, 12), [])
     named = [one for one in equal if one.words and one.words <= words]
-    idle_rates = [one for one in inputs if one.is_idle and one.words == words and words and 0 < one.value < 1]
-    return next(iter(named or [one for one in equal if one.is_idle] or idle_rates * (0 < number < 1)), None)
+    idle_rates = inputs.get(words, []) if 0 < number < 1 else []
+    return next(iter(named or [one for one in equal if one.is_idle] or idle_rates), None)
 
 
-def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs: list[Input]) -> Fault | None:
+def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs: Inputs) -> Fault | None:
     assert shape.tree is not None
     words = _words(context.labels.caption(shape.anchor))
     for number in numbers:
