@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from modelgen.cases.model_files import ModelSource
 from modelgen.engine.diagnosis import refusals
 from modelgen.engine.inputs import input_arrays
-from modelgen.errors import ModelgenError, did_you_mean
+from modelgen.errors import ModelgenError, did_you_mean, listed
 from modelgen.language.compiler import compile_model
-from modelgen.language.figures import Grouping, listed
+from modelgen.language.figures import Grouping
 from modelgen.language.inputs import Input, InputValue, Yearly
 from modelgen.language.spec import Spec
 

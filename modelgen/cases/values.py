@@ -8,8 +8,7 @@ from numbers import Real
 from typing import Any
 
 from modelgen.cases.numbers import DecimalMark, decimal_mark_of, quoted, read_number, read_switch, split_list
-from modelgen.errors import ModelError, ModelgenError, did_you_mean
-from modelgen.language.figures import listed
+from modelgen.errors import ModelError, ModelgenError, did_you_mean, listed
 from modelgen.language.inputs import Choice, Input, InputValue, Switch, Yearly
 from modelgen.language.units import Limits, Unit
 from modelgen.limits import MAX_MAGNITUDE, MAX_YEARS

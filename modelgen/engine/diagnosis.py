@@ -7,8 +7,9 @@ import numpy as np
 from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.inputs import extent
 from modelgen.engine.operations import Array
+from modelgen.errors import listed
 from modelgen.language.declarations import Kind
-from modelgen.language.figures import figure, listed
+from modelgen.language.figures import figure
 from modelgen.language.spec import Quantity, Spec
 from modelgen.language.units import RATE
 from modelgen.language.validation import names_in

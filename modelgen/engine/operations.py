@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from modelgen.language.figures import NOT_AVAILABLE_TEXT, figure, listed
+from modelgen.errors import listed
+from modelgen.language.figures import NOT_AVAILABLE_TEXT, figure
 from modelgen.language.units import RATE
 
 Array = NDArray[Any]

@@ -39,7 +39,3 @@ def figure(value: object, unit: Unit, grouping: Grouping = "western", decimals: 
 def exact_figure(value: object, unit: Unit, grouping: Grouping = "western") -> str:
     """Like `figure`, with money to the paisa or cent."""
     return figure(value, unit, grouping, 2 if unit.is_money else None)
-
-
-def listed(words: list[str], joiner: str = "and") -> str:
-    return f" {joiner} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

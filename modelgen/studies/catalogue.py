@@ -10,10 +10,9 @@ from modelgen.cases.case_file import load_case
 from modelgen.cases.model_files import ModelSource, find_model
 from modelgen.cases.templates import template_paths
 from modelgen.cases.values import limits_in_words
-from modelgen.errors import ModelgenError, did_you_mean
+from modelgen.errors import ModelgenError, did_you_mean, listed
 from modelgen.files import write_atomically
 from modelgen.language.compiler import CONDITION_KINDS, compile_model
-from modelgen.language.figures import listed
 from modelgen.language.inputs import Choice, Input, InputValue, Switch, Yearly
 from modelgen.language.model import Model
 from modelgen.language.spec import Quantity

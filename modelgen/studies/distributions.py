@@ -10,8 +10,7 @@ import numpy as np
 from modelgen.cases.numbers import quoted
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
-from modelgen.errors import ModelgenError, did_you_mean
-from modelgen.language.figures import listed
+from modelgen.errors import ModelgenError, did_you_mean, listed
 from modelgen.language.units import NUMBER, Limits
 from modelgen.studies.levers import Lever
 from modelgen.studies.snapshots import settings_of

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from modelgen.cases.case import Case
-from modelgen.errors import ModelgenError, did_you_mean
-from modelgen.language.figures import LARGE_UNITS, NOT_AVAILABLE_TEXT, listed
+from modelgen.errors import ModelgenError, did_you_mean, listed
+from modelgen.language.figures import LARGE_UNITS, NOT_AVAILABLE_TEXT
 from modelgen.language.inputs import InputValue
 from modelgen.language.spec import Quantity
 from modelgen.language.units import COUNT, NUMBER, Unit

@@ -13,8 +13,7 @@ from modelgen.cases.case_file import CaseSource, Overrides, load_case
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.engine.results import plain
-from modelgen.errors import ModelgenError
-from modelgen.language.figures import listed
+from modelgen.errors import ModelgenError, listed
 from modelgen.language.spec import Quantity
 from modelgen.language.units import Limits
 from modelgen.studies.levers import Lever, outcomes_at, require_movable, shown_closely

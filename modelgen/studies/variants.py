@@ -12,10 +12,9 @@ from modelgen.engine.inputs import extent, input_arrays
 from modelgen.engine.irr import NOISE
 from modelgen.engine.operations import Array, list_length
 from modelgen.engine.results import plain
-from modelgen.errors import ModelgenError, did_you_mean
+from modelgen.errors import ModelgenError, did_you_mean, listed
 from modelgen.language.declarations import Kind
 from modelgen.language.expressions import Call, Ref
-from modelgen.language.figures import listed
 from modelgen.language.inputs import Choice, InputValue, Switch, Yearly
 from modelgen.language.presentation import Decision
 from modelgen.language.spec import Quantity, Spec

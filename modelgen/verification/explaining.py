@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 
+from modelgen.errors import counted, listed
 from modelgen.findings import Finding
 from modelgen.language.declarations import Kind
-from modelgen.language.figures import figure, listed
+from modelgen.language.figures import figure
 from modelgen.language.units import RATE
 from modelgen.language.wording import guess_name
 from modelgen.reader import Key
@@ -56,7 +57,7 @@ class Explainer:
         sentences = [f"{subject.describe(keys[0], first.cell)} {holds} where {wanted}."]
         if len(keys) > 1:
             last = f"{address(*keys[-1][1:])} ({subject.period_of(group[-1].cell) or first.cell.label})"
-            sentences.append(f"The same goes for {_counted(len(keys) - 1, 'more cell')}, up to {last}.")
+            sentences.append(f"The same goes for {counted(len(keys) - 1, 'more cell')}, up to {last}.")
         if repaired and harmed:
             sentences.append(self._effect(repaired, harmed))
         sentences.append(self._dependents(group))
@@ -71,7 +72,7 @@ class Explainer:
             else:
                 labels = list(dict.fromkeys(damage.cell.label.removesuffix(", total") for damage in group))
                 named = listed(labels[:3] + [f"{len(labels) - 3} more"] * (len(labels) > 3))
-                what = f"{found}: {_counted(len(group), 'cell')} of the model can't be found: {named}."
+                what = f"{found}: {counted(len(group), 'cell')} of the model can't be found: {named}."
             message = f"{what} {self._dependents(group)} Undo the deletion, or build the workbook again."
             yield Finding("missing-cells", "error", found or sheet, (), message.replace("  ", " "))
 
@@ -101,7 +102,7 @@ class Explainer:
                 shown, wanted = repr(found), repr(expected)
             message = (
                 f"{inputs}{subject.describe(key)} comes to {shown} in {engine}, where the model gives {wanted}. "
-                f"In all, {_counted(len(mismatches), 'cell')} of the workbook differ. Its formula is "
+                f"In all, {counted(len(mismatches), 'cell')} of the workbook differ. Its formula is "
                 "intact, so try another engine to see which of the two is at fault."
             )
             yield finding_at([key], rule, "error", message)
@@ -136,21 +137,17 @@ class Explainer:
                     moved.append(f"{result.label}{scenario} reads {now} instead of {right}")
         if not moved:
             return "No result of the model differs with today's inputs."
-        more = f"; {_counted(len(moved) - _MOST_EFFECTS, 'more result')} also moved" * (len(moved) > _MOST_EFFECTS)
+        more = f"; {counted(len(moved) - _MOST_EFFECTS, 'more result')} also moved" * (len(moved) > _MOST_EFFECTS)
         return f"So {'; '.join(moved[:_MOST_EFFECTS])}{more}."
 
     def _dependents(self, group: Sequence[Damage]) -> str:
         own = {(damage.sheet, *damage.position) for damage in group}
         count = len(self.dependence.dependents(own) - own)
         pronoun = "it" if len(own) == 1 else "them"
-        return f"{_counted(count, 'other cell')} depend{'s' * (count == 1)} on {pronoun}." if count else ""
+        return f"{counted(count, 'other cell')} depend{'s' * (count == 1)} on {pronoun}." if count else ""
 
     def _planned_keys(self) -> dict[Key, Key]:
         places = ((sheet.name, position) for sheet in self.subject.plan.sheets for position in sheet.cells)
         return {
             key: (name, *position) for name, position in places if (key := self.subject.alignment.key(name, position))
         }
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

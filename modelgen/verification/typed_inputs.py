@@ -9,10 +9,9 @@ from modelgen.engine.diagnosis import broken_requirements
 from modelgen.engine.evaluation import constant_array
 from modelgen.engine.inputs import extent, input_array
 from modelgen.engine.operations import Array
-from modelgen.errors import ModelgenError
+from modelgen.errors import ModelgenError, listed
 from modelgen.findings import Finding, Severity
 from modelgen.language.declarations import Kind
-from modelgen.language.figures import listed
 from modelgen.language.inputs import Choice, Input, Switch, Yearly
 from modelgen.language.spec import Quantity
 from modelgen.language.wording import SCENARIO_NAME

@@ -20,7 +20,7 @@ from modelgen.auditing.report import Supplement
 from modelgen.auditing.rule import Fault
 from modelgen.cases.case import default_of
 from modelgen.cases.case_file import CaseSource, load_case
-from modelgen.language.figures import listed
+from modelgen.errors import listed
 from modelgen.reader import Area, quote_sheet
 
 RULE = "departs-from-model"

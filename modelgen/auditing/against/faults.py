@@ -17,7 +17,8 @@ from modelgen.auditing.finance.calls import percent
 from modelgen.auditing.finance.timelines import place_of
 from modelgen.auditing.rule import Fault
 from modelgen.engine.operations import Array
-from modelgen.language.figures import figure, listed
+from modelgen.errors import listed
+from modelgen.language.figures import figure
 from modelgen.language.inputs import Constant
 from modelgen.language.spec import Quantity
 from modelgen.reader import Key, address

@@ -6,7 +6,7 @@ from modelgen.auditing.context import Context, quote
 from modelgen.auditing.finance.calls import Call, judge_calls, number_of, percent
 from modelgen.auditing.finance.returns import payments_of, shown_rate
 from modelgen.auditing.rule import Fault, rule
-from modelgen.language.figures import listed
+from modelgen.errors import listed
 from modelgen.reader import Node
 
 # Any closing cost adds a root far below zero, which nobody would take for the project's return.

@@ -13,13 +13,13 @@ from modelgen import limits
 from modelgen.cases.case_file import CaseSource, Overrides, load_case
 from modelgen.cases.csv_output import csv_of_columns
 from modelgen.engine.operations import Array
-from modelgen.errors import ModelgenError
+from modelgen.errors import ModelgenError, counted
 from modelgen.files import write_atomically
 from modelgen.reader.recalc.worker import WorkerError, usable_cores
 from modelgen.studies.batching.folder import Folder, lost
 from modelgen.studies.batching.naming import SUMMARY
 from modelgen.studies.batching.pools import Cluster, Pool, Processes
-from modelgen.studies.batching.report import Batch, counted, tally
+from modelgen.studies.batching.report import Batch, tally
 from modelgen.studies.batching.rows import Rows, TableSource, rows_of_grid, rows_of_table
 from modelgen.studies.batching.summary import Summary
 from modelgen.studies.batching.summary_workbook import summary_workbook

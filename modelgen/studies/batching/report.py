@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from modelgen.errors import counted
 from modelgen.language.figures import figure
 from modelgen.language.units import COUNT
 from modelgen.studies.batching.naming import printable
@@ -95,10 +96,6 @@ def tally(summary: Summary) -> str:
     failed = f", of which {len(summary.errors):,} failed" if summary.errors else ""
     ranked = f" Ranked by {summary.measure.label}, {summary.best} first." if summary.measure else ""
     return f"{counted(summary.size, 'case')}{failed}.{ranked}"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _for_json(value: object) -> object:
