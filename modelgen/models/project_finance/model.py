@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from modelgen.language import (
     MONEY,
     NEGLIGIBLE,
+    NOT_AVAILABLE,
     Chart,
     Expr,
     Model,
@@ -125,7 +126,8 @@ class ProjectFinance(Statements, Model):
     def _unused_sizing(self) -> Expr:
         unused = " A sculpted loan ignores debt_fraction: max_debt_fraction caps it."
         uncapped = " max_debt_fraction caps only a loan that the target DSCR sizes, so this one exceeds it."
-        above_cap = (self.sized_by_cover == 0) & (self.gearing > self.max_debt_fraction + self.precision)
+        ceiling = when(exists(self.max_debt_fraction), self.max_debt_fraction + self.precision, NOT_AVAILABLE)
+        above_cap = (self.sized_by_cover == 0) & (self.gearing > ceiling)
         return text(when(self.sized_by_cover & exists(self.debt_fraction), unused, ""), when(above_cap, uncapped, ""))
 
     @sentence("About the loan")

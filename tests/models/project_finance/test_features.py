@@ -237,3 +237,8 @@ def test_a_fixed_loan_is_not_resized_by_a_downside():
     assert len(failing(project)) == 1
     assert run(**SCULPTED, fixed_debt=900).results["min_dscr"] == approx(400 / payment)
     assert run(**SCULPTED, fixed_debt=0).results["min_dscr"] is None
+
+
+def test_the_verdict_says_when_the_cap_does_not_apply():
+    assert "this one exceeds it" in run(**HALF_DEBT, max_debt_fraction=0.4).verdict
+    assert "exceeds" not in run(**HALF_DEBT, max_debt_fraction=0.5).verdict + run(**HALF_DEBT).verdict
