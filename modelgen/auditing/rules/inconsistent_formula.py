@@ -123,6 +123,9 @@ def _is_fault(expected: Expectation, change: Difference, company: Company) -> bo
     if not expected.is_run:
         recurs = not expected.pattern.is_solid and company.along == 1 and not expected.lacks_inputs
         return recurs and change.kind in ("reference", "range", "constant") and not expected.is_before
+    is_a_verdict = isinstance(context.value(key), str | bool)
+    if is_a_verdict and not across and not expected.is_series and change.kind in ("operator", "number"):
+        return False  # in a list of checks, each item has limits of its own
     gathers = totals_its_strip(context, key, across) and not totals_its_strip(context, expected.source, across)
     may_be_total = company.touching < 2 or context.shape_of[key].functions == {"SUM"}
     if gathers and (change.kind in ("other", "terms") or (change.distance > _SLIP and may_be_total)):

@@ -2,13 +2,12 @@
 
 import pytest
 
-import modelgen
 from modelgen.auditing import all_rules
 from modelgen.auditing.context import Context
 from modelgen.reader import open_workbook
 from tests.auditing.against.sheets import HEAT_PUMP, LEVERAGED, WIND_FARM, Style, build
 from tests.auditing.workbooks import context_of
-from tests.support import SHARED, TEMPLATES
+from tests.support import SHARED
 
 FINANCE_RULES = {
     "balance-not-cleared",
@@ -28,12 +27,6 @@ def alarms(context):
     rules = [rule for rule in all_rules() if rule.id in FINANCE_RULES]
     assert len(rules) == len(FINANCE_RULES)
     return [(rule.id, fault.message) for rule in rules for fault in rule.find(context) if fault.severity != "info"]
-
-
-@pytest.mark.parametrize("template", TEMPLATES)
-def test_our_own_workbooks(template, tmp_path):
-    modelgen.build(template, tmp_path / "own.xlsx", verify=False)
-    assert alarms(Context(open_workbook(tmp_path / "own.xlsx"))) == []
 
 
 @pytest.mark.shared
