@@ -27,7 +27,9 @@ def add_chart(workbook: Any, plan: ChartPlan) -> Any:
         (overlay if overlay and series.as_line else chart).add_series(_series(plan, series, index))
     if overlay:
         chart.combine(overlay)
-    chart.set_title({"name": plan.title, "name_font": {"name": FONT, "size": 12, "color": NAVY, "bold": True}})
+    chart.set_title(
+        {"name": _literal(plan.title), "name_font": {"name": FONT, "size": 12, "color": NAVY, "bold": True}}
+    )
     chart.set_legend({"position": "bottom", "font": _SMALL} if len(plan.series) > 1 else {"none": True})
     chart.set_chartarea({"border": {"color": RULE}})
     set_categories, set_values = (chart.set_x_axis, chart.set_y_axis)[:: -1 if plan.kind == "tornado" else 1]
@@ -48,9 +50,11 @@ def add_chart(workbook: Any, plan: ChartPlan) -> Any:
 
 def _series(plan: ChartPlan, series: Series, index: int) -> dict[str, Any]:
     colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
-    # A name that starts with "=" would be read as a reference.
-    name = " " + series.name if series.name.startswith("=") or "!" in series.name else series.name
-    options: dict[str, Any] = {"name": name, "values": _cells(series.values), "categories": _cells(series.categories)}
+    options: dict[str, Any] = {
+        "name": _literal(series.name),
+        "values": _cells(series.values),
+        "categories": _cells(series.categories),
+    }
     if series.as_line:
         return options | {"line": {"color": NAVY, "width": 2}}
     if plan.kind in ("lines", "scatter"):
@@ -87,6 +91,11 @@ def _category_axis(plan: ChartPlan) -> dict[str, Any]:
         return axis | {"min": plan.first_period, "max": plan.first_period + periods - 1}
     # Periods pass for days, since LibreOffice crowds the labels of a category axis but spaces those of a date axis.
     return axis | {"date_axis": True, "major_unit_type": "days"}
+
+
+def _literal(words: str) -> str:
+    """XlsxWriter takes a name such as "Go!A1" for a reference, unless something unseen follows the mark."""
+    return words.replace("!", "!\u200b")
 
 
 def _cells(place: Place) -> list[Any]:

@@ -158,6 +158,7 @@ NAMES = [
 @pytest.mark.parametrize(
     "engine", ["formualizer", "formulon", pytest.param("libreoffice", marks=pytest.mark.libreoffice)]
 )
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_text_stays_text(engine, tmp_path):
     scenarios = "".join(
         f'[scenarios."{name.replace(chr(34), chr(92) + chr(34))}"]\nmarket_price = {9300 - n}\n'
