@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from modelgen.geometry import Position, cover
 from modelgen.reader import Area, Book, Key, Node, Reference, Sheet, Token, parse_formula, tokenize
-from modelgen.reader.addresses import Position
 from modelgen.reader.names import Resolver
 from modelgen.reader.tokens import Copier, function_name
 
@@ -109,13 +109,4 @@ def find_blocks(shapes: Iterable[Shape]) -> list[Block]:
 
 def rectangles(sheet: str, positions: Iterable[Position]) -> list[Area]:
     """Cells in reading order, as runs along their rows, with like runs stacked."""
-    runs: list[list[int]] = []
-    for row, column in positions:
-        if runs and runs[-1][0] == row and runs[-1][2] == column - 1:
-            runs[-1][2] = column
-        else:
-            runs.append([row, column, column])
-    tops: dict[tuple[int, int, int], int] = {}
-    for row, left, right in runs:
-        tops[row, left, right] = tops.pop((row - 1, left, right), row)
-    return sorted(Area(sheet, top, left, bottom, right) for (bottom, left, right), top in tops.items())
+    return [Area(sheet, *edges) for edges in cover(positions)]

@@ -50,12 +50,12 @@ def _choose(position: Array, *options: Array) -> Array:
     return np.select([np.floor(position) == index for index in range(1, len(options) + 1)], options, otherwise)
 
 
-def _as_text(item: object) -> str:
+def as_text(item: object) -> str:
     return f"{item:.15g}" if isinstance(item, float) else str(item)
 
 
 def _join(*parts: Array) -> Array:
-    texts = (part if part.dtype == object else np.frompyfunc(_as_text, 1, 1)(part) for part in parts)
+    texts = (part if part.dtype == object else np.frompyfunc(as_text, 1, 1)(part) for part in parts)
     return np.asarray(reduce(np.add, texts))
 
 

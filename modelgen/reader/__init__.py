@@ -1,15 +1,7 @@
 """Opening workbooks, reading their formulas, and recalculating them with engines that we did not write."""
 
-from modelgen.reader.addresses import (
-    Area,
-    Key,
-    address,
-    column_letters,
-    column_number,
-    full_address,
-    parse_address,
-    quote_sheet,
-)
+from modelgen.geometry import column_letters
+from modelgen.reader.addresses import Area, Key, address, column_number, full_address, parse_address, quote_sheet
 from modelgen.reader.book import Book, Cell, CellError, DefinedName, Sheet, Value
 from modelgen.reader.opening import open_workbook
 from modelgen.reader.references import Reference, parse_reference

@@ -4,23 +4,17 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from modelgen.geometry import Position, column_letters
+
 LAST_ROW = 1_048_576
 LAST_COLUMN = 16_384
 
-Position = tuple[int, int]
-"""Row and column."""
 Key = tuple[str, int, int]
 """Sheet, row and column."""
 
 _ADDRESS = re.compile(r"\$?([A-Za-z]{1,3})\$?([0-9]{1,7})")
 _PLAIN_SHEET = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _LIKE_A_CELL = re.compile(r"[A-Z]{1,3}\d+|(R\d*)?(C\d*)?|[RC]\d.*|TRUE|FALSE", re.IGNORECASE)
-
-
-@cache
-def column_letters(column: int) -> str:
-    higher, last = divmod(column - 1, 26)
-    return (column_letters(higher) if higher > 0 else "") + chr(ord("A") + last)
 
 
 @cache

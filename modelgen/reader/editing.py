@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from modelgen.reader.addresses import Position, address, parse_address
+from modelgen.geometry import Position
+from modelgen.reader.addresses import address, parse_address
 from modelgen.reader.book import Book, Sheet
 from modelgen.reader.package import Package
 from modelgen.reader.recalc.engine import Content, Edits, Formula, check_sheets

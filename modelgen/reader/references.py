@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, Area, column_letters, column_number, quote_sheet
+from modelgen.geometry import column_letters
+from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, Area, column_number, quote_sheet
 
 _CORNER = r"(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]{1,7}))?"
 _CORNERS = re.compile(f"{_CORNER}(?:(:){_CORNER})?")

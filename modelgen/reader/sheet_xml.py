@@ -4,7 +4,8 @@ from datetime import datetime, timedelta
 from math import isfinite
 
 from modelgen import limits
-from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, Area, Position, address, column_number, parse_address
+from modelgen.geometry import Position
+from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, Area, address, column_number, parse_address
 from modelgen.reader.book import Cell, CellError, DataTable, Sheet, Value
 from modelgen.reader.package import Package, is_on, local_name, unescape, xml_parser
 from modelgen.reader.tokens import Copier, nesting_depth, tokenize

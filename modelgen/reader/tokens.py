@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 import formualizer
 from formualizer import TokenSubType, TokenType
 
-from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, column_letters, column_number
+from modelgen.geometry import column_letters
+from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, column_number
 from modelgen.reader.references import Reference, parse_reference
 
 TokenKind = Literal["reference", "name", "function", "number", "text", "error", "space", "other"]

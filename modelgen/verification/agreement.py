@@ -9,7 +9,6 @@ import numpy as np
 from modelgen.engine.irr import preferred_root
 from modelgen.engine.operations import Array
 from modelgen.reader import Key, Value
-from modelgen.workbook.layout import parts_of
 from modelgen.workbook.plan import Cell, Part, Plan
 from modelgen.workbook.values import CellValues, Content, Given, evaluate_parts
 
@@ -39,7 +38,7 @@ class StrayIrr(NamedTuple):
 
 
 def reference_values(plan: Plan, given: Given, cases: int = 1) -> CellValues:
-    evaluations = evaluate_parts(parts_of(plan.shape).all, given, plan.shape.currency, plan.shape.grouping)
+    evaluations = evaluate_parts(list(plan.parts.values()), given, plan.shape.currency, plan.shape.grouping)
     return CellValues(plan.scenarios, evaluations, [""] * cases)
 
 

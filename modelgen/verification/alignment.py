@@ -5,9 +5,10 @@ from collections.abc import Hashable, Iterator, Mapping
 from functools import lru_cache
 from itertools import pairwise
 
+from modelgen.geometry import Position
 from modelgen.reader import Book, Key, Reference, Sheet
 from modelgen.reader.addresses import LAST_ROW
-from modelgen.workbook.plan import Cell, Plan, Position, Role, SheetPlan
+from modelgen.workbook.plan import Cell, Plan, Role, SheetPlan
 
 Lines = Mapping[int, set[Hashable]]
 """What marks each filled row, or column."""

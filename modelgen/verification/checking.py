@@ -12,6 +12,7 @@ from modelgen.engine.results import results_of
 from modelgen.errors import ModelgenError
 from modelgen.findings import Finding
 from modelgen.language.model import Model
+from modelgen.language.wording import SCENARIO_NAME
 from modelgen.limits import MAX_STRESS_SETS
 from modelgen.reader import Book, CellError, open_workbook, parse_reference
 from modelgen.reader.recalc import Edits, Engine, Values, load_engine
@@ -131,7 +132,7 @@ class _Course:
 
     def _recalculate(self, edits: Sequence[Edits]) -> list[Values]:
         subject = self.subject
-        names = [key for part in subject.plan.scenarios if (key := subject.key_of(part, "_scenario"))]
+        names = [key for part in subject.plan.scenarios if (key := subject.key_of(part, SCENARIO_NAME.name))]
         return list(self.engine.recalculate(subject.book, edits, [*subject.cells, *names]))
 
     def _moved_names(self) -> Iterator[Finding]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+from modelgen.geometry import Position
 from modelgen.language.inputs import Constant, Table
 from modelgen.language.wording import style_constants
 from modelgen.reader import Area, Book, Key, Reference, Token, Value, tokenize
 from modelgen.reader.recalc import Content, Formula
 from modelgen.verification.alignment import Alignment
-from modelgen.workbook.plan import Cell, Plan, Position, Role
+from modelgen.workbook.plan import Cell, Plan, Role
 
 How = Literal["pasted", "altered", "cleared", "changed", "filled", "deleted"]
 

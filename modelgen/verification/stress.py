@@ -12,6 +12,7 @@ from modelgen.engine.operations import Array
 from modelgen.language.declarations import Kind
 from modelgen.language.inputs import Choice, Input, Switch, Yearly
 from modelgen.language.units import FRACTION
+from modelgen.language.wording import SCENARIO_NAME
 from modelgen.reader.recalc import Edits
 from modelgen.verification.subject import Subject
 from modelgen.workbook.plan import Part, Role
@@ -64,7 +65,7 @@ class Draws:
         drawn = {
             name: self._drawn.get((part.key, name), self._drawn[self._base.key, name]) for name in self._spec.inputs
         }
-        return drawn | {"_scenario": self._current[part.key]["_scenario"]}
+        return drawn | {SCENARIO_NAME.name: self._current[part.key][SCENARIO_NAME.name]}
 
     def _redraw(self, part: Part, name: str, *, constrained: bool) -> None:
         before = self._drawn[part.key, name]

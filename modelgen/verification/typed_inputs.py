@@ -8,7 +8,7 @@ from modelgen.cases.values import beyond_limits
 from modelgen.engine.diagnosis import broken_requirements
 from modelgen.engine.evaluation import constant_array
 from modelgen.engine.inputs import extent, input_array
-from modelgen.engine.operations import Array
+from modelgen.engine.operations import Array, as_text
 from modelgen.errors import ModelgenError, listed
 from modelgen.findings import Finding, Severity
 from modelgen.language.declarations import Kind
@@ -36,7 +36,7 @@ class TypedInputs:
             for name, declared in part.spec.inputs.items():
                 given[name] = input_array(declared, [self._input(part, declared)])
         for part in subject.plan.scenarios:
-            self.given[part.key][SCENARIO_NAME.name] = constant_array(_as_text(self._held(part, SCENARIO_NAME.name)))
+            self.given[part.key][SCENARIO_NAME.name] = constant_array(_cell_text(self._held(part, SCENARIO_NAME.name)))
         if self.are_sound:
             self.findings += self._contradictions()
 
@@ -51,7 +51,7 @@ class TypedInputs:
     def _seed(self, part: Part, seed: Quantity) -> Array:
         held = self._held(part, seed.name)
         if seed.is_text:
-            return constant_array(_as_text(held))
+            return constant_array(_cell_text(held))
         if not isinstance(held, float | None):
             self._report(part, seed.name, 0, f'holds "{held}". Type a rate, such as 10%.', "error")
         return constant_array(held if isinstance(held, float) else 0.0)
@@ -132,5 +132,5 @@ def _read(declared: Input, held: Value) -> float | bool | str | None:
     return held
 
 
-def _as_text(held: Value) -> str:
-    return "" if held is None else f"{held:.15g}" if isinstance(held, float) else str(held)
+def _cell_text(held: Value) -> str:
+    return "" if held is None else as_text(held)

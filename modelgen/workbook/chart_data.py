@@ -32,7 +32,7 @@ from modelgen.language.expressions import IN_USE, Call, Foreign, Ref
 from modelgen.language.model import Exhibit
 from modelgen.language.presentation import AnyChart
 from modelgen.language.units import TEXT
-from modelgen.language.wording import CURRENCY, LARGE, LARGE_WORD, LARGER, LARGER_WORD
+from modelgen.language.wording import CURRENCY, LARGE, LARGE_WORD, LARGER, LARGER_WORD, SCENARIO_NAME
 from modelgen.workbook.comparison import of, side_by_side
 from modelgen.workbook.plan import ChartPlan, Part, Plan, Series
 
@@ -126,7 +126,7 @@ class ChartData:
         rows = _Rows(
             self._part(key, Timeline("Scenario", 1), len(self._scenarios)), chart.title, spec[chart.results[0]].unit
         )
-        names = rows.declare(row, "Name", TEXT, lambda _: side_by_side(self._scenarios, "_scenario"))
+        names = rows.declare(row, "Name", TEXT, lambda _: side_by_side(self._scenarios, SCENARIO_NAME.name))
         gathered = {
             name: rows.declare(
                 row, spec[name].label, spec[name].unit._replace(adds_up=False), _gather(self._scenarios, name)

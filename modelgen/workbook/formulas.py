@@ -3,11 +3,12 @@
 import re
 
 from modelgen.errors import ModelError
+from modelgen.geometry import column_letters
 from modelgen.language.analysis import may_be_missing, may_fail, quantity_of, varies_by_period
 from modelgen.language.expressions import COMPARISONS, IN_USE, PERIOD, Call, Expr, Foreign, Literal, Ref
 from modelgen.language.figures import NOT_AVAILABLE_TEXT
 from modelgen.language.wording import guess_name
-from modelgen.workbook.plan import Part, Place, Plan, letters, reference, sheet_prefix
+from modelgen.workbook.plan import Part, Place, Plan, reference, sheet_prefix
 
 EMPTY_MARK = "–"
 """What a scenario shows for a base input that is empty. A plain link would show 0, which is a value."""
@@ -52,7 +53,7 @@ def formulas_of(plan: Plan, part: Part, name: str) -> list[str]:
     template = pieces[0].replace("{", "{{").replace("}", "}}")
     for axis, start, after in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
         template += f"{{{moving[axis, start]}}}" + after.replace("{", "{{").replace("}", "}}")
-    starts = [(letters if axis == "c" else str, int(start)) for axis, start in moving]
+    starts = [(column_letters if axis == "c" else str, int(start)) for axis, start in moving]
     return [template.format(*[show(start + index) for show, start in starts]) for index in range(place.length)]
 
 
@@ -110,7 +111,11 @@ class _Speller:
             case "previous" | "following", _:
                 return self._cell(place, -1 if op == "previous" else 1)
             case "running_total", _:
-                start = f"{letters(place.column)}${place.row}" if place.down else f"${letters(place.column)}{place.row}"
+                start = (
+                    f"{column_letters(place.column)}${place.row}"
+                    if place.down
+                    else f"${column_letters(place.column)}{place.row}"
+                )
                 here = self._cell(place._replace(sheet=self.sheet))
                 return f"SUM({sheet_prefix(place.sheet, self.sheet)}{start}:{here})"
             case "size", _:
@@ -178,7 +183,7 @@ class _Speller:
         prefix = sheet_prefix(place.sheet, self.sheet)
         heading = "$" if self._is_heading(place) else ""
         if place.down:
-            return f"{prefix}{heading}{letters(place.column)}\0r{place.row + shift}\0"
+            return f"{prefix}{heading}{column_letters(place.column)}\0r{place.row + shift}\0"
         return f"{prefix}\0c{place.column + shift}\0{heading}{place.row}"
 
     def _is_heading(self, place: Place) -> bool:

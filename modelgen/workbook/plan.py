@@ -5,9 +5,9 @@ it, and `verify` compares a file with it. Rows and columns count from 1.
 """
 
 from enum import Enum, auto
-from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from modelgen.geometry import Position, column_letters
 from modelgen.language.spec import Spec
 from modelgen.language.units import Unit
 
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 TOTAL = -1
 BOOK = "book"
-Position = tuple[int, int]
 Area = tuple[int, int, int, int]
 
 
@@ -158,16 +157,10 @@ class Plan:
         return next(sheet for sheet in self.sheets if sheet.name == name)
 
 
-@cache
-def letters(column: int) -> str:
-    higher, last = divmod(column - 1, 26)
-    return (letters(higher) if higher else "") + chr(ord("A") + last)
-
-
 def area_text(area: Area, fixed: str = "") -> str:
     """`fixed` is "$" for an absolute reference."""
     top, left, bottom, right = area
-    first, last = f"{fixed}{letters(left)}{fixed}{top}", f"{fixed}{letters(right)}{fixed}{bottom}"
+    first, last = f"{fixed}{column_letters(left)}{fixed}{top}", f"{fixed}{column_letters(right)}{fixed}{bottom}"
     return first if first == last else f"{first}:{last}"
 
 

@@ -1,18 +1,18 @@
 """Writing a plan and its values with XlsxWriter."""
 
 import io
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
-from itertools import groupby
 from typing import Any
 
 import xlsxwriter
 
+from modelgen.geometry import Position, cover
 from modelgen.language.figures import Grouping
 from modelgen.language.units import Unit
 from modelgen.workbook import styles
 from modelgen.workbook.charts import add_chart
-from modelgen.workbook.plan import Area, Cell, Place, Position, SheetPlan, Style, area_text, reference
+from modelgen.workbook.plan import Area, Cell, Place, SheetPlan, Style, area_text, reference
 from modelgen.workbook.values import Content
 
 ValueOf = Callable[[Cell], Content]
@@ -107,7 +107,7 @@ class Writer:
             if unit and unit.grouped:
                 alike.setdefault((unit.decimals, look not in styles.ZERO_SHOWN), []).append(position)
         for (decimals, zero_as_dash), positions in alike.items():
-            unit, areas = Unit("", decimals, grouped=True), _rectangles(positions)
+            unit, areas = Unit("", decimals, grouped=True), cover(sorted(positions))
             ranges = " ".join(map(area_text, areas))
             for size, bound in enumerate(styles.size_bounds(decimals, self.grouping)):
                 shown = self._highlight(styles.number_format(unit, size, zero_as_dash=zero_as_dash))
@@ -139,13 +139,3 @@ def _arrange(worksheet: Any, sheet: SheetPlan) -> None:
     worksheet.set_footer("&L&8&A&R&8Page &P of &N")
     if sheet.frozen[0] and not sheet.drawings:
         worksheet.repeat_rows(0, sheet.frozen[0] - 1)
-
-
-def _rectangles(positions: Iterable[Position]) -> list[Area]:
-    """Few rectangles that cover just these cells."""
-    open_by_span: dict[tuple[int, int, int], int] = {}
-    for (row, _), run in groupby(enumerate(sorted(positions)), lambda item: (item[1][0], item[1][1] - item[0])):
-        columns = [column for _, (_, column) in run]
-        span = columns[0], columns[-1]
-        open_by_span[(row, *span)] = open_by_span.pop((row - 1, *span), row)
-    return sorted((top, left, bottom, right) for (bottom, left, right), top in open_by_span.items())

@@ -11,8 +11,8 @@ from modelgen.auditing.reports.styles import Styles
 from modelgen.auditing.reports.terminal import tally
 from modelgen.errors import ModelgenError
 from modelgen.files import write_atomically
+from modelgen.geometry import Position
 from modelgen.reader import Book, Sheet, address, open_workbook, parse_address, quote_sheet
-from modelgen.reader.addresses import Position
 from modelgen.reader.editing import Element, SheetEditor, add_child, from_xml, write_content
 
 _FILLS = {"error": "FFB3B3", "warning": "FFE08A", "info": "E3E7EC"}

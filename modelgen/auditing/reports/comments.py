@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 
 from modelgen.auditing.reports.parts import LINKS, MAIN, SPREADSHEET, Parts
+from modelgen.geometry import Position
 from modelgen.reader import address
-from modelgen.reader.addresses import Position
 from modelgen.reader.editing import Element, add_child, from_xml
 
 _NO_COMMENTS = f'<comments xmlns="{MAIN}"><authors/><commentList/></comments>'.encode()

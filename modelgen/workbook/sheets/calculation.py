@@ -2,24 +2,12 @@
 
 from collections.abc import Sequence
 
+from modelgen.geometry import column_letters
 from modelgen.language.declarations import Kind
 from modelgen.language.expressions import IN_USE, PERIOD
 from modelgen.language.spec import Quantity, Spec
 from modelgen.language.units import COUNT
-from modelgen.workbook.plan import (
-    TOTAL,
-    Cell,
-    Part,
-    Place,
-    Plan,
-    Role,
-    SheetPlan,
-    Slot,
-    Style,
-    area_text,
-    letters,
-    sheet_prefix,
-)
+from modelgen.workbook.plan import TOTAL, Cell, Part, Place, Plan, Role, SheetPlan, Slot, Style, area_text, sheet_prefix
 from modelgen.workbook.sheets.common import (
     FIRST_FIGURE,
     HEAD_ROW,
@@ -189,5 +177,9 @@ class _Block:
 
     def _grey_unused_periods(self, bottom: int, right: int) -> None:
         flags = self.plan.places[self.part.key, f"{IN_USE.name}@{self.sheet.name}"]
-        flag = f"${letters(flags.column)}{flags.row}" if self.down else f"{letters(flags.column)}${flags.row}"
+        flag = (
+            f"${column_letters(flags.column)}{flags.row}"
+            if self.down
+            else f"{column_letters(flags.column)}${flags.row}"
+        )
         self.sheet.highlights.append(((flags.row, FIRST_PERIOD, bottom, right), f"{flag}=0", "unused"))

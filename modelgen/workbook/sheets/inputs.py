@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from modelgen.cases.values import limits_in_words
+from modelgen.geometry import column_letters
 from modelgen.language.declarations import Kind
 from modelgen.language.inputs import Choice, Input, Switch, Table, Yearly
 from modelgen.language.spec import Quantity
@@ -11,7 +12,7 @@ from modelgen.language.units import COUNT, NUMBER
 from modelgen.language.wording import SCENARIO_NAME
 from modelgen.limits import MAX_MAGNITUDE
 from modelgen.workbook.formulas import EMPTY_MARK, literal
-from modelgen.workbook.plan import BOOK, Area, Cell, Part, Place, Plan, Role, SheetPlan, Slot, Style, area_text, letters
+from modelgen.workbook.plan import BOOK, Area, Cell, Part, Place, Plan, Role, SheetPlan, Slot, Style, area_text
 from modelgen.workbook.sheets.common import (
     FIRST_FIGURE,
     HEAD_ROW,
@@ -120,7 +121,7 @@ class _InputsSheet:
         slot, label = Slot(part.key, quantity.name, index), label_of(self.plan, part, quantity)
         if not linked:
             return Cell(Role.INPUT, style_of(self.plan, "input", quantity.unit), None, None, slot, label)
-        base = f"${letters(FIRST_FIGURE)}{place.row + index}"
+        base = f"${column_letters(FIRST_FIGURE)}{place.row + index}"
         may_be_empty = quantity.may_be_missing or isinstance(quantity.declared, Yearly)
         formula = f'IF(ISBLANK({base}),"{EMPTY_MARK}",{base})' if may_be_empty else base
         return Cell(
