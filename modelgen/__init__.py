@@ -6,36 +6,40 @@ The names here, those of `modelgen.language`, and the built-in model classes are
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from modelgen.version import __version__ as __version__
+
 if TYPE_CHECKING:
+    from modelgen.api.building import build
+    from modelgen.api.catalogue import Catalogue, Description, catalogue, describe, new
+    from modelgen.api.running import run
     from modelgen.auditing import Audit, audit
-    from modelgen.auditing.diff import Diff, diff
+    from modelgen.batching import Batch, batch
     from modelgen.cases.case import Case
-    from modelgen.cases.case_file import load_case
+    from modelgen.diffing import Diff, diff
     from modelgen.errors import ModelError, ModelgenError
     from modelgen.findings import Finding
-    from modelgen.studies.batching import Batch, batch
-    from modelgen.studies.building import Build, build
-    from modelgen.studies.catalogue import Catalogue, Description, catalogue, describe, new
-    from modelgen.studies.running import Run, Scenario, run
+    from modelgen.runs.building import Build
+    from modelgen.runs.loading import load_case
+    from modelgen.runs.running import Run, Scenario
     from modelgen.studies.sensitivities import Sensitivity, sensitivity
     from modelgen.studies.simulating import Simulation, simulate
     from modelgen.studies.solving import Solution, solve
     from modelgen.verification import Verification, verify
 
-__version__ = "0.1.0"
-
 # Each name is loaded when first used, so that a command pays only for what it needs.
 _HOMES = {
+    "api.building": ("build",),
+    "api.catalogue": ("Catalogue", "Description", "catalogue", "describe", "new"),
+    "api.running": ("run",),
     "auditing": ("Audit", "audit"),
-    "auditing.diff": ("Diff", "diff"),
+    "batching": ("Batch", "batch"),
     "cases.case": ("Case",),
-    "cases.case_file": ("load_case",),
+    "diffing": ("Diff", "diff"),
     "errors": ("ModelError", "ModelgenError"),
     "findings": ("Finding",),
-    "studies.batching": ("Batch", "batch"),
-    "studies.building": ("Build", "build"),
-    "studies.catalogue": ("Catalogue", "Description", "catalogue", "describe", "new"),
-    "studies.running": ("Run", "Scenario", "run"),
+    "runs.building": ("Build",),
+    "runs.loading": ("load_case",),
+    "runs.running": ("Run", "Scenario"),
     "studies.sensitivities": ("Sensitivity", "sensitivity"),
     "studies.simulating": ("Simulation", "simulate"),
     "studies.solving": ("Solution", "solve"),

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from modelgen.anatomy.recalculation.comparison import Recalculation as Recalculation
 from modelgen.findings import Finding, Severity
 from modelgen.reader import Area
 
@@ -55,16 +56,6 @@ class AuditFinding(Finding):
             "fix": dict(self.fix),
             "effects": [effect._asdict() for effect in self.effects],
         }
-
-
-class Recalculation(NamedTuple):
-    """`matched`, `differs` and `unchecked` add up to `formula_cells`. `reasons` counts the unchecked by cause."""
-
-    formula_cells: int = 0
-    matched: int = 0
-    differs: int = 0
-    unchecked: int = 0
-    reasons: Mapping[str, int] = {}
 
 
 class Supplement(NamedTuple):

@@ -7,7 +7,7 @@ from functools import cache
 from importlib import import_module
 from typing import Protocol
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.report import Supplement
 from modelgen.findings import Severity
 from modelgen.reader import Key
@@ -31,7 +31,7 @@ class Fault:
     """Needed only where there are no cells."""
 
 
-Finder = Callable[[Context], Iterable[Fault]]
+Finder = Callable[[Anatomy], Iterable[Fault]]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Rule:
 class Check(Protocol):
     """Extra work on each file. It is pickled for worker processes, so its class must be importable."""
 
-    def __call__(self, context: Context) -> tuple[Iterable[Fault], Supplement]:
+    def __call__(self, anatomy: Anatomy) -> tuple[Iterable[Fault], Supplement]:
         """The faults, which are reported under `Supplement.rule`, and what else the report should show."""
 
 

@@ -8,12 +8,12 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.shapes import rectangles
 from modelgen.auditing.config import Config, read_config
-from modelgen.auditing.context import Context, quote
 from modelgen.auditing.effects import ranked_findings
 from modelgen.auditing.report import Audit, FileAudit, SheetMap
 from modelgen.auditing.rule import Check, Fault, without_repeats
-from modelgen.auditing.shapes import rectangles
 from modelgen.errors import ModelgenError
 from modelgen.reader import Area, open_workbook
 from modelgen.reader.formats import SUFFIXES
@@ -144,51 +144,51 @@ def _audit_file(path: Path, plan: _Plan, engines: GuardedEngines) -> FileAudit:
         engines.start()
     try:
         with _collector_paused():
-            return _examine(path, Context(open_workbook(path), engines if plan.recalculate else None), plan)
+            return _examine(path, Anatomy(open_workbook(path), engines if plan.recalculate else None), plan)
     except ModelgenError as error:
         return FileAudit(path, error=str(error))
 
 
-def _examine(path: Path, context: Context, plan: _Plan) -> FileAudit:
-    context.recalculator.start()
+def _examine(path: Path, anatomy: Anatomy, plan: _Plan) -> FileAudit:
+    anatomy.recalculator.start()
     faults: list[tuple[str, Fault]] = []
     warnings, supplements = [], []
     for rule in plan.config.chosen_rules():
         try:
-            faults += [(rule.id, fault) for fault in rule.find(context)]
+            faults += [(rule.id, fault) for fault in rule.find(anatomy)]
         except Exception as error:  # One rule's defect must not hide what the others find.
             warnings.append(f"The rule {rule.id} failed on this file, so its faults may be missed: {error!r}.")
     for check in plan.checks:
-        found, supplement = check(context)
+        found, supplement = check(anatomy)
         faults += [(supplement.rule, fault) for fault in found]
         supplements.append(supplement)
     standing: list[tuple[str, Fault]] = []
     accepted: list[tuple[str, Fault]] = []
     for pair in without_repeats(faults):
         (accepted if any(one.covers(path, *pair) for one in plan.config.accept) else standing).append(pair)
-    findings = ranked_findings(context, standing)
-    recalculation = context.comparison.summary()
-    warnings += [f"Recalculation fell short: {cause}." for cause in dict.fromkeys(context.recalculator.failures)]
+    findings = ranked_findings(anatomy, standing)
+    recalculation = anatomy.comparison.summary()
+    warnings += [f"Recalculation fell short: {cause}." for cause in dict.fromkeys(anatomy.recalculator.failures)]
     return FileAudit(
         path,
         tuple(findings),
         recalculation,
-        tuple(ranked_findings(context, accepted)),
+        tuple(ranked_findings(anatomy, accepted)),
         tuple(supplements),
         tuple(warnings),
-        maps=_maps(context),
+        maps=_maps(anatomy),
     )
 
 
-def _maps(context: Context) -> tuple[SheetMap, ...]:
-    formulas: dict[str, list[tuple[Area, str]]] = {name: [] for name in context.book.sheets}
-    for area, _ in context.blocks:
-        whole = context.book.sheets[area.sheet].arrays.get(area.first[1:], area) if area.is_cell else area
-        formulas[area.sheet].append((whole, quote(context.formula(area.first) or "")))
+def _maps(anatomy: Anatomy) -> tuple[SheetMap, ...]:
+    formulas: dict[str, list[tuple[Area, str]]] = {name: [] for name in anatomy.book.sheets}
+    for area, _ in anatomy.blocks:
+        whole = anatomy.book.sheets[area.sheet].arrays.get(area.first[1:], area) if area.is_cell else area
+        formulas[area.sheet].append((whole, quote(anatomy.formula(area.first) or "")))
     maps = []
-    for name, sheet in context.book.sheets.items():
+    for name, sheet in anatomy.book.sheets.items():
         typed = sorted(
-            at for at, cell in sheet.cells.items() if not cell.formula and (name, *at) not in context.array_anchors
+            at for at, cell in sheet.cells.items() if not cell.formula and (name, *at) not in anatomy.array_anchors
         )
         texts = rectangles(name, [at for at in typed if isinstance(sheet.cells[at].value, str)])
         inputs = rectangles(name, [at for at in typed if not isinstance(sheet.cells[at].value, str)])

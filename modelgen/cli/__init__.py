@@ -12,10 +12,10 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from modelgen import __version__
 from modelgen.cli.arguments import BAD_INPUT, FAILED
 from modelgen.cli.output import tolerate_any_console, warn
 from modelgen.errors import ModelgenError, did_you_mean
+from modelgen.version import __version__
 
 COMMANDS = {
     "list": "show the templates and the models",

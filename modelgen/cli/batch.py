@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from modelgen.batching import Batch, batch
 from modelgen.cli.arguments import FAILED, FINE, add_case, add_json, add_no_verify, assignments
 from modelgen.cli.output import print_json, print_table, say, warn
-from modelgen.studies.batching import Batch, batch
-from modelgen.studies.building import DEFAULT_FOLDER
+from modelgen.runs.building import DEFAULT_FOLDER
 
 _MOST_FAILURES_SHOWN = 20
 

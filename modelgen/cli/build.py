@@ -1,13 +1,14 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from modelgen.cases.case_file import load_case
+from modelgen.api.building import build
 from modelgen.cases.templates import template_paths
 from modelgen.cli.arguments import FAILED, FINE, add_force, add_json, add_no_verify, add_overrides, assignments
 from modelgen.cli.output import print_findings, print_json, say
 from modelgen.cli.run import print_results, print_warnings
 from modelgen.errors import ModelgenError
-from modelgen.studies.building import DEFAULT_FOLDER, Build, build, workbook_path
+from modelgen.runs.building import DEFAULT_FOLDER, Build, workbook_path
+from modelgen.runs.loading import load_case
 from modelgen.workbook.seal import require_replaceable
 
 

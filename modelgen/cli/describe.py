@@ -1,8 +1,8 @@
 from argparse import ArgumentParser
 
+from modelgen.api.catalogue import default_in_words, describe
 from modelgen.cli.arguments import FINE, add_json
 from modelgen.cli.output import print_json, print_table, say
-from modelgen.studies.catalogue import default_in_words, describe
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from modelgen.auditing.diff import Diff, diff
 from modelgen.cli.arguments import FINE, add_json
 from modelgen.cli.output import print_json, print_table, say, warn
+from modelgen.diffing import Diff, diff
 from modelgen.errors import ModelgenError
 
 _CHANGES_SHOWN, _RESULTS_SHOWN = 50, 15

@@ -1,8 +1,8 @@
 from argparse import ArgumentParser
 
+from modelgen.api.catalogue import catalogue
 from modelgen.cli.arguments import FINE, add_json
 from modelgen.cli.output import print_json, print_table, say
-from modelgen.studies.catalogue import catalogue
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
+from modelgen.api.catalogue import new
 from modelgen.cli.arguments import FINE, add_force, add_json
 from modelgen.cli.output import print_json, say
-from modelgen.studies.catalogue import new
 
 
 def add_arguments(parser: ArgumentParser) -> None:

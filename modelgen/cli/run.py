@@ -1,11 +1,12 @@
 from argparse import ArgumentParser
 
+from modelgen.api.running import run
 from modelgen.cases.case import BASE
 from modelgen.cli.arguments import FINE, add_case, add_json, assignments
 from modelgen.cli.output import print_json, print_table, print_wide_table, say, warn
 from modelgen.errors import ModelgenError, did_you_mean
-from modelgen.studies.running import Run, Scenario, run
-from modelgen.studies.tables import rows_table
+from modelgen.runs.running import Run, Scenario
+from modelgen.runs.text_tables import rows_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from modelgen.cli.output import print_findings, print_json, print_table, say, wa
 from modelgen.errors import ModelgenError
 from modelgen.findings import Finding
 from modelgen.reader.recalc import ENGINE_NAMES, load_engine
-from modelgen.studies.tables import results_table
+from modelgen.runs.text_tables import results_table
 from modelgen.verification import Verification, verify
 from modelgen.verification.checking import DEFAULT_ENGINE
 

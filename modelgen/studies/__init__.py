@@ -1,1 +1,1 @@
-"""What can be done with a case: run it, build it, and study it."""
+"""What-if studies: solve, sensitivity and simulate."""

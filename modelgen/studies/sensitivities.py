@@ -10,7 +10,7 @@ import numpy as np
 
 from modelgen import limits
 from modelgen.cases.case import Case
-from modelgen.cases.case_file import CaseSource, Overrides, load_case
+from modelgen.cases.case_file import CaseSource, Overrides
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.engine.results import plain
@@ -18,9 +18,10 @@ from modelgen.errors import ModelgenError
 from modelgen.language.figures import figure
 from modelgen.language.spec import Quantity
 from modelgen.language.units import FRACTION, Limits
+from modelgen.runs.loading import load_case
+from modelgen.runs.text_tables import TextTable
 from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable, sweep
 from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, roots_followed, settings_of
-from modelgen.studies.tables import TextTable
 from modelgen.studies.variants import Outcomes, Variants, known_result, own_roots, public_name
 from modelgen.workbook.layout import STUDY_SHEETS
 from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan

@@ -10,18 +10,19 @@ import numpy as np
 
 from modelgen import limits
 from modelgen.cases.case import Case
-from modelgen.cases.case_file import CaseSource, Overrides, load_case
+from modelgen.cases.case_file import CaseSource, Overrides
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import figure
 from modelgen.language.spec import Quantity
 from modelgen.language.units import COUNT, FRACTION, Limits
+from modelgen.runs.loading import load_case
+from modelgen.runs.text_tables import TextTable
 from modelgen.studies.distributions import draw, read_correlations, read_distribution
 from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable
 from modelgen.studies.risks import Risk, caveats, read_breaches, read_loss, risks_of
 from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, roots_followed, settings_of
-from modelgen.studies.tables import TextTable
 from modelgen.studies.variants import known_result, main_results, own_roots, public_name
 from modelgen.workbook.layout import STUDY_SHEETS
 from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan

@@ -14,8 +14,8 @@ from modelgen.language.figures import LARGE_UNITS, NOT_AVAILABLE_TEXT
 from modelgen.language.inputs import InputValue
 from modelgen.language.spec import Quantity
 from modelgen.language.units import COUNT, NUMBER, Unit
-from modelgen.studies.building import Build, workbook_path, write_draft
-from modelgen.studies.tables import TextTable
+from modelgen.runs.building import Build, workbook_path, write_draft
+from modelgen.runs.text_tables import TextTable
 from modelgen.workbook.plan import (
     Cell,
     ChartPlan,

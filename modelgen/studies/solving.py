@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modelgen.cases.case import Case
-from modelgen.cases.case_file import CaseSource, Overrides, load_case
+from modelgen.cases.case_file import CaseSource, Overrides
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.engine.results import plain
 from modelgen.errors import ModelgenError, listed
 from modelgen.language.spec import Quantity
 from modelgen.language.units import Limits
+from modelgen.runs.loading import load_case
+from modelgen.runs.text_tables import TextTable, results_table
 from modelgen.studies.levers import Lever, outcomes_at, require_movable, shown_closely
-from modelgen.studies.tables import TextTable, results_table
 from modelgen.studies.variants import known_result, public_name
 
 if TYPE_CHECKING:

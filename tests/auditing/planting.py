@@ -4,8 +4,8 @@ import random
 from itertools import groupby
 from typing import NamedTuple
 
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing import all_rules
-from modelgen.auditing.context import Context
 from modelgen.reader import address, copy_formula, open_workbook, tokenize
 from modelgen.reader.editing import with_edits
 from modelgen.reader.recalc import Formula
@@ -103,8 +103,8 @@ def plants(book, each, seed):
 
 def is_found(book, plant):
     """Whether a rule gives an error or a warning at the cell, in a copy that holds this one fault."""
-    context = Context(open_workbook(with_edits(book, {plant.key: plant.content})))
-    faults = (fault for rule in all_rules() if rule.id in RULES for fault in rule.find(context))
+    anatomy = Anatomy(open_workbook(with_edits(book, {plant.key: plant.content})))
+    faults = (fault for rule in all_rules() if rule.id in RULES for fault in rule.find(anatomy))
     return any(fault.severity != "info" and plant.key in fault.cells for fault in faults)
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import xlsxwriter
 
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing import all_rules
-from modelgen.auditing.context import Context
 from modelgen.auditing.effects import ranked_findings
 from modelgen.reader import Area, CellError, copy_formula, open_workbook
 from modelgen.reader.recalc import load_engine
@@ -43,18 +43,18 @@ def workbook(sheet=None, *, sheets=None, names=None, cached=True, prepare=None):
     return _write(layout, names or {}, prepare, values.get)
 
 
-def context_of(sheet=None, *, recalculate=False, **options):
+def anatomy_of(sheet=None, *, recalculate=False, **options):
     data = sheet if isinstance(sheet, bytes) else workbook(sheet, **options)
-    return Context(open_workbook(data), ENGINES if recalculate else None)
+    return Anatomy(open_workbook(data), ENGINES if recalculate else None)
 
 
 def findings(rule, sheet=None, *, notes=False, **options):
     """What one rule, or every rule if None, finds. Findings of severity info come only with `notes`."""
-    context = context_of(sheet, **options)
+    anatomy = anatomy_of(sheet, **options)
     chosen = [one for one in all_rules() if rule in (None, one.id)]
     assert chosen, f"there is no rule {rule}"
-    faults = [(one.id, fault) for one in chosen for fault in one.find(context)]
-    return [finding for finding in ranked_findings(context, faults) if notes or finding.severity != "info"]
+    faults = [(one.id, fault) for one in chosen for fault in one.find(anatomy)]
+    return [finding for finding in ranked_findings(anatomy, faults) if notes or finding.severity != "info"]
 
 
 def flagged(rule, sheet=None, **options):

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from modelgen import limits
 from modelgen.cases.numbers import read_number, split_list
-from modelgen.cases.tables import CARRY_ALL, read_table
+from modelgen.cases.tables.reading import CARRY_ALL, read_table
 from modelgen.errors import ModelgenError
 
 KNOWN = {
@@ -168,7 +168,7 @@ def test_the_row_limit(read, monkeypatch):
 def test_text_tables_load_no_slow_library(tmp_path):
     (tmp_path / "t.csv").write_text("life\n1")
     script = (
-        "import sys; from modelgen.cases.tables import read_table; read_table('t.csv', {'life': []});"
+        "import sys; from modelgen.cases.tables.reading import read_table; read_table('t.csv', {'life': []});"
         "sys.exit(bool({'pandas', 'openpyxl'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modelgen.cases.csv_output import csv_bytes
+from modelgen.cases.tables.csv_output import csv_bytes
 from modelgen.cases.text import decode
 from modelgen.errors import ModelgenError
 

@@ -4,8 +4,8 @@ import inspect
 
 import modelgen
 from modelgen import language
+from modelgen.api.catalogue import default_in_words
 from modelgen.auditing import all_rules
-from modelgen.studies.catalogue import default_in_words
 from tests.support import ROOT
 
 NOTICE = "<!-- Written from the code by `python -m tests.docs.generated`. Change the code, not this page. -->"

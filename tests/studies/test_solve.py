@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 import modelgen
 from modelgen import ModelgenError, solve
 from tests import support
-from tests.studies.own_model import Kiosk
+from tests.own_model import Kiosk
 
 
 @pytest.mark.shared

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from modelgen.anatomy.anatomy import Anatomy, shorten
 from modelgen.auditing.against.faults import describe, length_faults
 from modelgen.auditing.against.figures import find_figures
 from modelgen.auditing.against.mapping import RowMapping, read_mapping
@@ -15,13 +16,13 @@ from modelgen.auditing.against.readings import SCALE_NAMES, Series
 from modelgen.auditing.against.reference import Reference
 from modelgen.auditing.against.tables import Table
 from modelgen.auditing.against.tracing import Trace, trace
-from modelgen.auditing.context import Context, shorten
 from modelgen.auditing.report import Supplement
 from modelgen.auditing.rule import Fault
 from modelgen.cases.case import default_of
-from modelgen.cases.case_file import CaseSource, load_case
+from modelgen.cases.case_file import CaseSource
 from modelgen.errors import listed
 from modelgen.reader import Area, quote_sheet
+from modelgen.runs.loading import load_case
 
 RULE = "departs-from-model"
 _HEADERS = ("Model", "Sheet's label", "Cells", "Read as", "Matched by", "Outcome")
@@ -46,21 +47,21 @@ class Against:
         """Another process can't import a model class that a script or a notebook defines."""
         return not isinstance(self.case.source.origin, type)
 
-    def __call__(self, context: Context) -> tuple[list[Fault], Supplement]:
+    def __call__(self, anatomy: Anatomy) -> tuple[list[Fault], Supplement]:
         reference = Reference(self.case)
-        matcher = Matcher(context, reference, find_figures(context), self._mapping)
-        traced = trace(context, reference, matcher)
+        matcher = Matcher(anatomy, reference, find_figures(anatomy), self._mapping)
+        traced = trace(anatomy, reference, matcher)
         if _is_another_project(traced):
             traced = Trace({}, {}, [])
-        of_length = list(length_faults(context, reference, traced))
+        of_length = list(length_faults(anatomy, reference, traced))
         if of_length:
             # The results of a sheet that is too short, or too long, inherit that.
             results = {one.name: one for one in traced.departures if not one.match.reading.quantity.is_row}
             rows = [one for one in traced.departures if one.name not in results]
             traced = Trace(traced.matches, {**traced.statuses, **dict.fromkeys(results, "inherits")}, rows)
-        described = list(describe(context, reference, traced.departures))
+        described = list(describe(anatomy, reference, traced.departures))
         faults = [fault for fault, _ in described] + of_length
-        if shortfall := _shortfall(context, reference, traced):
+        if shortfall := _shortfall(anatomy, reference, traced):
             advice = "Check that it is this case, or name its rows in a mapping file."
             message = f'Too little of the workbook matches "{self.case.name}" to vouch for it: {shortfall}. {advice}'
             faults.append(Fault("error", (), message))
@@ -77,14 +78,14 @@ def _is_another_project(traced: Trace) -> bool:
     return len(right) < 2 and len(traced.departures) > max(2, len(traced.matches) / 3) and not is_mapped
 
 
-def _shortfall(context: Context, reference: Reference, traced: Trace) -> str:
+def _shortfall(anatomy: Anatomy, reference: Reference, traced: Trace) -> str:
     """What is lacking for a verdict, if anything: some rows, and among them one that nearly all the inputs reach."""
     cells = (key for match in traced.matches.values() for key in match.reading.series.cells if key)
-    unknown = [key for key in cells if context.is_calculated(key) and not isinstance(context.value(key), float | str)]
-    if context.recalculator.unsaved and not context.recalculator.is_on and (unknown or not traced.matches):
+    unknown = [key for key in cells if anatomy.is_calculated(key) and not isinstance(anatomy.value(key), float | str)]
+    if anatomy.recalculator.unsaved and not anatomy.recalculator.is_on and (unknown or not traced.matches):
         return "its formulas have no saved values, and recalculation is off"
     if unknown:
-        return f"{context.describe(min(unknown))} has no value to compare"
+        return f"{anatomy.describe(min(unknown))} has no value to compare"
     matched = [name for name, status in traced.statuses.items() if status != "differs"]
     spec, inputs = reference.spec, reference.case.inputs
     behind = reference.needs(reference.target.name)

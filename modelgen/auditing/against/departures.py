@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.against.causes import OtherInput
 from modelgen.auditing.against.matching import Match
 from modelgen.auditing.against.reference import Given, Reference
-from modelgen.auditing.context import Context
 from modelgen.engine.operations import Array
 from modelgen.language.spec import Quantity
 from modelgen.reader import Key
@@ -43,7 +43,7 @@ class Departure:
         return [key for key, missed in zip(self.match.reading.series.cells, self.misses, strict=True) if key and missed]
 
 
-def is_believed(context: Context, reference: Reference, departure: Departure, matches: Mapping[str, Match]) -> bool:
+def is_believed(anatomy: Anatomy, reference: Reference, departure: Departure, matches: Mapping[str, Match]) -> bool:
     """Whether the figures are the model's row gone wrong, rather than a line of the person's own."""
     match, is_row = departure.match, departure.match.reading.quantity.is_row
     if match.is_mapped or departure.heirs:
@@ -53,11 +53,11 @@ def is_believed(context: Context, reference: Reference, departure: Departure, ma
         return False
     if departure.spared:
         # Later rows are right. So this is a subtotal drawn otherwise, or a part, unless it is plainly mistyped.
-        is_used = any(context.graph.is_read(key) for key in departure.cells)
+        is_used = any(anatomy.graph.is_read(key) for key in departure.cells)
         is_part = any(not other.value for other in departure.inputs[:1]) or not departure.expected.any()
         is_mistyped = (has_cause and match.is_named and not is_part) or (match.is_alike and match.fit.agreement >= 0.5)
         return is_mistyped and not departure.terms and not is_used
-    if departure.is_followed and (departure.terms or _reads_a_later_row(context, reference, departure, matches)):
+    if departure.is_followed and (departure.terms or _reads_a_later_row(anatomy, reference, departure, matches)):
         return False
     if departure.is_followed and not departure.inputs and match.fit.nearness < 0.5 and departure.expected.any():
         return False
@@ -68,28 +68,28 @@ def is_believed(context: Context, reference: Reference, departure: Departure, ma
 
 
 def _reads_a_later_row(
-    context: Context, reference: Reference, departure: Departure, matches: Mapping[str, Match]
+    anatomy: Anatomy, reference: Reference, departure: Departure, matches: Mapping[str, Match]
 ) -> bool:
     """As a profit after tax does, which therefore can't be the taxable income."""
     later = [
         match for name, match in matches.items() if name != departure.name and departure.name in reference.needs(name)
     ]
     later = [match for match in later if match.pair[0] not in reference.in_loop_with(departure.name) and match.is_alike]
-    sources = context.graph.upstream(departure.cells)
+    sources = anatomy.graph.upstream(departure.cells)
     return any(not sources.isdisjoint(match.pair[1]) for match in later if match.reading.quantity.is_row)
 
 
-def input_cells(context: Context, departure: Departure, other: OtherInput | None = None) -> list[Key]:
+def input_cells(anatomy: Anatomy, departure: Departure, other: OtherInput | None = None) -> list[Key]:
     """The typed cells behind a departing row that hold the value which explains it."""
     others = [other] if other else departure.inputs
-    sources = context.graph.upstream(departure.cells) - set(departure.match.pair[1]) if others else set()
-    typed = [key for key in sorted(sources) if context.is_typed_number(key) and not context.labels.is_period(key)]
-    return [key for key in typed if any(_is_the_value(context.number(key) or 0, one) for one in others)]
+    sources = anatomy.graph.upstream(departure.cells) - set(departure.match.pair[1]) if others else set()
+    typed = [key for key in sorted(sources) if anatomy.is_typed_number(key) and not anatomy.labels.is_period(key)]
+    return [key for key in typed if any(_is_the_value(anatomy.number(key) or 0, one) for one in others)]
 
 
-def is_written(context: Context, departure: Departure, other: OtherInput) -> bool:
-    numbers = (number for key in departure.cells if key in context.shape_of for number in context.shape_of[key].numbers)
-    return bool(input_cells(context, departure, other)) or any(_is_the_value(number, other) for number in numbers)
+def is_written(anatomy: Anatomy, departure: Departure, other: OtherInput) -> bool:
+    numbers = (number for key in departure.cells if key in anatomy.shape_of for number in anatomy.shape_of[key].numbers)
+    return bool(input_cells(anatomy, departure, other)) or any(_is_the_value(number, other) for number in numbers)
 
 
 def _is_the_value(number: float, other: OtherInput) -> bool:

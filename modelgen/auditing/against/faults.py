@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from modelgen.anatomy.anatomy import Anatomy, shorten
+from modelgen.anatomy.timelines import place_of
 from modelgen.auditing.against.causes import OtherInput, slip
 from modelgen.auditing.against.departures import Departure, input_cells
 from modelgen.auditing.against.readings import SCALE_NAMES, Reading
 from modelgen.auditing.against.reference import Reference
 from modelgen.auditing.against.tracing import Trace
-from modelgen.auditing.context import Context, shorten
 from modelgen.auditing.finance.calls import percent
-from modelgen.auditing.finance.timelines import place_of
 from modelgen.auditing.rule import Fault
 from modelgen.engine.operations import Array
 from modelgen.errors import listed
@@ -27,7 +27,7 @@ _INPUTS_TOLD = 2
 
 
 def describe(
-    context: Context, reference: Reference, departures: list[Departure]
+    anatomy: Anatomy, reference: Reference, departures: list[Departure]
 ) -> Iterator[tuple[Fault, dict[str, Any]]]:
     """Each as a fault and as data. Effects are taken one after another, so that they add up to the whole gap."""
     target, given = reference.target, dict[str, Array]()
@@ -36,10 +36,10 @@ def describe(
         given |= {**departure.spared, **departure.given}
         given |= departure.inputs[0].given if departure.input_spreads else {}
         after = float(reference.value(target.name, given)[0, -1])
-        cells = _cells_to_fix(context, departure)
+        cells = _cells_to_fix(anatomy, departure)
         parts = (
-            _where(context, reference, departure),
-            _why(context, reference, departure),
+            _where(anatomy, reference, departure),
+            _why(anatomy, reference, departure),
             _effect(reference, before, after),
         )
         first = int(np.flatnonzero(departure.misses)[0])
@@ -62,29 +62,29 @@ def _or_none(value: float) -> float | None:
     return value if np.isfinite(value) else None
 
 
-def _cells_to_fix(context: Context, departure: Departure) -> list[Key]:
+def _cells_to_fix(anatomy: Anatomy, departure: Departure) -> list[Key]:
     """The cells that differ, but for those that only grow on from a cell that was typed over."""
     cells = departure.cells
     first = cells[0]
-    shapes = {context.shape_of.get(key) for key in cells[1:]}
-    follow_on = all(earlier in context.graph.precedents(key) for earlier, key in pairwise(cells))
-    is_break = follow_on and context.shape_of.get(first) not in shapes and not departure.inputs
+    shapes = {anatomy.shape_of.get(key) for key in cells[1:]}
+    follow_on = all(earlier in anatomy.graph.precedents(key) for earlier, key in pairwise(cells))
+    is_break = follow_on and anatomy.shape_of.get(first) not in shapes and not departure.inputs
     return [first] if is_break else cells
 
 
-def _where(context: Context, reference: Reference, departure: Departure) -> str:
+def _where(anatomy: Anatomy, reference: Reference, departure: Departure) -> str:
     reading = departure.match.reading
     quantity, figures = reading.quantity, reading.series.figures
     at = int(np.flatnonzero(departure.misses)[0])
     key = departure.cells[0]
-    own, due = (_in_sheet_units(context, reading, value, key) for value in (reading.values[at], departure.expected[at]))
-    place = context.describe(key if figures.timeline is None else _cells_to_fix(context, departure))
+    own, due = (_in_sheet_units(anatomy, reading, value, key) for value in (reading.values[at], departure.expected[at]))
+    place = anatomy.describe(key if figures.timeline is None else _cells_to_fix(anatomy, departure))
     known_as = "" if figures.label.casefold() == quantity.label.casefold() else f'\'s "{quantity.label}"'
     when = ""
     if figures.timeline:
-        period = figures.timeline.name(context, place_of(key, figures.timeline.across))
+        period = figures.timeline.name(anatomy, place_of(key, figures.timeline.across))
         when = f" {'from' if departure.misses.sum() > 1 else 'in'} {period}"
-    written = f"{context.content(key)} gives" if context.formula(key) else "it has"
+    written = f"{anatomy.content(key)} gives" if anatomy.formula(key) else "it has"
     scale = SCALE_NAMES.get(abs(reading.scale))
     is_fed = not np.allclose(departure.expected[at], reference.values[quantity.name][0, at], equal_nan=True)
     model = "the model, fed the sheet's earlier figures," if is_fed else "the model"
@@ -93,15 +93,15 @@ def _where(context: Context, reference: Reference, departure: Departure) -> str:
     )
 
 
-def _in_sheet_units(context: Context, reading: Reading, value: float, key: Key) -> str:
+def _in_sheet_units(anatomy: Anatomy, reading: Reading, value: float, key: Key) -> str:
     if not np.isfinite(value):
         return "none"
     if reading.quantity.unit.percent:
         return percent(value)
-    return context.show(float(f"{value / reading.scale:.12g}") + 0.0, key)
+    return anatomy.show(float(f"{value / reading.scale:.12g}") + 0.0, key)
 
 
-def _why(context: Context, reference: Reference, departure: Departure) -> str:
+def _why(anatomy: Anatomy, reference: Reference, departure: Departure) -> str:
     reading = departure.match.reading
     # An input that is switched on or off only mimics a row that is added or left out.
     is_mimicked = any(0 in (other.value, _case_value(reference, other)) for other in departure.inputs[:1])
@@ -111,9 +111,9 @@ def _why(context: Context, reference: Reference, departure: Departure) -> str:
         )
     if departure.inputs:
         plainest = [one for one in departure.inputs if one.digits <= departure.inputs[0].digits + 1]
-        held = input_cells(context, departure, plainest[0])
+        held = input_cells(anatomy, departure, plainest[0])
         told = [_input(reference, other) for other in plainest[: 1 if held else _INPUTS_TOLD]]
-        source = f" That value is in {context.describe(held[0])}." if len(held) == 1 else ""
+        source = f" That value is in {anatomy.describe(held[0])}." if len(held) == 1 else ""
         return f"It is as if {' Or as if '.join(told)}{source}"
     if reading.quantity.unit.adds_up and (late := slip(reading, departure.expected, departure.slack)):
         return f"It is the model's row, one period {'late' if late > 0 else 'early'}."
@@ -174,7 +174,7 @@ def _effect(reference: Reference, before: float, after: float) -> str:
     return f"It {'raises' if after > before else 'lowers'} the {name} by {change}, from {old} to {new}."
 
 
-def length_faults(context: Context, reference: Reference, traced: Trace) -> Iterator[Fault]:
+def length_faults(anatomy: Anatomy, reference: Reference, traced: Trace) -> Iterator[Fault]:
     """The last of the model's flows that the sheet has must run as long as the case does, and no longer."""
     behind = reference.needs(reference.target.name)
     flows = [
@@ -196,12 +196,12 @@ def length_faults(context: Context, reference: Reference, traced: Trace) -> Iter
         cut = np.where(np.arange(len(due)) > shown[-1], 0, due)[:, None]
         before, after = (reference.value(reference.target.name, given)[0, -1] for given in ({}, {flow.name: cut}))
         message = (
-            f"{context.describe(last)} is the last of its row, but the case runs on to {word} {final}: "
+            f"{anatomy.describe(last)} is the last of its row, but the case runs on to {word} {final}: "
             f"{len(due) - 1 - shown[-1]} more. Without them the {reference.target.label.lower()} goes from "
             f"{reference.show(before, reference.target)} to {reference.show(after, reference.target)}."
         )
         yield Fault("error", [last], message)
-    elif extra := [key for key in cells[cells.index(last) + 1 :] if abs(context.number(key) or 0) > 1e-6]:
-        ending = timeline.name(context, place_of(last, timeline.across))
-        total = context.show(sum(context.number(key) or 0 for key in extra))
-        yield Fault("error", extra, f"{context.describe(extra)} adds {total} after {ending}, in which the case ends.")
+    elif extra := [key for key in cells[cells.index(last) + 1 :] if abs(anatomy.number(key) or 0) > 1e-6]:
+        ending = timeline.name(anatomy, place_of(last, timeline.across))
+        total = anatomy.show(sum(anatomy.number(key) or 0 for key in extra))
+        yield Fault("error", extra, f"{anatomy.describe(extra)} adds {total} after {ending}, in which the case ends.")

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from modelgen.auditing.context import Context
-from modelgen.auditing.finance.lines import means_nothing, step
-from modelgen.auditing.finance.timelines import Timeline, Timelines, filled_places, key_at, line_of
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.lines import means_nothing, step
+from modelgen.anatomy.timelines import Timeline, Timelines, filled_places, key_at, line_of
 from modelgen.reader import Key
 
 _MOST_FIGURES, _MOST_TIMELINES = 2_000, 300
@@ -33,13 +33,13 @@ class Figures(NamedTuple):
         return self.texts[0] if self.texts else ""
 
 
-def find_figures(context: Context) -> list[Figures]:
-    finder = Timelines(context)
+def find_figures(anatomy: Anatomy) -> list[Figures]:
+    finder = Timelines(anatomy)
     timelines = _outermost(finder)
-    series = [one for timeline in timelines for one in _series_under(context, finder, timeline, timelines)]
+    series = [one for timeline in timelines for one in _series_under(anatomy, finder, timeline, timelines)]
     taken = {key for one in series for key in one.cells}
     taken |= {timeline.key(place) for timeline in timelines for place in timeline.periods}
-    singles = [one for one in _single_figures(context) if one.cells[0] not in taken]
+    singles = [one for one in _single_figures(anatomy) if one.cells[0] not in taken]
     return series[:_MOST_FIGURES] + singles[:_MOST_FIGURES]
 
 
@@ -61,7 +61,7 @@ def _outermost(finder: Timelines) -> list[Timeline]:
 
 
 def _series_under(
-    context: Context, finder: Timelines, timeline: Timeline, timelines: list[Timeline]
+    anatomy: Anatomy, finder: Timelines, timeline: Timeline, timelines: list[Timeline]
 ) -> Iterator[Figures]:
     rivals = [
         other.line
@@ -74,42 +74,42 @@ def _series_under(
     lines = {
         line
         for place in timeline.periods
-        for line in filled_places(context, timeline.sheet, not timeline.across, place)
+        for line in filled_places(anatomy, timeline.sheet, not timeline.across, place)
     }
     for line in sorted(line for line in lines if timeline.line < line < end):
         if line - last > _LONGEST_GAP:
             return
         last = line
         cells = tuple(timeline.key(place, line) for place in timeline.periods)
-        numbers = [key for key in cells if context.number(key) is not None]
-        is_words = sum(not means_nothing(context.value(key)) for key in cells) > 2 * len(numbers)
+        numbers = [key for key in cells if anatomy.number(key) is not None]
+        is_words = sum(not means_nothing(anatomy.value(key)) for key in cells) > 2 * len(numbers)
         is_counter = any(
             one.periods.keys() <= timeline.periods.keys() and len(one.periods) > len(cells) / 2
             for one in finder.along(timeline.sheet, timeline.across, line)
         )
-        if numbers and not is_words and not is_counter and not _is_a_result(context, cells, numbers):
-            yield Figures(_texts_before(context, cells[0], timeline.across), cells, timeline)
+        if numbers and not is_words and not is_counter and not _is_a_result(anatomy, cells, numbers):
+            yield Figures(_texts_before(anatomy, cells[0], timeline.across), cells, timeline)
 
 
-def _is_a_result(context: Context, cells: tuple[Key, ...], numbers: list[Key]) -> bool:
+def _is_a_result(anatomy: Anatomy, cells: tuple[Key, ...], numbers: list[Key]) -> bool:
     """Whether a lone figure only happens to stand under a period, as an NPV under year 0 does."""
     if len(numbers) > 2:
         return False
     across = cells[0][1] == cells[1][1]
-    beside = context.value(step(numbers[0], True, -1))
+    beside = anatomy.value(step(numbers[0], True, -1))
     if not across:
         return isinstance(beside, str) and not means_nothing(beside)
-    labels = " ".join(_texts_before(context, numbers[0], True)).lower()
-    sums_up = any(not area.is_cell for area in context.areas(numbers[0]))
+    labels = " ".join(_texts_before(anatomy, numbers[0], True)).lower()
+    sums_up = any(not area.is_cell for area in anatomy.areas(numbers[0]))
     return sums_up or bool(re.search(r"npv|irr\b|present (value|worth)|rate\b|payback|\bcrf\b", labels))
 
 
-def _texts_before(context: Context, key: Key, across: bool) -> tuple[str, ...]:
+def _texts_before(anatomy: Anatomy, key: Key, across: bool) -> tuple[str, ...]:
     """The texts that head a line, nearest first, but with units and serial numbers last."""
     sheet, line, start = key[0], line_of(key, across), key[2] if across else key[1]
     texts: list[str] = []
-    for place in [place for place in filled_places(context, sheet, across, line) if place < start][::-1][:5]:
-        value = context.value(key_at(sheet, across, line, place))
+    for place in [place for place in filled_places(anatomy, sheet, across, line) if place < start][::-1][:5]:
+        value = anatomy.value(key_at(sheet, across, line, place))
         if isinstance(value, str) and not means_nothing(value):
             texts.append(" ".join(value.split()))
         elif texts and not _is_a_unit(texts[-1]):
@@ -121,13 +121,13 @@ def _is_a_unit(text: str) -> bool:
     return all(map(_UNIT_WORDS.fullmatch, re.findall(r"[^\W\d]+", text.lower())))
 
 
-def _single_figures(context: Context) -> Iterator[Figures]:
-    for name, sheet in context.book.sheets.items():
+def _single_figures(anatomy: Anatomy) -> Iterator[Figures]:
+    for name, sheet in anatomy.book.sheets.items():
         for position in sorted(sheet.cells):
             key = (name, *position)
-            if context.number(key) is None:
+            if anatomy.number(key) is None:
                 continue
-            texts = _texts_before(context, key, True) or _texts_before(context, key, False)[:1]
-            unit = context.value(step(key, True))
+            texts = _texts_before(anatomy, key, True) or _texts_before(anatomy, key, False)[:1]
+            unit = anatomy.value(step(key, True))
             if texts:
                 yield Figures((*texts, unit) if isinstance(unit, str) else texts, (key,))

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from modelgen import limits
+from modelgen.anatomy.timelines import line_of
 from modelgen.auditing.against.figures import Figures
-from modelgen.auditing.finance.timelines import line_of
 from modelgen.errors import ModelgenError, did_you_mean
 from modelgen.files import read_bytes
 from modelgen.language.spec import Spec

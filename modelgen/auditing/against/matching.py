@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.against.figures import Figures
 from modelgen.auditing.against.labels import similarity
 from modelgen.auditing.against.mapping import RowMapping, names
 from modelgen.auditing.against.readings import Reading, Series, single
 from modelgen.auditing.against.reference import Reference
 from modelgen.auditing.against.tables import Fit, Table, fit_table
-from modelgen.auditing.context import Context
 from modelgen.engine.operations import Array
 from modelgen.language.spec import Quantity
 from modelgen.reader import Key
@@ -49,15 +49,15 @@ class Match(NamedTuple):
 class Matcher:
     """`tables` has the one that matches most first."""
 
-    def __init__(self, context: Context, reference: Reference, figures: list[Figures], mapping: RowMapping) -> None:
-        self._context, self._reference, self._mapping = context, reference, mapping
+    def __init__(self, anatomy: Anatomy, reference: Reference, figures: list[Figures], mapping: RowMapping) -> None:
+        self._anatomy, self._reference, self._mapping = anatomy, reference, mapping
         self._likenesses = cache(self._compare_labels)
         self._offers: dict[tuple[str, bytes], list[tuple[float, Match]]] = {}
         mapped = [
             one
             for wanted in mapping.rows.values()
             if wanted
-            for one in mapping.find(wanted, figures, context.book.name)
+            for one in mapping.find(wanted, figures, anatomy.book.name)
         ]
         figures = [one for one in figures if not any(names(wanted, one) for wanted in mapping.ignore)]
         under: dict[int, list[Figures]] = {}
@@ -65,9 +65,9 @@ class Matcher:
             if one.timeline:
                 under.setdefault(id(one.timeline), []).append(one)
         largest = sorted(under.values(), key=len, reverse=True)[:_MOST_TABLES]
-        tables = [fit_table(context, reference, one, mapping.first_year) for one in largest]
-        self.tables = sorted(_without_repeats(context, tables, mapped), key=lambda table: -table.weight)
-        singles = [single(context, one) for one in figures if one.timeline is None]
+        tables = [fit_table(anatomy, reference, one, mapping.first_year) for one in largest]
+        self.tables = sorted(_without_repeats(anatomy, tables, mapped), key=lambda table: -table.weight)
+        singles = [single(anatomy, one) for one in figures if one.timeline is None]
         self._singles = [Table(singles)] if singles else []
         for table in (*self.tables, *self._singles):
             table.money_scale = table.money_scale or next(
@@ -126,7 +126,7 @@ class Matcher:
         if fit.agreement == 1:
             # A lone round number agrees with too many things by chance.
             is_telling = series.rounding < np.nanmax(np.abs(series.numbers)) / 2000 or len(set(series.numbers)) > 2
-            return likeness > 0 or (is_telling and (quantity.is_row or self._context.is_calculated(match.pair[1][0])))
+            return likeness > 0 or (is_telling and (quantity.is_row or self._anatomy.is_calculated(match.pair[1][0])))
         matters, is_main = self._reference.matters(quantity), self._reference.is_main(quantity)
         if not match.is_alike:
             # With only the figures to go by, try the rows that a person is likely to show, in their main table.
@@ -147,9 +147,9 @@ class Matcher:
         return {one.name: max((similarity(text, one) for text in texts), default=0.0) for one in quantities}
 
 
-def _without_repeats(context: Context, tables: list[Table], mapped: list[Figures]) -> Iterator[Table]:
+def _without_repeats(anatomy: Anatomy, tables: list[Table], mapped: list[Figures]) -> Iterator[Table]:
     """A table that has the rows of others over again, and fits the case less well, is another scenario's."""
-    sheets, seen = list(context.book.sheets), set[str]()
+    sheets, seen = list(anatomy.book.sheets), set[str]()
 
     def rank(table: Table) -> float:
         # Where neither fits, the base case is likely to come first.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.against.figures import Figures
-from modelgen.auditing.context import Context
 from modelgen.engine.operations import Array
 from modelgen.language.spec import Quantity
 from modelgen.reader import Key
@@ -73,14 +73,14 @@ def tolerance(expected: Array, quantity: Quantity, precision: float = PRECISION)
     return np.asarray(sizes * precision + noise)
 
 
-def lay_out(context: Context, table: Sequence[Figures], start: int, periods: int) -> list[Series]:
+def lay_out(anatomy: Anatomy, table: Sequence[Figures], start: int, periods: int) -> list[Series]:
     """The series of one table, whose first cell falls in the model's period number `start`, counted from 0."""
     laid = []
     for figures in table:
         cells = tuple(
             figures.cells[at - start] if 0 <= at - start < len(figures.cells) else None for at in range(periods)
         )
-        laid.append(Series(figures, cells, np.array([_number(context, key) for key in cells]), 0.0))
+        laid.append(Series(figures, cells, np.array([_number(anatomy, key) for key in cells]), 0.0))
     telling = sorted(_last_digit(series.numbers) for series in laid if _variety(series.numbers) >= _VARIED) or [0.0]
     return [series._replace(rounding=_step(series.numbers, telling[len(telling) // 2]) / 2) for series in laid]
 
@@ -100,18 +100,18 @@ def _step(numbers: Array, usual: float) -> float:
     return min(step, usual, largest / 50 if _variety(numbers) == 1 else usual)
 
 
-def single(context: Context, figures: Figures) -> Series:
+def single(anatomy: Anatomy, figures: Figures) -> Series:
     [key] = figures.cells
-    numbers = np.array([_number(context, key)])
-    is_exact = key in context.shape_of and not any("ROUND" in name for name in context.shape_of[key].functions)
+    numbers = np.array([_number(anatomy, key)])
+    is_exact = key in anatomy.shape_of and not any("ROUND" in name for name in anatomy.shape_of[key].functions)
     step = 0.0 if is_exact else min(_last_digit(numbers), abs(numbers[0]) / 50)
     return Series(figures, (key,), numbers, step / 2)
 
 
-def _number(context: Context, key: Key | None) -> float:
-    if key is None or (context.is_calculated(key) and not isinstance(context.value(key), float | str)):
+def _number(anatomy: Anatomy, key: Key | None) -> float:
+    if key is None or (anatomy.is_calculated(key) and not isinstance(anatomy.value(key), float | str)):
         return np.nan
-    return context.number(key) or 0.0
+    return anatomy.number(key) or 0.0
 
 
 def _last_digit(numbers: Array) -> float:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.timelines import Timeline
 from modelgen.auditing.against.figures import Figures
 from modelgen.auditing.against.labels import similarity
 from modelgen.auditing.against.readings import SCALE_NAMES, Series, known, lay_out, tolerance
 from modelgen.auditing.against.reference import Reference
-from modelgen.auditing.context import Context
-from modelgen.auditing.finance.timelines import Timeline
 from modelgen.engine.operations import Array
 from modelgen.language.spec import Quantity
 
@@ -107,7 +107,7 @@ def _factors(quantity: Quantity) -> Array:
     return np.array([1.0, 0.01, 0.001] if "/" in unit.label else [1.0, 0.01] if unit.percent else [1.0])
 
 
-def fit_table(context: Context, reference: Reference, figures: list[Figures], first_year: int | None) -> Table:
+def fit_table(anatomy: Anatomy, reference: Reference, figures: list[Figures], first_year: int | None) -> Table:
     """The series under one timeline, laid on the model's periods where they fit best."""
     timeline = figures[0].timeline
     assert timeline is not None
@@ -118,14 +118,14 @@ def fit_table(context: Context, reference: Reference, figures: list[Figures], fi
     sample = figures[:: -(-len(figures) // _SERIES_WEIGHED)]
     best = None
     for start in starts:
-        tried = _weighed(reference, Table(lay_out(context, sample, start, reference.periods), timeline, start))
+        tried = _weighed(reference, Table(lay_out(anatomy, sample, start, reference.periods), timeline, start))
         # The timeline is taken at its word unless another start fits clearly better.
         if best is None or tried.weight > best.weight * (1.15 if best.start == starts[0] else 1):
             best = tried
         if best.weight > 0.75 * len(sample):
             break
     assert best is not None
-    table = Table(lay_out(context, figures, best.start, reference.periods), timeline, best.start)
+    table = Table(lay_out(anatomy, figures, best.start, reference.periods), timeline, best.start)
     table.weight, table.fidelity = best.weight * len(figures) / len(sample), best.fidelity
     table.money_scale = best.money_scale
     return table

@@ -11,12 +11,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.against.causes import other_inputs, other_terms
 from modelgen.auditing.against.departures import Departure, input_cells, is_believed, is_written
 from modelgen.auditing.against.matching import Match, Matcher, Pair
 from modelgen.auditing.against.readings import PRECISION, Reading
 from modelgen.auditing.against.reference import Given, Reference
-from modelgen.auditing.context import Context
 from modelgen.engine.operations import Array
 from modelgen.language.spec import Quantity
 
@@ -33,10 +33,10 @@ class Trace(NamedTuple):
     departures: list[Departure]
 
 
-def trace(context: Context, reference: Reference, matcher: Matcher) -> Trace:
+def trace(anatomy: Anatomy, reference: Reference, matcher: Matcher) -> Trace:
     """Each mistake changes what later rows should be, and so how they match: go round until that settles."""
     refused: set[Pair] = set()
-    walk = _Walk(context, reference, matcher.match([reference.values], refused))
+    walk = _Walk(anatomy, reference, matcher.match([reference.values], refused))
     seen = [walk.pairing]
     for _ in range(_MOST_ROUNDS):
         matches = matcher.match([reference.values, *walk.views()], refused)
@@ -46,19 +46,19 @@ def trace(context: Context, reference: Reference, matcher: Matcher) -> Trace:
             # One wrong pairing can put later ones in doubt, so only the first is given up.
             refused.add(doubtful[0].match.pair)
             matches, seen = matcher.match([reference.values, *walk.views(but=doubtful[0])], refused), []
-        walk = _Walk(context, reference, matches)
+        walk = _Walk(anatomy, reference, matches)
         seen.append(walk.pairing)
     while names := {departure.name for departure in walk.doubtful()}:
-        walk = _Walk(context, reference, {name: match for name, match in walk.matches.items() if name not in names})
-    _follow_the_sheet(context, walk.departures, walk.statuses)
+        walk = _Walk(anatomy, reference, {name: match for name, match in walk.matches.items() if name not in names})
+    _follow_the_sheet(anatomy, walk.departures, walk.statuses)
     return Trace(walk.matches, walk.statuses, walk.departures)
 
 
-def _follow_the_sheet(context: Context, departures: list[Departure], statuses: dict[str, Status]) -> None:
+def _follow_the_sheet(anatomy: Anatomy, departures: list[Departure], statuses: dict[str, Status]) -> None:
     """A sheet may build a row from a figure that the model derives from that row. Then the figure went wrong first."""
     for row, figure in combinations(departures.copy(), 2):
         causes = [{(other.quantity, other.value) for other in one.inputs} for one in (row, figure)]
-        is_built_on = row in departures and not context.graph.upstream(row.cells).isdisjoint(figure.cells)
+        is_built_on = row in departures and not anatomy.graph.upstream(row.cells).isdisjoint(figure.cells)
         if is_built_on and causes[0] & causes[1]:
             figure.given, figure.heirs = {**row.given, **figure.given}, [row.name, *row.heirs, *figure.heirs]
             departures.remove(row)
@@ -70,8 +70,8 @@ def _pairing(matches: Mapping[str, Match]) -> set[tuple[Pair, float]]:
 
 
 class _Walk:
-    def __init__(self, context: Context, reference: Reference, matches: Mapping[str, Match]) -> None:
-        self._context, self._reference, self.matches, self.pairing = context, reference, matches, _pairing(matches)
+    def __init__(self, anatomy: Anatomy, reference: Reference, matches: Mapping[str, Match]) -> None:
+        self._anatomy, self._reference, self.matches, self.pairing = anatomy, reference, matches, _pairing(matches)
         self.statuses: dict[str, Status] = {}
         self.departures: list[Departure] = []
         # What each row so far is taken to be, exactly where the model can say, and how far rounding may blur that.
@@ -82,7 +82,7 @@ class _Walk:
                 self.statuses[quantity.name] = self._judge(matches[quantity.name])
 
     def doubtful(self) -> list[Departure]:
-        return [one for one in self.departures if not is_believed(self._context, self._reference, one, self.matches)]
+        return [one for one in self.departures if not is_believed(self._anatomy, self._reference, one, self.matches)]
 
     def views(self, but: Departure | None = None) -> Iterator[Mapping[str, Array]]:
         """What every quantity would be after each mistake, and with the inputs that explain the mistakes too."""
@@ -163,13 +163,13 @@ class _Walk:
     def _inherits_otherwise(self, reading: Reading, given: Given, expected: Array, slack: Array | float) -> bool:
         """A sheet may link its rows otherwise than the model does: through a wrong input, or a wrong subtotal."""
         name, cells = reading.quantity.name, [key for key in reading.series.cells if key]
-        sources = self._context.graph.upstream(cells) if self.departures else set()
-        has_formulas = any(map(self._context.is_calculated, cells))
+        sources = self._anatomy.graph.upstream(cells) if self.departures else set()
+        has_formulas = any(map(self._anatomy.is_calculated, cells))
         spreading = {
             key: row for one in self.departures if one.input_spreads for key, row in one.inputs[0].given.items()
         }
         for departure in self.departures:
-            if has_formulas and sources.isdisjoint([*departure.cells, *input_cells(self._context, departure)]):
+            if has_formulas and sources.isdisjoint([*departure.cells, *input_cells(self._anatomy, departure)]):
                 continue
             for other in departure.inputs:
                 changed = {**given, **spreading, **other.given}
@@ -196,7 +196,7 @@ class _Walk:
         inputs, terms = other_inputs(reference, reading, given, slack), other_terms(reference, reading, given, slack)
         departure = Departure(match, expected, misses, slack, inputs, terms, {})
         # Of inputs that explain it equally, the one whose value the sheet shows is the one.
-        departure.inputs = sorted(inputs, key=lambda other: not is_written(self._context, departure, other))
+        departure.inputs = sorted(inputs, key=lambda other: not is_written(self._anatomy, departure, other))
         is_exact = any(other.is_exact for other in inputs)
         as_shown = np.where(misses, reading.values, expected)[:, None]
         self._rows[name] = reference.value(name, {**given, **departure.inputs[0].given}).T if is_exact else as_shown

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from modelgen.auditing.context import Context, quote
-from modelgen.auditing.finance.lines import reference
-from modelgen.auditing.finance.timelines import key_at, line_of, place_of
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.lines import reference
+from modelgen.anatomy.timelines import key_at, line_of, place_of
 from modelgen.auditing.rule import Fault
 from modelgen.findings import Severity
 from modelgen.reader import Area, Book, Cell, Key, Node, Sheet, Value, parse_formula, tokenize
@@ -42,35 +42,35 @@ class Flow(NamedTuple):
     across: bool
 
 
-def judge_calls(context: Context, functions: tuple[str, ...], judge: Callable[[Call], Fault | None]) -> Iterator[Fault]:
+def judge_calls(anatomy: Anatomy, functions: tuple[str, ...], judge: Callable[[Call], Fault | None]) -> Iterator[Fault]:
     """The faults that `judge` finds in calls of these functions, as one for each copied block."""
-    for block in context.blocks_calling(*functions):
+    for block in anatomy.blocks_calling(*functions):
         faults = []
         for key in block.cells[-_MOST_CELLS_OF_A_BLOCK:]:
-            if tree := context.tree(key):
+            if tree := anatomy.tree(key):
                 found = (judge(Call(key, tree, node)) for node in dict.fromkeys(tree.calls(*functions)) if node.args)
                 faults += [fault] if (fault := next(filter(None, found), None)) else []
         if faults:
-            yield _merged(context, faults)
+            yield _merged(anatomy, faults)
 
 
-def _merged(context: Context, faults: list[Fault]) -> Fault:
+def _merged(anatomy: Anatomy, faults: list[Fault]) -> Fault:
     first = faults[0]
     more = sorted({key for fault in faults for key in fault.cells if key[0] == first.cells[0][0]} - set(first.cells))
     if not more:
         return first
     fix = {key: content for fault in faults for key, content in fault.fix.items()}
-    message = f"{first.message} The same goes for {context.describe(more)}."
+    message = f"{first.message} The same goes for {anatomy.describe(more)}."
     return replace(first, cells=[*first.cells, *more], message=message, fix=fix)
 
 
-def flow_of(context: Context, node: Node, sheet: str) -> Flow | None:
-    area = context.area(node, sheet)
+def flow_of(anatomy: Anatomy, node: Node, sheet: str) -> Flow | None:
+    area = anatomy.area(node, sheet)
     if area is None or min(area.height, area.width) > 1:
         return None
     across = area.height == 1
     if area.height * area.width > _LONGEST_FLOW:
-        area = context.book.sheets[area.sheet].trimmed(area)
+        area = anatomy.book.sheets[area.sheet].trimmed(area)
     return Flow(_cells(area, across), across) if area and area.height * area.width <= _LONGEST_FLOW else None
 
 
@@ -79,26 +79,26 @@ def _cells(area: Area, across: bool) -> list[Key]:
     return [key_at(area.sheet, across, line, place) for place in range(first, last + 1)]
 
 
-def sole_flow(context: Context, call: Call) -> Flow | None:
+def sole_flow(anatomy: Anatomy, call: Call) -> Flow | None:
     """The cash flow of an NPV, IRR or their kin, if it is one range."""
     index = FLOW_ARGUMENT.get(call.function, 0)
     if len(call.node.args) <= index or (call.function == "NPV" and len(call.node.args) > 2):
         return None
-    flow = flow_of(context, call.node.args[index], call.key[0])
+    flow = flow_of(anatomy, call.node.args[index], call.key[0])
     return flow if flow and len(flow.cells) > 1 else None
 
 
-def is_running(context: Context, call: Call, flow: Flow) -> bool:
+def is_running(anatomy: Anatomy, call: Call, flow: Flow) -> bool:
     """Whether the call is one of a series whose range grows or slides, and so is meant to take only a part."""
     sheet, line = flow.cells[0][0], line_of(flow.cells[0], flow.across)
 
     def ranges(key: Key) -> set[Area]:
-        areas = context.areas(key)
+        areas = anatomy.areas(key)
         return {
             one for one in areas if not one.is_cell and (one.sheet, line_of(one.first, flow.across)) == (sheet, line)
         }
 
-    copies = context.shape_of[call.key].cells[:_MOST_CELLS_OF_A_BLOCK]
+    copies = anatomy.shape_of[call.key].cells[:_MOST_CELLS_OF_A_BLOCK]
     return any(ranges(key) - ranges(call.key) for key in copies)
 
 
@@ -120,43 +120,43 @@ def composed(template: str, *parts: object) -> Node:
     return tree
 
 
-def number_of(context: Context, node: Node, at: Key) -> float | None:
+def number_of(anatomy: Anatomy, node: Node, at: Key) -> float | None:
     """The value of a part of a formula."""
     if node.kind == "number":
         return float(node.value)
     if node.kind == "reference":
-        area = context.area(node, at[0])
-        return context.number(area.first) if area and area.is_cell else None
-    value = context.evaluate(node, at)
+        area = anatomy.area(node, at[0])
+        return anatomy.number(area.first) if area and area.is_cell else None
+    value = anatomy.evaluate(node, at)
     return value if isinstance(value, float) else None
 
 
-def cell_of(context: Context, node: Node, at: Key) -> Key | None:
-    area = context.area(node, at[0])
+def cell_of(anatomy: Anatomy, node: Node, at: Key) -> Key | None:
+    area = anatomy.area(node, at[0])
     return area.first if area and area.is_cell else None
 
 
-def value_if(context: Context, key: Key, values: Mapping[Key, float]) -> Value:
+def value_if(anatomy: Anatomy, key: Key, values: Mapping[Key, float]) -> Value:
     """What a cell's formula would give if some of the cells that it reads held other values."""
-    tree = context.tree(key)
+    tree = anatomy.tree(key)
     if tree is None:
         return None
-    filled = Book(context.book.name, b"", "")
-    for area in context.areas(key):
+    filled = Book(anatomy.book.name, b"", "")
+    for area in anatomy.areas(key):
         sheet = filled.sheets.setdefault(area.sheet, Sheet(area.sheet, ""))
-        for cell in (*context.filled(area), *filter(area.holds, values)):
-            sheet.cells[cell[1:]] = Cell(None, values[cell] if cell in values else context.value(cell))
+        for cell in (*anatomy.filled(area), *filter(area.holds, values)):
+            sheet.cells[cell[1:]] = Cell(None, values[cell] if cell in values else anatomy.value(cell))
     return Calculator(filled, lambda cell: filled.value(*cell)).evaluate(tokenize(str(tree)), key[0])
 
 
-def outcome(context: Context, key: Key, corrected: Value, as_rate: bool = False) -> str:
+def outcome(anatomy: Anatomy, key: Key, corrected: Value, as_rate: bool = False) -> str:
     """Such as "gives 1,250, not 1,087"; empty if the corrected figure can't be had."""
     if not isinstance(corrected, float):
         return ""
-    now = context.number(key)
+    now = anatomy.number(key)
     as_rate = as_rate and abs(corrected) < 1
     new, old = (
-        percent(value) if as_rate and value is not None else context.show(value, key) for value in (corrected, now)
+        percent(value) if as_rate and value is not None else anatomy.show(value, key) for value in (corrected, now)
     )
     return f"gives {new}" + (f", not {old}" if now is not None and old != new else "")
 
@@ -167,9 +167,9 @@ def percent(rate: float) -> str:
     )
 
 
-def correction(context: Context, severity: Severity, call: Call, why: str, mended: Node) -> Fault:
+def correction(anatomy: Anatomy, severity: Severity, call: Call, why: str, mended: Node) -> Fault:
     """A fault whose cure is a new formula in the calling cell. `why` goes on from "... has =FORMULA"."""
-    gives = outcome(context, call.key, context.evaluate(mended, call.key), call.function.endswith("IRR"))
-    message = f"{context.describe(call.key)} has {context.content(call.key)}{why} Expected {quote(mended)}"
+    gives = outcome(anatomy, call.key, anatomy.evaluate(mended, call.key), call.function.endswith("IRR"))
+    message = f"{anatomy.describe(call.key)} has {anatomy.content(call.key)}{why} Expected {quote(mended)}"
     message += f", which {gives}." if gives else "."
     return Fault(severity, [call.key], message, {call.key: Formula(str(mended))})

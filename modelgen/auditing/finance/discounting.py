@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.lines import Line, labelled_lines
+from modelgen.anatomy.timelines import Timelines
 from modelgen.auditing.finance.calls import composed
-from modelgen.auditing.finance.lines import Line, labelled_lines
-from modelgen.auditing.finance.timelines import Timelines
 from modelgen.reader import Node
 
 _DISCOUNTING = re.compile(
@@ -29,9 +29,9 @@ class Power(NamedTuple):
         return tree.replace(self.node, self.node._replace(args=(first, second.replace(self.periods, periods), *rest)))
 
 
-def discounting_lines(context: Context, timelines: Timelines) -> list[Line]:
+def discounting_lines(anatomy: Anatomy, timelines: Timelines) -> list[Line]:
     return [
-        line for line in labelled_lines(context, timelines, _DISCOUNTING, shortest=4) if not _SUMMED.search(line.label)
+        line for line in labelled_lines(anatomy, timelines, _DISCOUNTING, shortest=4) if not _SUMMED.search(line.label)
     ]
 
 

@@ -2,9 +2,9 @@
 
 import re
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.lines import wording
 from modelgen.auditing.finance.calls import cell_of, number_of
-from modelgen.auditing.finance.lines import wording
 from modelgen.reader import Key, Node
 
 ADJECTIVES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly", 26: "fortnightly", 52: "weekly"}
@@ -31,52 +31,52 @@ def stated(text: str) -> int | None:
     return 2 if 2 in found else found[0] if len(found) == 1 else None
 
 
-def of_rate(context: Context, node: Node, at: Key, depth: int = 0) -> int | None:
-    if key := cell_of(context, node, at):
-        words, tree = wording(context, key), context.tree(key)
-        worked_out = of_rate(context, tree, key, depth + 1) if tree and depth < _DEEPEST else None
+def of_rate(anatomy: Anatomy, node: Node, at: Key, depth: int = 0) -> int | None:
+    if key := cell_of(anatomy, node, at):
+        words, tree = wording(anatomy, key), anatomy.tree(key)
+        worked_out = of_rate(anatomy, tree, key, depth + 1) if tree and depth < _DEEPEST else None
         if tree and worked_out:
             return worked_out
         lowest = _LOWEST_NAMED_RATE if _USUALLY_YEARLY.search(words) else _LOWEST_YEARLY_RATE
-        return stated(words) or (None if _PER_PERIOD.search(words) else _by_size(context.number(key), lowest))
+        return stated(words) or (None if _PER_PERIOD.search(words) else _by_size(anatomy.number(key), lowest))
     if node.kind == "operator" and node.value in ("/", "*") and len(node.args) == 2:
-        return _of_scaled_rate(context, node, at, depth)
+        return _of_scaled_rate(anatomy, node, at, depth)
     if node.kind == "operator" and node.value == "-" and node.args[0].value in ("^", "POWER"):
-        exponent = number_of(context, node.args[0].args[-1], at)
+        exponent = number_of(anatomy, node.args[0].args[-1], at)
         return _known(1 / exponent) if exponent and exponent < 1 else None
     is_typed = not any(part.kind in ("reference", "name") for part in node.walk())
-    return _by_size(number_of(context, node, at)) if is_typed else None
+    return _by_size(number_of(anatomy, node, at)) if is_typed else None
 
 
-def _of_scaled_rate(context: Context, node: Node, at: Key, depth: int) -> int | None:
-    rate, by = node.args[0], number_of(context, node.args[1], at)
+def _of_scaled_rate(anatomy: Anatomy, node: Node, at: Key, depth: int) -> int | None:
+    rate, by = node.args[0], number_of(anatomy, node.args[1], at)
     if not by:
         return None
     divisor = by if node.value == "/" else 1 / by
     if divisor in (1, 100):
-        return of_rate(context, rate, at, depth + 1)
+        return of_rate(anatomy, rate, at, depth + 1)
     if divisor < 1:
-        return 1 if of_rate(context, rate, at, depth + 1) == _known(1 / divisor) is not None else None
+        return 1 if of_rate(anatomy, rate, at, depth + 1) == _known(1 / divisor) is not None else None
     return _known(divisor / 100 if divisor > 100 else divisor)
 
 
-def of_count(context: Context, node: Node, at: Key, depth: int = 0) -> int | None:
-    if key := cell_of(context, node, at):
-        tree = context.tree(key)
-        worked_out = of_count(context, tree, key, depth + 1) if tree and depth < _DEEPEST else None
-        words = wording(context, key)
+def of_count(anatomy: Anatomy, node: Node, at: Key, depth: int = 0) -> int | None:
+    if key := cell_of(anatomy, node, at):
+        tree = anatomy.tree(key)
+        worked_out = of_count(anatomy, tree, key, depth + 1) if tree and depth < _DEEPEST else None
+        words = wording(anatomy, key)
         unit = stated(words)
         # "Payments left at the year's end" counts payments, not years.
         unit = None if unit == 1 and _COUNTED.search(words) else unit
-        return worked_out or unit or _by_length(context.number(key))
+        return worked_out or unit or _by_length(anatomy.number(key))
     if node.kind == "operator" and node.value in ("*", "/") and len(node.args) == 2:
         for count, factor in (node.args, node.args[::-1])[: 1 + (node.value == "*")]:
             # In 12*15 either could be the years, but in years*12 only one is.
-            unit, by = of_count(context, count, at, depth + 1), number_of(context, factor, at) or 0
+            unit, by = of_count(anatomy, count, at, depth + 1), number_of(anatomy, factor, at) or 0
             if node.value == "/":
                 return _known(unit / by) if unit and by else None
             if (unit == 1 and _known(by)) or (
-                unit is None and by == 12 and not of_count(context, factor, at, _DEEPEST)
+                unit is None and by == 12 and not of_count(anatomy, factor, at, _DEEPEST)
             ):
                 return _known(by)
         return None

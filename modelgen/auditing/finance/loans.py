@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import isclose
 
-from modelgen.auditing.context import Context, quote
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.lines import Line, labelled_lines, reference, step, texts, wording
+from modelgen.anatomy.timelines import Timelines
 from modelgen.auditing.finance import frequency
 from modelgen.auditing.finance.calls import number_of
-from modelgen.auditing.finance.lines import Line, labelled_lines, reference, step, texts, wording
-from modelgen.auditing.finance.timelines import Timelines
 from modelgen.auditing.rule import Fault
 from modelgen.reader import Key
 
@@ -34,11 +34,11 @@ _NEAR = 7
 _LEFT_BY_ROUNDING = 0.002
 
 
-def unpaid_loans(context: Context, timelines: Timelines) -> Iterator[Fault]:
-    for line in labelled_lines(context, timelines, _OWED):
+def unpaid_loans(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault]:
+    for line in labelled_lines(anatomy, timelines, _OWED):
         if OPENING.search(line.label) or _NO_LOAN.search(line.label) or _INTEREST.search(line.label):
             continue
-        balances = [context.number(key) or 0 for key in line.cells]
+        balances = [anatomy.number(key) or 0 for key in line.cells]
         first = next((balance for balance in balances if balance), 0)
         owed = [balance if first > 0 else -balance for balance in balances]
         peak = owed.index(max(owed))
@@ -47,54 +47,54 @@ def unpaid_loans(context: Context, timelines: Timelines) -> Iterator[Fault]:
         never_falls = all(later >= earlier for earlier, later in pairwise(owed))
         if not (is_falling or never_falls) or abs(owed[-1]) <= _LEFT_BY_ROUNDING * max(owed):
             continue
-        repayment = _repayment_of(context, timelines, line)
-        if not repayment or any(texts(context, _MEANT_TO_REMAIN, line.cells[0][0])):
+        repayment = _repayment_of(anatomy, timelines, line)
+        if not repayment or any(texts(anatomy, _MEANT_TO_REMAIN, line.cells[0][0])):
             continue
         if is_falling:
-            yield from _judge(context, line, repayment, owed, falls)
+            yield from _judge(anatomy, line, repayment, owed, falls)
         else:
-            yield from _judge_growing(context, timelines, line, repayment)
+            yield from _judge_growing(anatomy, timelines, line, repayment)
 
 
-def _judge_growing(context: Context, timelines: Timelines, line: Line, repayment: Line) -> Iterator[Fault]:
+def _judge_growing(anatomy: Anatomy, timelines: Timelines, line: Line, repayment: Line) -> Iterator[Fault]:
     """A balance that never falls, though payments are made and nothing more is borrowed."""
     sheet, last = line.cells[0][0], line.cells[-1]
-    payments = sum(bool(context.number(repayment.beside(key))) for key in line.cells)
-    if payments < 3 or _NO_REPAYMENT.search(repayment.label) or not any(texts(context, _LOAN, sheet)):
+    payments = sum(bool(anatomy.number(repayment.beside(key))) for key in line.cells)
+    if payments < 3 or _NO_REPAYMENT.search(repayment.label) or not any(texts(anatomy, _LOAN, sheet)):
         return
-    if not line.timeline or not _moves_by_payments(context, timelines, line, repayment):
+    if not line.timeline or not _moves_by_payments(anatomy, timelines, line, repayment):
         return
-    term = _term(context, line)
+    term = _term(anatomy, line)
     # With no term stated, a level balance may be an interest-only loan that outlasts the sheet.
-    if not term and isclose(context.number(last) or 0, context.number(line.cells[0]) or 0):
+    if not term and isclose(anatomy.number(last) or 0, anatomy.number(line.cells[0]) or 0):
         return
     yield Fault(
         "error" if term and payments >= term else "warning",
         [last],
-        f"{context.describe(last)} ends at {context.show(context.number(last), last)}, not zero: it never falls, "
-        f"though {context.describe(repayment.cells)} shows {payments} payments. Check that they are taken off with "
+        f"{anatomy.describe(last)} ends at {anatomy.show(anatomy.number(last), last)}, not zero: it never falls, "
+        f"though {anatomy.describe(repayment.cells)} shows {payments} payments. Check that they are taken off with "
         "the right sign, and that they exceed the interest.",
     )
 
 
-def _moves_by_payments(context: Context, timelines: Timelines, line: Line, repayment: Line) -> bool:
+def _moves_by_payments(anatomy: Anatomy, timelines: Timelines, line: Line, repayment: Line) -> bool:
     """Whether the last rise is made of the payment and the interest alone, with whatever signs."""
     before, last = line.cells[-2:]
 
     def size(one: Line) -> float:
-        return abs(context.number(one.beside(last)) or 0)
+        return abs(anatomy.number(one.beside(last)) or 0)
 
-    rise, paid = size(line) - abs(context.number(before) or 0), size(repayment)
-    near = labelled_lines(context, timelines, _INTEREST, sheet=last[0])
+    rise, paid = size(line) - abs(anatomy.number(before) or 0), size(repayment)
+    near = labelled_lines(anatomy, timelines, _INTEREST, sheet=last[0])
     interest = [0.0, *(size(one) for one in near if 0 < abs(line.distance(one) or 0) <= _NEAR)]
     return any(isclose(rise, one + sign * paid, abs_tol=paid / 100) for one in interest for sign in (-1, 0, 1))
 
 
-def _repayment_of(context: Context, timelines: Timelines, line: Line) -> Line | None:
+def _repayment_of(anatomy: Anatomy, timelines: Timelines, line: Line) -> Line | None:
     """The line that pays this balance down, if the balance is a loan's."""
 
     def near(words: re.Pattern[str]) -> list[Line]:
-        found = labelled_lines(context, timelines, words, shortest=2, sheet=line.cells[0][0])
+        found = labelled_lines(anatomy, timelines, words, shortest=2, sheet=line.cells[0][0])
         return [
             other for other in found if 0 < abs(line.distance(other) or 0) <= _NEAR and not _OWED.search(other.label)
         ]
@@ -106,67 +106,67 @@ def _repayment_of(context: Context, timelines: Timelines, line: Line) -> Line | 
         or any(re.search("(?i)principal|repa", one.label) for one in repayments)
     )
     middle = len(line.cells) // 2
-    fall = abs((context.number(line.cells[middle - 1]) or 0) - (context.number(line.cells[middle]) or 0))
-    by_fit = sorted(repayments, key=lambda one: abs(abs(context.number(one.beside(line.cells[middle])) or 0) - fall))
+    fall = abs((anatomy.number(line.cells[middle - 1]) or 0) - (anatomy.number(line.cells[middle]) or 0))
+    by_fit = sorted(repayments, key=lambda one: abs(abs(anatomy.number(one.beside(line.cells[middle])) or 0) - fall))
     return by_fit[0] if is_loan and by_fit else None
 
 
-def _judge(context: Context, line: Line, repayment: Line, owed: list[float], falls: list[float]) -> Iterator[Fault]:
+def _judge(anatomy: Anatomy, line: Line, repayment: Line, owed: list[float], falls: list[float]) -> Iterator[Fault]:
     last, left = line.cells[-1], owed[-1]
-    paid_last = abs(context.number(repayment.beside(last)) or 0)
+    paid_last = abs(anatomy.number(repayment.beside(last)) or 0)
     # A balance that is taken before each payment ends one payment above zero.
-    if left > 0 and _is_before_payment(context, line, repayment) and left <= paid_last * 1.001:
+    if left > 0 and _is_before_payment(anatomy, line, repayment) and left <= paid_last * 1.001:
         return
-    periods, term = len(line.cells), _term(context, line)
+    periods, term = len(line.cells), _term(anatomy, line)
     has_stopped = not falls[-1]
     if left > 0 and not has_stopped and (periods < 0.8 * term if term else left > max(owed) / 2):
         return
     end = line.cells[len(owed) - 1 - next(index for index, fall in enumerate(reversed(falls)) if fall)]
     final = repayment.beside(end)
-    paid = context.number(final) or 0
+    paid = anatomy.number(final) or 0
     needed = (abs(paid) + left) * (-1 if paid < 0 else 1)
     cure = ""
     if paid and needed * paid > 0:
-        written = context.formula(final) or f"{paid:.15g}"
+        written = anatomy.formula(final) or f"{paid:.15g}"
         formula = f"{written}{'+' if needed > paid else '-'}{abs(left):.10g}"
         cure = f" Mend the payments; or clear it with {quote(formula)} in {reference(final, last)}, which gives "
-        cure += f"{context.show(needed)}."
+        cure += f"{anatomy.show(needed)}."
     state = "is still owed" if left > 0 else "has been overpaid"
     message = (
-        f"{context.describe(last)} ends at {context.show(context.number(last), last)}, not zero: "
-        f"that much {state} after the last payment{line.when(context, end)}.{cure}"
+        f"{anatomy.describe(last)} ends at {anatomy.show(anatomy.number(last), last)}, not zero: "
+        f"that much {state} after the last payment{line.when(anatomy, end)}.{cure}"
     )
     is_certain = left < 0 or has_stopped or (term and periods >= term)
     yield Fault("error" if is_certain else "warning", [last], message)
 
 
-def _is_before_payment(context: Context, line: Line, repayment: Line) -> bool:
+def _is_before_payment(anatomy: Anatomy, line: Line, repayment: Line) -> bool:
     if CLOSING.search(line.label):
         return False
     second = line.cells[1]
-    if context.is_calculated(second):
-        return repayment.beside(second) not in context.graph.upstream([second])
+    if anatomy.is_calculated(second):
+        return repayment.beside(second) not in anatomy.graph.upstream([second])
     return line.number < repayment.number
 
 
-def _term(context: Context, line: Line) -> float | None:
+def _term(anatomy: Anatomy, line: Line) -> float | None:
     """The number of payments that the workbook gives the loan: by a label, or else in a PMT that the balance uses."""
     per_year = (line.timeline.per_year if line.timeline else None) or 0
     counts = []
-    for label, _ in texts(context, _TERM):
-        figures = (key for key in (step(label, True), step(label, True, 2)) if context.number(key))
-        if (key := next(figures, None)) and not context.number(step(key, True)) and "ppa" not in wording(context, key):
-            unit = frequency.stated(wording(context, key))
-            counts.append((context.number(key) or 0) * (per_year / unit if per_year and unit else 1))
-    written = [count for key in context.graph.upstream(line.cells[-1:]) for count in _counts_in(context, key)]
+    for label, _ in texts(anatomy, _TERM):
+        figures = (key for key in (step(label, True), step(label, True, 2)) if anatomy.number(key))
+        if (key := next(figures, None)) and not anatomy.number(step(key, True)) and "ppa" not in wording(anatomy, key):
+            unit = frequency.stated(wording(anatomy, key))
+            counts.append((anatomy.number(key) or 0) * (per_year / unit if per_year and unit else 1))
+    written = [count for key in anatomy.graph.upstream(line.cells[-1:]) for count in _counts_in(anatomy, key)]
     # Periods of no stated length are months if the PMT counts twelve for each year of the term.
     monthly = [count for count in written if not per_year and count / 12 in counts]
     return max(monthly or counts or written, default=None)
 
 
-def _counts_in(context: Context, key: Key) -> Iterator[float]:
-    shape = context.shape_of.get(key)
-    tree = context.tree(key) if shape and "PMT" in shape.functions else None
+def _counts_in(anatomy: Anatomy, key: Key) -> Iterator[float]:
+    shape = anatomy.shape_of.get(key)
+    tree = anatomy.tree(key) if shape and "PMT" in shape.functions else None
     for call in tree.calls("PMT") if tree else ():
-        if len(call.args) > 1 and (count := number_of(context, call.args[1], key)):
+        if len(call.args) > 1 and (count := number_of(anatomy, call.args[1], key)):
             yield count

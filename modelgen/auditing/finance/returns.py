@@ -4,7 +4,7 @@ from itertools import pairwise
 from math import exp, log1p
 from typing import NamedTuple
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.finance.calls import Call, Flow, flow_of, is_running, sole_flow
 
 _DAYS_A_YEAR = 365
@@ -54,33 +54,33 @@ class Payments(NamedTuple):
         return float(low)
 
 
-def payments_of(context: Context, call: Call) -> Payments | None:
+def payments_of(anatomy: Anatomy, call: Call) -> Payments | None:
     """What an IRR or XIRR reads. Of a running IRR only the last counts, since the early ones mean little."""
-    flow = sole_flow(context, call)
-    if flow is None or (is_running(context, call, flow) and call.key != context.shape_of[call.key].cells[-1]):
+    flow = sole_flow(anatomy, call)
+    if flow is None or (is_running(anatomy, call, flow) and call.key != anatomy.shape_of[call.key].cells[-1]):
         return None
-    if any(context.value(key) is None and context.is_calculated(key) for key in flow.cells):
+    if any(anatomy.value(key) is None and anatomy.is_calculated(key) for key in flow.cells):
         return None
-    numbers = [context.number(key) for key in flow.cells]
+    numbers = [anatomy.number(key) for key in flow.cells]
     if call.function == "IRR":
         amounts = [number for number in numbers if number is not None]
         return Payments(flow, amounts, list(map(float, range(len(amounts)))), False) if any(amounts) else None
-    dates = flow_of(context, call.node.args[1], call.key[0]) if len(call.node.args) > 1 else None
-    days = [day for key in dates.cells if (day := context.number(key)) is not None] if dates else []
+    dates = flow_of(anatomy, call.node.args[1], call.key[0]) if len(call.node.args) > 1 else None
+    days = [day for key in dates.cells if (day := anatomy.number(key)) is not None] if dates else []
     if len(days) != len(numbers) or not any(numbers):
         return None
     return Payments(flow, [number or 0.0 for number in numbers], [(day - days[0]) / _DAYS_A_YEAR for day in days], True)
 
 
-def shown_rate(context: Context, call: Call) -> float | None:
+def shown_rate(anatomy: Anatomy, call: Call) -> float | None:
     """The call's result, if the cell shows it as it is: alone, or passed on by IF or IFERROR."""
-    node, value = call.tree, context.number(call.key)
+    node, value = call.tree, anatomy.number(call.key)
     while node != call.node:
         if node.kind != "function" or node.value not in ("IF", "IFERROR"):
             return None
         branches = node.args[1:] if node.value == "IF" else node.args[:1]
         taken = [branch for branch in branches if call.node in branch.walk()]
-        if not taken or any(context.evaluate(other, call.key) == value for other in branches if other not in taken):
+        if not taken or any(anatomy.evaluate(other, call.key) == value for other in branches if other not in taken):
             return None
         node = taken[0]
     return value

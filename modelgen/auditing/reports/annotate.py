@@ -6,7 +6,6 @@ from pathlib import Path
 
 from modelgen.auditing.report import Audit, AuditFinding, FileAudit
 from modelgen.auditing.reports.comments import add_comments
-from modelgen.auditing.reports.parts import LINKS, MAIN, SPREADSHEET, Parts
 from modelgen.auditing.reports.styles import Styles
 from modelgen.auditing.reports.terminal import tally
 from modelgen.errors import ModelgenError
@@ -14,6 +13,7 @@ from modelgen.files import write_atomically
 from modelgen.geometry import Position
 from modelgen.reader import Book, Sheet, address, open_workbook, parse_address, quote_sheet
 from modelgen.reader.editing import Element, SheetEditor, add_child, from_xml, write_content
+from modelgen.reader.parts import LINKS, MAIN, SPREADSHEET, Parts
 
 _FILLS = {"error": "FFB3B3", "warning": "FFE08A", "info": "E3E7EC"}
 _COLUMNS = {"No.": 5, "Severity": 10, "Where": 28, "Rule": 23, "Finding": 95, "Proposed": 36}

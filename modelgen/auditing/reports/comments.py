@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 
-from modelgen.auditing.reports.parts import LINKS, MAIN, SPREADSHEET, Parts
 from modelgen.geometry import Position
 from modelgen.reader import address
 from modelgen.reader.editing import Element, add_child, from_xml
+from modelgen.reader.parts import LINKS, MAIN, SPREADSHEET, Parts
 
 _NO_COMMENTS = f'<comments xmlns="{MAIN}"><authors/><commentList/></comments>'.encode()
 # Excel shows a comment only if this older kind of drawing gives it a box.

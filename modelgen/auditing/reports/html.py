@@ -5,10 +5,10 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
+from modelgen.anatomy.shapes import rectangles
 from modelgen.auditing.report import SEVERITIES, Audit, FileAudit, SheetMap
-from modelgen.auditing.reports.page import write_page
 from modelgen.auditing.reports.terminal import describe_recalculation
-from modelgen.auditing.shapes import rectangles
+from modelgen.pages.page import write_page
 from modelgen.reader import Area, column_letters, parse_address
 
 # Longer stretches of empty rows or columns are drawn this long, so that a stray cell doesn't shrink the rest.

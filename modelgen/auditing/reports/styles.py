@@ -3,8 +3,8 @@
 from copy import deepcopy
 from functools import cache
 
-from modelgen.auditing.reports.parts import MAIN, SPREADSHEET, Parts
 from modelgen.reader.editing import Element, add_child, from_xml
+from modelgen.reader.parts import MAIN, SPREADSHEET, Parts
 
 _PLAIN = f"""<styleSheet xmlns="{MAIN}"><fonts><font/></fonts>
 <fills><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>

@@ -2,10 +2,10 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from modelgen.auditing.context import Context, quote
-from modelgen.auditing.finance.lines import Line, labelled_lines, reference
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.lines import Line, labelled_lines, reference
+from modelgen.anatomy.timelines import Timelines, filled_places, key_at, line_of, place_of
 from modelgen.auditing.finance.loans import CLOSING, OPENING, unpaid_loans
-from modelgen.auditing.finance.timelines import Timelines, filled_places, key_at, line_of, place_of
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
 from modelgen.reader.recalc import Formula
@@ -31,15 +31,15 @@ _LONGEST_ACCOUNT, _LONGEST_STATEMENT = 14, 70
     bad="Year 4 closes at 600, and year 5 opens at 700.",
     good="Year 5 opens with a link to the closing balance of year 4.",
 )
-def find(context: Context) -> Iterator[Fault]:
-    timelines = Timelines(context)
-    breaks = list(_broken_chains(context, timelines))
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    timelines = Timelines(anatomy)
+    breaks = list(_broken_chains(anatomy, timelines))
     yield from breaks
     # A loan that is left over because its chain is broken has one fault, not two.
     broken = [key for fault in breaks for key in fault.cells]
-    inheriting = context.graph.downstream(broken) if broken else set()
-    yield from (fault for fault in unpaid_loans(context, timelines) if fault.cells[0] not in inheriting)
-    yield from _unbalanced_sheets(context, timelines)
+    inheriting = anatomy.graph.downstream(broken) if broken else set()
+    yield from (fault for fault in unpaid_loans(anatomy, timelines) if fault.cells[0] not in inheriting)
+    yield from _unbalanced_sheets(anatomy, timelines)
 
 
 def _differ(one: float, other: float) -> bool:
@@ -51,64 +51,64 @@ def _differ(one: float, other: float) -> bool:
     return abs(one - other) > max(min(rounding, size * 0.002), size * 1e-6, 1e-6)
 
 
-def _broken_chains(context: Context, timelines: Timelines) -> Iterator[Fault]:
+def _broken_chains(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault]:
     openings, closings = (
-        [line for line in labelled_lines(context, timelines, words) if not _NOT_A_BALANCE.search(line.label)]
+        [line for line in labelled_lines(anatomy, timelines, words) if not _NOT_A_BALANCE.search(line.label)]
         for words in (OPENING, CLOSING)
     )
     for opening in openings:
         reach = min([_LONGEST_ACCOUNT, *(gap for other in openings if (gap := opening.distance(other) or 0) > 0)])
         near = [line for line in closings if 0 < (opening.distance(line) or 0) <= reach]
         tried = [
-            (_breaks(context, opening, closing), closing) for closing in sorted(near, key=lambda line: line.number)
+            (_breaks(anatomy, opening, closing), closing) for closing in sorted(near, key=lambda line: line.number)
         ]
         judged = [(breaks, closing) for breaks, closing in tried if breaks is not None]
         if judged and all(breaks for breaks, _ in judged):
-            yield _chain_fault(context, opening, judged[0][0])
+            yield _chain_fault(anatomy, opening, judged[0][0])
 
 
-def _breaks(context: Context, opening: Line, closing: Line) -> dict[Key, Key] | None:
+def _breaks(anatomy: Anatomy, opening: Line, closing: Line) -> dict[Key, Key] | None:
     """Each opening cell that departs from the closing cell before it. None if the two lines are no chain."""
     links = {key: closing.beside(earlier) for earlier, key in pairwise(opening.cells)}
-    links = {key: source for key, source in links.items() if context.number(source)}
+    links = {key: source for key, source in links.items() if anatomy.number(source)}
     breaks = {
         key: source
         for key, source in links.items()
-        if _differ(abs(context.number(key) or 0), abs(context.number(source) or 0))
-        and source not in context.graph.precedents(key)
+        if _differ(abs(anatomy.number(key) or 0), abs(anatomy.number(source) or 0))
+        and source not in anatomy.graph.precedents(key)
     }
     # The wrong line carried forward breaks every link, and its formulas show that it was meant as a chain.
     is_miswired = opening.timeline is not None and all(
-        _reads_the_account(context, key, opening, closing) for key in breaks
+        _reads_the_account(anatomy, key, opening, closing) for key in breaks
     )
     return breaks if links and (len(breaks) <= len(links) / 2 or is_miswired) else None
 
 
-def _reads_the_account(context: Context, key: Key, opening: Line, closing: Line) -> bool:
-    tree, sources = context.tree(key), context.graph.precedents(key)
+def _reads_the_account(anatomy: Anatomy, key: Key, opening: Line, closing: Line) -> bool:
+    tree, sources = anatomy.tree(key), anatomy.graph.precedents(key)
     if tree is None or tree.kind != "reference" or len(sources) != 1 or sources[0][0] != key[0]:
         return False
     is_earlier = place_of(sources[0], opening.across) < place_of(key, opening.across)
     return is_earlier and opening.number <= line_of(sources[0], opening.across) <= closing.number
 
 
-def _chain_fault(context: Context, opening: Line, breaks: dict[Key, Key]) -> Fault:
+def _chain_fault(anatomy: Anatomy, opening: Line, breaks: dict[Key, Key]) -> Fault:
     fix = {key: Formula(str(reference(source, key))) for key, source in breaks.items()}
     key, source = next(iter(breaks.items()))
     message = (
-        f"{context.describe(list(breaks))} opens at {context.show(context.value(key), key)}"
-        f"{opening.when(context, key) if len(breaks) > 1 else ''}, but {context.describe(source)} closed at "
-        f"{context.show(context.value(source), source)}. Expected {quote(fix[key])}."
+        f"{anatomy.describe(list(breaks))} opens at {anatomy.show(anatomy.value(key), key)}"
+        f"{opening.when(anatomy, key) if len(breaks) > 1 else ''}, but {anatomy.describe(source)} closed at "
+        f"{anatomy.show(anatomy.value(source), source)}. Expected {quote(fix[key])}."
     )
     return Fault("error", list(breaks), message, fix)
 
 
-def _unbalanced_sheets(context: Context, timelines: Timelines) -> Iterator[Fault]:
-    totals = labelled_lines(context, timelines, _ASSETS, shortest=1)
+def _unbalanced_sheets(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault]:
+    totals = labelled_lines(anatomy, timelines, _ASSETS, shortest=1)
     if not totals:
         return
     both, liabilities, equity = (
-        labelled_lines(context, timelines, words, shortest=1) for words in (_BOTH_CLAIMS, _LIABILITIES, _EQUITY)
+        labelled_lines(anatomy, timelines, words, shortest=1) for words in (_BOTH_CLAIMS, _LIABILITIES, _EQUITY)
     )
     for assets in totals:
         claims = _partner(assets, both, totals) or [
@@ -118,17 +118,17 @@ def _unbalanced_sheets(context: Context, timelines: Timelines) -> Iterator[Fault
         if not claims or (claims[0] not in both and len(claims) < 2):
             continue
         columns = [(own, others) for own, *others in zip(assets.cells, *(line.cells for line in claims), strict=True)]
-        gaps = {others[0]: (own, others) for own, others in columns if not _balances(context, assets, own, others)}
+        gaps = {others[0]: (own, others) for own, others in columns if not _balances(anatomy, assets, own, others)}
         if gaps:
             own, others = next(iter(gaps.values()))
-            held, claimed = context.number(own) or 0, sum(context.number(key) or 0 for key in others)
+            held, claimed = anatomy.number(own) or 0, sum(anatomy.number(key) or 0 for key in others)
             check = "-".join(str(reference(key, own)) for key in (own, *others))
             yield Fault(
                 "error",
                 list(gaps),
-                f"The balance sheet doesn't balance: {context.describe(own)} is {context.show(held)}, against "
-                f"{context.show(claimed)} in {context.describe(others)}. ={check} gives "
-                f"{context.show(held - claimed)}, and should give 0"
+                f"The balance sheet doesn't balance: {anatomy.describe(own)} is {anatomy.show(held)}, against "
+                f"{anatomy.show(claimed)} in {anatomy.describe(others)}. ={check} gives "
+                f"{anatomy.show(held - claimed)}, and should give 0"
                 + (f"; {len(gaps)} periods are out." if len(gaps) > 1 else "."),
             )
 
@@ -151,14 +151,14 @@ def _partner(assets: Line, lines: list[Line], totals: list[Line]) -> list[Line]:
     return sorted(chosen, key=lambda line: ("total" not in line.label.lower(), abs(gap(assets, line))))[:1]
 
 
-def _balances(context: Context, assets: Line, own: Key, others: list[Key]) -> bool:
-    held, parts = context.number(own) or 0, [context.number(key) or 0 for key in others]
+def _balances(anatomy: Anatomy, assets: Line, own: Key, others: list[Key]) -> bool:
+    held, parts = anatomy.number(own) or 0, [anatomy.number(key) or 0 for key in others]
     if not _differ(abs(held), abs(sum(parts))) or not any(parts):
         return True
     if len(parts) == 1:
         return False
     # "Total liabilities" may hold the equity already, and a minority's share may stand between the two totals.
     place, first = place_of(others[0], assets.across), min(line_of(key, assets.across) for key in others)
-    lines = [line for line in filled_places(context, own[0], not assets.across, place) if 0 < line - first < 20]
-    between = (context.number(key_at(own[0], assets.across, line, place)) or 0 for line in lines)
+    lines = [line for line in filled_places(anatomy, own[0], not assets.across, place) if 0 < line - first < 20]
+    between = (anatomy.number(key_at(own[0], assets.across, line, place)) or 0 for line in lines)
     return not _differ(held, parts[0]) or any(not _differ(held, sum(parts) + extra) for extra in between)

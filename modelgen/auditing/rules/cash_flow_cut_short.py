@@ -1,7 +1,11 @@
 import re
 from collections.abc import Iterator
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.lines import step, texts, wording
+from modelgen.anatomy.results import TOTAL
+from modelgen.anatomy.sums import terms
+from modelgen.anatomy.timelines import Timeline, Timelines, line_of, place_of
 from modelgen.auditing.finance.calls import (
     FLOW_ARGUMENT,
     Call,
@@ -14,11 +18,7 @@ from modelgen.auditing.finance.calls import (
     resized,
     sole_flow,
 )
-from modelgen.auditing.finance.lines import step, texts, wording
-from modelgen.auditing.finance.timelines import Timeline, Timelines, line_of, place_of
-from modelgen.auditing.results import TOTAL
 from modelgen.auditing.rule import Fault, rule
-from modelgen.auditing.sums import terms
 from modelgen.reader import Key, Node
 
 _NET = re.compile(r"(npv|net present)(?!.*(inflows|future|operati|benefits|savings|revenue))", re.IGNORECASE)
@@ -32,39 +32,39 @@ _TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
     bad="B2:L2 hold years 0 to 10, and the IRR is =IRR(B2:K2).",
     good="=IRR(B2:L2).",
 )
-def find(context: Context) -> Iterator[Fault]:
-    timelines = Timelines(context)
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    timelines = Timelines(anatomy)
 
     def judge(call: Call) -> Fault | None:
-        flow = sole_flow(context, call)
-        if flow is None or is_running(context, call, flow):
+        flow = sole_flow(anatomy, call)
+        if flow is None or is_running(anatomy, call, flow):
             return None
         timeline = timelines.over(flow.cells[-1], flow.across)
-        before, after = (_missed(context, call, flow, timeline, direction) for direction in (-1, 1))
-        if call.function.endswith("NPV") and _is_counted_elsewhere(context, call, before, timeline):
+        before, after = (_missed(anatomy, call, flow, timeline, direction) for direction in (-1, 1))
+        if call.function.endswith("NPV") and _is_counted_elsewhere(anatomy, call, before, timeline):
             before = []
-        if call.function == "SUM" and (timeline is None or _is_added_to(context, call)):
+        if call.function == "SUM" and (timeline is None or _is_added_to(anatomy, call)):
             return None
-        if not (before or after) or _is_meant(context, call, flow, timeline, before + after):
+        if not (before or after) or _is_meant(anatomy, call, flow, timeline, before + after):
             return None
-        total = context.show(sum(context.number(key) or 0 for key in before + after), flow.cells[-1])
-        why = f", which leaves out {context.describe(before + after)}: {total} of the cash flow."
-        mended = _widened(context, call, flow, before, after)
-        return correction(context, "error" if timeline else "warning", call, why, mended)
+        total = anatomy.show(sum(anatomy.number(key) or 0 for key in before + after), flow.cells[-1])
+        why = f", which leaves out {anatomy.describe(before + after)}: {total} of the cash flow."
+        mended = _widened(anatomy, call, flow, before, after)
+        return correction(anatomy, "error" if timeline else "warning", call, why, mended)
 
-    yield from judge_calls(context, tuple(FLOW_ARGUMENT), judge)
-    if any(texts(context, _NET)):
-        yield from judge_calls(context, ("SUM",), lambda call: judge(call) if _is_npv(context, call) else None)
+    yield from judge_calls(anatomy, tuple(FLOW_ARGUMENT), judge)
+    if any(texts(anatomy, _NET)):
+        yield from judge_calls(anatomy, ("SUM",), lambda call: judge(call) if _is_npv(anatomy, call) else None)
 
 
-def _is_npv(context: Context, call: Call) -> bool:
+def _is_npv(anatomy: Anatomy, call: Call) -> bool:
     """Whether a SUM adds up discounted flows to an NPV."""
-    shape = context.shape_of[call.key]
+    shape = anatomy.shape_of[call.key]
     is_plain = len(shape.cells) == 1 and shape.outline == ("SUM(", "@", ")")
-    return is_plain and bool(_NET.search(wording(context, call.key)))
+    return is_plain and bool(_NET.search(wording(anatomy, call.key)))
 
 
-def _missed(context: Context, call: Call, flow: Flow, timeline: Timeline | None, direction: int) -> list[Key]:
+def _missed(anatomy: Anatomy, call: Call, flow: Flow, timeline: Timeline | None, direction: int) -> list[Key]:
     """The cells past one end of the range, as far as the last flow that the formula doesn't read."""
     edge = flow.cells[0 if direction < 0 else -1]
     beyond = []
@@ -73,66 +73,66 @@ def _missed(context: Context, call: Call, flow: Flow, timeline: Timeline | None,
         beyond = [timeline.key(place, line_of(edge, flow.across)) for place in places[::direction]]
     else:
         key = step(edge, flow.across, direction)
-        while _continues(context, key, edge, flow):
+        while _continues(anatomy, key, edge, flow):
             beyond.append(key)
             key = step(key, flow.across, direction)
-    read = context.areas(call.key)
-    while beyond and (_is_nothing(context, beyond[-1], flow) or any(area.holds(beyond[-1]) for area in read)):
+    read = anatomy.areas(call.key)
+    while beyond and (_is_nothing(anatomy, beyond[-1], flow) or any(area.holds(beyond[-1]) for area in read)):
         beyond.pop()
     return sorted(beyond) if call.key not in beyond else []
 
 
-def _is_nothing(context: Context, key: Key, flow: Flow) -> bool:
-    return abs(context.number(key) or 0) <= 1e-9 * max(abs(context.number(cell) or 0) for cell in flow.cells)
+def _is_nothing(anatomy: Anatomy, key: Key, flow: Flow) -> bool:
+    return abs(anatomy.number(key) or 0) <= 1e-9 * max(abs(anatomy.number(cell) or 0) for cell in flow.cells)
 
 
-def _continues(context: Context, key: Key, edge: Key, flow: Flow) -> bool:
+def _continues(anatomy: Anatomy, key: Key, edge: Key, flow: Flow) -> bool:
     """With no timeline to go by: whether the cell is one more of the same figures."""
-    if context.number(key) is None or context.shape_of.get(key) is not context.shape_of.get(edge):
+    if anatomy.number(key) is None or anatomy.shape_of.get(key) is not anatomy.shape_of.get(edge):
         return False
-    labels = context.labels
+    labels = anatomy.labels
     caption = labels.heading(key) if flow.across else labels.row_label(key)
-    is_setting = TOTAL.search(caption) or "rate" in caption.lower() or 0 < abs(context.number(key) or 0) < 1
+    is_setting = TOTAL.search(caption) or "rate" in caption.lower() or 0 < abs(anatomy.number(key) or 0) < 1
     return labels.number_format(key) == labels.number_format(edge) and not is_setting
 
 
-def _is_counted_elsewhere(context: Context, call: Call, before: list[Key], timeline: Timeline | None) -> bool:
+def _is_counted_elsewhere(anatomy: Anatomy, call: Call, before: list[Key], timeline: Timeline | None) -> bool:
     """An NPV rightly starts after the outlay, if that is added here or later, or it is only called a present value."""
     if timeline and timeline.kind == "count" and any((timeline.period(key) or 0) > 0 for key in before):
-        added = [area.first for area in context.areas(call.key) if area.is_cell]
-        return before[-1] in context.graph.upstream(added) or not _NET.search(wording(context, call.key))
-    return _is_added_to(context, call) or not _NET.search(wording(context, call.key))
+        added = [area.first for area in anatomy.areas(call.key) if area.is_cell]
+        return before[-1] in anatomy.graph.upstream(added) or not _NET.search(wording(anatomy, call.key))
+    return _is_added_to(anatomy, call) or not _NET.search(wording(anatomy, call.key))
 
 
-def _is_added_to(context: Context, call: Call) -> bool:
-    readers = (context.tree(key) for key in context.graph.dependents(call.key))
+def _is_added_to(anatomy: Anatomy, call: Call) -> bool:
+    readers = (anatomy.tree(key) for key in anatomy.graph.dependents(call.key))
     return call.tree != call.node or any(tree and len(terms(tree)) > 1 for tree in readers)
 
 
-def _is_meant(context: Context, call: Call, flow: Flow, timeline: Timeline | None, missed: list[Key]) -> bool:
+def _is_meant(anatomy: Anatomy, call: Call, flow: Flow, timeline: Timeline | None, missed: list[Key]) -> bool:
     """Whether the label names the span, or the rest is valued apart, as a terminal value or a second stage."""
-    caption = wording(context, call.key)
-    if context.number(step(call.key, True, -1)) is not None or context.number(step(call.key, True)) is not None:
-        caption += f" {context.labels.heading(call.key).lower()}"
+    caption = wording(anatomy, call.key)
+    if anatomy.number(step(call.key, True, -1)) is not None or anatomy.number(step(call.key, True)) is not None:
+        caption += f" {anatomy.labels.heading(call.key).lower()}"
     spans = {len(flow.cells), len(flow.cells) - 1, timeline.period(flow.cells[-1]) if timeline else None}
     if timeline and timeline.per_year:
         spans |= {span // timeline.per_year for span in spans if span and not span % timeline.per_year}
     if spans & {int(number) for number in re.findall(r"(?<![\d.])\d+(?![\d.]*\s?%)", caption)} or _PART.search(caption):
         return True
-    for reader in context.graph.readers(missed):
-        discounts = reader in context.shape_of and not context.shape_of[reader].functions.isdisjoint(("NPV", "XNPV"))
-        is_second_stage = discounts and not any(area.holds(flow.cells[-2]) for area in context.areas(reader))
-        if is_second_stage or _TERMINAL.search(wording(context, reader)):
+    for reader in anatomy.graph.readers(missed):
+        discounts = reader in anatomy.shape_of and not anatomy.shape_of[reader].functions.isdisjoint(("NPV", "XNPV"))
+        is_second_stage = discounts and not any(area.holds(flow.cells[-2]) for area in anatomy.areas(reader))
+        if is_second_stage or _TERMINAL.search(wording(anatomy, reader)):
             return True
     return False
 
 
-def _widened(context: Context, call: Call, flow: Flow, before: list[Key], after: list[Key]) -> Node:
+def _widened(anatomy: Anatomy, call: Call, flow: Flow, before: list[Key], after: list[Key]) -> Node:
     index, args = FLOW_ARGUMENT.get(call.function, 0), call.node.args
     cells = [*before, *flow.cells, *after]
     outlay = cells.pop(0) if call.function == "NPV" and before and call.tree == call.node else None
     changed = {index: resized(args[index], flow.across, cells[0], cells[-1])}
-    dates = flow_of(context, args[index + 1], call.key[0]) if call.function[0] == "X" and args[index + 1 :] else None
+    dates = flow_of(anatomy, args[index + 1], call.key[0]) if call.function[0] == "X" and args[index + 1 :] else None
     if dates:
         ends = step(dates.cells[0], dates.across, -len(before)), step(dates.cells[-1], dates.across, len(after))
         changed[index + 1] = resized(args[index + 1], dates.across, *ends)

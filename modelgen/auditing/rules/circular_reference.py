@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.rule import Fault, rule
 from modelgen.findings import Severity
 from modelgen.reader import Key, full_address
@@ -19,35 +19,35 @@ _LONGEST_TOLD = 6
     bad="Interest is on the closing balance, and the closing balance includes the interest.",
     good="Interest is on the opening balance.",
 )
-def find(context: Context) -> Iterator[Fault]:
+def find(anatomy: Anatomy) -> Iterator[Fault]:
     # The same loop in each period is one fault.
     loops: dict[object, list[list[Key]]] = {}
-    for cycle in context.graph.cycles:
-        loops.setdefault(frozenset(context.shape_of.get(key) for key in cycle), []).append(cycle)
+    for cycle in anatomy.graph.cycles:
+        loops.setdefault(frozenset(anatomy.shape_of.get(key) for key in cycle), []).append(cycle)
     for cycles in loops.values():
         first = cycles[0][0]
-        path = _shortest_loop(context, cycles[0])
+        path = _shortest_loop(anatomy, cycles[0])
         told = " → ".join(full_address(*key) for key in path[:_LONGEST_TOLD]) + " → …" * (len(path) > _LONGEST_TOLD)
-        severity, consequence = _judge(context, cycles[0])
+        severity, consequence = _judge(anatomy, cycles[0])
         cells = [key for cycle in cycles for key in cycle if key[0] == first[0]]
-        yield Fault(severity, cells, f"{context.describe(cells)} depends on itself: {told}. {consequence}")
+        yield Fault(severity, cells, f"{anatomy.describe(cells)} depends on itself: {told}. {consequence}")
 
 
-def _judge(context: Context, cycle: list[Key]) -> tuple[Severity, str]:
-    if is_on(context.book.calculation.get("iterate")):
+def _judge(anatomy: Anatomy, cycle: list[Key]) -> tuple[Severity, str]:
+    if is_on(anatomy.book.calculation.get("iterate")):
         return "warning", "Iterative calculation is on, so the result depends on whether it settles."
-    is_selective = any(context.shape_of[key].functions & _SELECTIVE for key in cycle if key in context.shape_of)
-    if is_selective and any(map(context.saved, cycle)):
+    is_selective = any(anatomy.shape_of[key].functions & _SELECTIVE for key in cycle if key in anatomy.shape_of)
+    if is_selective and any(map(anatomy.saved, cycle)):
         return "warning", "The loop runs through a choice or a lookup, so it may close only for some inputs."
     return "error", "Iterative calculation is off, so these cells have no true value. Break the loop."
 
 
-def _shortest_loop(context: Context, cycle: list[Key]) -> list[Key]:
+def _shortest_loop(anatomy: Anatomy, cycle: list[Key]) -> list[Key]:
     start, members = cycle[0], set(cycle)
     came_from: dict[Key, Key] = {}
     waiting = [start]
     for key in waiting:
-        for source in context.graph.precedents(key):
+        for source in anatomy.graph.precedents(key):
             if source in members and source not in came_from:
                 came_from[source] = key
                 waiting.append(source)

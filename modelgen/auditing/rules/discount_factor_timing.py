@@ -4,11 +4,11 @@ from math import expm1, isclose, log
 from statistics import median
 from typing import NamedTuple
 
-from modelgen.auditing.context import Context, quote
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.lines import Line, reference
+from modelgen.anatomy.timelines import Timelines, place_of
 from modelgen.auditing.finance.calls import cell_of, composed, number_of, outcome, percent
 from modelgen.auditing.finance.discounting import Power, discounting_lines, power_in
-from modelgen.auditing.finance.lines import Line, reference
-from modelgen.auditing.finance.timelines import Timelines, place_of
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Content, Formula
@@ -31,76 +31,76 @@ class Discounted(NamedTuple):
     bad="Under years 0, 1, 2 and 3, the factors are 1/1.1^0, 1/1.1^1, 1/1.1^3 and 1/1.1^4.",
     good="Each factor is =1/(1+$B$1)^B2, with its own year as the power.",
 )
-def find(context: Context) -> Iterator[Fault]:
+def find(anatomy: Anatomy) -> Iterator[Fault]:
     reported: set[Key] = set()
-    for line in discounting_lines(context, Timelines(context)):
-        rate, cells = _from_powers(context, line) or _from_factors(context, line) or (0.0, [])
+    for line in discounting_lines(anatomy, Timelines(anatomy)):
+        rate, cells = _from_powers(anatomy, line) or _from_factors(anatomy, line) or (0.0, [])
         wrong = _mistimed(line, cells) if cells else {}
-        if wrong and not reported.issuperset((fault := _fault(context, line, rate, wrong)).cells):
+        if wrong and not reported.issuperset((fault := _fault(anatomy, line, rate, wrong)).cells):
             reported.update(fault.cells)
             yield fault
         elif not cells:
-            yield from _without_power(context, line)
+            yield from _without_power(anatomy, line)
 
 
-def _without_power(context: Context, line: Line) -> Iterator[Fault]:
+def _without_power(anatomy: Anatomy, line: Line) -> Iterator[Fault]:
     """Every period divided by 1+rate just once, with nothing before or after it that compounds."""
     last, timeline = line.cells[-1], line.timeline
-    tree, shape = context.tree(last), context.shape_of.get(last)
+    tree, shape = anatomy.tree(last), anatomy.shape_of.get(last)
     if not (tree and shape and timeline) or timeline.kind != "count" or tree.value != "/":
         return
     amount, growth = tree.args
-    cells = [key for key in line.cells if context.shape_of.get(key) is shape]
-    rates = {number_of(context, one.args[1], key) for key in cells if (one := context.tree(key))}
+    cells = [key for key in line.cells if anatomy.shape_of.get(key) is shape]
+    rates = {number_of(anatomy, one.args[1], key) for key in cells if (one := anatomy.tree(key))}
     if len(cells) < 4 or growth.value != "+" or len(rates) > 1 or not 1 < (rates.pop() or 0) < 2:
         return
-    if _is_compounded(context, cells):
+    if _is_compounded(anatomy, cells):
         return
     mended = composed("{}/{}^{}", amount, growth, reference(timeline.key(place_of(last, line.across)), last))
     wrong = [key for key in cells if timeline.period(key) != 1]
-    why = f"{context.describe(wrong)} has {context.content(wrong[0])}, which discounts every period by just one."
-    fix = {key: context.copied(last, key, str(mended)) for key in wrong}
-    gives = outcome(context, wrong[0], context.evaluate(fix[wrong[0]].text, wrong[0]))
+    why = f"{anatomy.describe(wrong)} has {anatomy.content(wrong[0])}, which discounts every period by just one."
+    fix = {key: anatomy.copied(last, key, str(mended)) for key in wrong}
+    gives = outcome(anatomy, wrong[0], anatomy.evaluate(fix[wrong[0]].text, wrong[0]))
     yield Fault("error", wrong, f"{why} Expected {quote(fix[wrong[0]])}" + (f", which {gives}." if gives else "."), fix)
 
 
-def _is_compounded(context: Context, cells: list[Key]) -> bool:
+def _is_compounded(anatomy: Anatomy, cells: list[Key]) -> bool:
     """Whether the line, what it reads or what reads it builds on its own earlier periods or takes a power."""
-    for key in {cells[1], *context.graph.precedents(cells[1]), *context.graph.dependents(cells[1])}:
-        if shape := context.shape_of.get(key):
-            is_chain = any(context.shape_of.get(one) is shape for one in context.graph.precedents(key))
-            is_chain = is_chain or any(context.shape_of.get(one) is shape for one in context.graph.dependents(key))
+    for key in {cells[1], *anatomy.graph.precedents(cells[1]), *anatomy.graph.dependents(cells[1])}:
+        if shape := anatomy.shape_of.get(key):
+            is_chain = any(anatomy.shape_of.get(one) is shape for one in anatomy.graph.precedents(key))
+            is_chain = is_chain or any(anatomy.shape_of.get(one) is shape for one in anatomy.graph.dependents(key))
             if is_chain or "^" in shape.outline or shape.functions & {"POWER", "PRODUCT", "NPV", "PV"}:
                 return True
     return False
 
 
-def _from_powers(context: Context, line: Line) -> tuple[float, list[Discounted]] | None:
+def _from_powers(anatomy: Anatomy, line: Line) -> tuple[float, list[Discounted]] | None:
     """From formulas such as flow/(1+rate)^n, if the line has them throughout and at one rate."""
     cells: list[Discounted] = []
     bases = set()
     for key in line.cells:
-        power = power_in(context.tree(key))
+        power = power_in(anatomy.tree(key))
         if power is None and key == line.cells[0]:
             continue
-        if power is None or (periods := number_of(context, power.periods, key)) is None:
+        if power is None or (periods := number_of(anatomy, power.periods, key)) is None:
             return None
-        bases.add(number_of(context, power.growth, key))
+        bases.add(number_of(anatomy, power.growth, key))
         cells.append(Discounted(key, periods, power))
     growth = bases.pop()
-    is_timed = cells[-1].periods > cells[0].periods or _is_stuck(context, line, cells)
+    is_timed = cells[-1].periods > cells[0].periods or _is_stuck(anatomy, line, cells)
     return (growth - 1, cells) if is_timed and not bases and growth and 1 < growth < 2 else None
 
 
-def _is_stuck(context: Context, line: Line, cells: list[Discounted]) -> bool:
+def _is_stuck(anatomy: Anatomy, line: Line, cells: list[Discounted]) -> bool:
     """Whether every cell takes its power from one and the same period, as after a stray `$`."""
-    counters = {cell_of(context, one.power.periods, one.key) if one.power else None for one in cells}
+    counters = {cell_of(anatomy, one.power.periods, one.key) if one.power else None for one in cells}
     return len(counters) == 1 and all(counter and _is_period(line, counter) for counter in counters)
 
 
-def _from_factors(context: Context, line: Line) -> tuple[float, list[Discounted]] | None:
+def _from_factors(anatomy: Anatomy, line: Line) -> tuple[float, list[Discounted]] | None:
     """From the values of a line of factors, whatever made them."""
-    factors = {key: value for key in line.cells if (value := context.number(key) or 0) > 0}
+    factors = {key: value for key in line.cells if (value := anatomy.number(key) or 0) > 0}
     values = list(factors.values())
     if len(values) < 4 or max(values) > 1.5 or values[0] < 0.5:
         return None
@@ -153,21 +153,21 @@ def _waits_for_the_start(cells: list[Discounted]) -> bool:
     return all(abs(one.periods) < _SLACK for one in cells[:3])
 
 
-def _fault(context: Context, line: Line, rate: float, wrong: dict[Discounted, float]) -> Fault:
+def _fault(anatomy: Anatomy, line: Line, rate: float, wrong: dict[Discounted, float]) -> Fault:
     first, due = next(iter(wrong.items()))
     fix: dict[Key, Content] = {}
     mistimed = {one.key: round(one.periods - periods) for one, periods in wrong.items()}
     for one, periods in wrong.items():
-        counter = cell_of(context, one.power.periods, one.key) if one.power else None
-        if counter and context.is_typed_number(counter) and not _is_period(line, counter):
+        counter = cell_of(anatomy, one.power.periods, one.key) if one.power else None
+        if counter and anatomy.is_typed_number(counter) and not _is_period(line, counter):
             fix[counter] = periods
-        elif not any(mistimed.get(key) == mistimed[one.key] for key in context.graph.precedents(one.key)):
-            fix[one.key] = Formula(str(_mended(context, line, one, rate, periods)))
-    mended = _mended(context, line, first, rate, due)
-    gives = outcome(context, first.key, context.evaluate(mended, first.key))
+        elif not any(mistimed.get(key) == mistimed[one.key] for key in anatomy.graph.precedents(one.key)):
+            fix[one.key] = Formula(str(_mended(anatomy, line, one, rate, periods)))
+    mended = _mended(anatomy, line, first, rate, due)
+    gives = outcome(anatomy, first.key, anatomy.evaluate(mended, first.key))
     cells = [key for key in fix if key[0] == next(iter(fix))[0]]
     message = (
-        f"{context.describe(first.key)} has {context.content(first.key)}, which at {percent(rate)} discounts by "
+        f"{anatomy.describe(first.key)} has {anatomy.content(first.key)}, which at {percent(rate)} discounts by "
         f"{round(first.periods, 1) + 0:g} periods where {due + 0:g} {'is' if due == 1 else 'are'} due"
         + (f"; {len(wrong)} cells of the line are out of step. " if len(wrong) > 1 else ". ")
         + f"Expected {quote(mended)}"
@@ -179,12 +179,12 @@ def _is_period(line: Line, key: Key) -> bool:
     return line.timeline is not None and key == line.timeline.key(place_of(key, line.across))
 
 
-def _mended(context: Context, line: Line, cell: Discounted, rate: float, periods: float) -> Node:
+def _mended(anatomy: Anatomy, line: Line, cell: Discounted, rate: float, periods: float) -> Node:
     header = line.timeline.key(place_of(cell.key, line.across)) if line.timeline else None
-    is_counted = header is not None and context.number(header) == periods
+    is_counted = header is not None and anatomy.number(header) == periods
     exponent = Node("reference", reference(header, cell.key)) if header and is_counted else Node("number", periods + 0)
-    if cell.power and (tree := context.tree(cell.key)):
+    if cell.power and (tree := anatomy.tree(cell.key)):
         return cell.power.over(tree, exponent)
-    inputs = (key for one in line.cells for key in context.graph.precedents(one))
-    source = next((key for key in inputs if isclose(context.number(key) or 0, rate)), None)
+    inputs = (key for one in line.cells for key in anatomy.graph.precedents(one))
+    source = next((key for key in inputs if isclose(anatomy.number(key) or 0, rate)), None)
     return composed("1/(1+{})^{}", reference(source, cell.key, fixed=True) if source else f"{rate:.10g}", exponent)

@@ -2,11 +2,11 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from modelgen.auditing.context import Context, show_number
-from modelgen.auditing.neighbours import takes_off_an_outlay
+from modelgen.anatomy.anatomy import Anatomy, show_number
+from modelgen.anatomy.shapes import Shape
+from modelgen.anatomy.sums import terms
+from modelgen.auditing.patterns.neighbours import takes_off_an_outlay
 from modelgen.auditing.rule import Fault, rule
-from modelgen.auditing.shapes import Shape
-from modelgen.auditing.sums import terms
 from modelgen.reader import Key, Node, Reference
 
 # Counts, halves and the factors between units are not assumptions.
@@ -33,26 +33,26 @@ Inputs = dict[float | frozenset[str], list[Input]]
     good="C5 is =B5*(1+$B$1), and B1 holds 5%.",
     yields_to=("inconsistent-formula",),
 )
-def find(context: Context) -> Iterator[Fault]:
+def find(anatomy: Anatomy) -> Iterator[Fault]:
     notes: dict[tuple[str, object], list[Key]] = {}
     inputs = None
-    for shape in context.shapes:
+    for shape in anatomy.shapes:
         numbers = _assumptions(shape)
         if not numbers:
             continue
-        inputs = _inputs(context) if inputs is None else inputs
-        if fault := _shadowed_input(context, shape, numbers, inputs) or _plug(context, shape):
+        inputs = _inputs(anatomy) if inputs is None else inputs
+        if fault := _shadowed_input(anatomy, shape, numbers, inputs) or _plug(anatomy, shape):
             yield fault
         else:
             notes.setdefault((shape.anchor[0], shape.anchor[1] if len(shape.cells) == 1 else shape), []).extend(
                 shape.cells
             )
     for cells in notes.values():
-        listed = ", ".join(map(show_number, _assumptions(context.shape_of[min(cells)])[:4]))
+        listed = ", ".join(map(show_number, _assumptions(anatomy.shape_of[min(cells)])[:4]))
         yield Fault(
             "info",
             cells,
-            f"{context.describe(cells)} has {listed} typed into {context.content(min(cells))}. "
+            f"{anatomy.describe(cells)} has {listed} typed into {anatomy.content(min(cells))}. "
             "An assumption is easier to find and change in a labelled cell of its own.",
         )
 
@@ -71,16 +71,16 @@ def _assumptions(shape: Shape) -> list[float]:
     return [number for number in dict.fromkeys(numbers) if number not in _PLAIN]
 
 
-def _inputs(context: Context) -> Inputs:
+def _inputs(anatomy: Anatomy) -> Inputs:
     """The labelled fractions and amounts that stand alone in their row."""
     inputs: Inputs = {}
-    for name, sheet in context.book.sheets.items():
+    for name, sheet in anatomy.book.sheets.items():
         for row, columns in sheet.rows.items():
-            typed = [key for column in columns[:6] if context.is_typed_number(key := (name, row, column))]
-            if len(typed) == 1 and (label := context.labels.row_label(typed[0])):
-                number = context.number(typed[0]) or 0.0
+            typed = [key for column in columns[:6] if anatomy.is_typed_number(key := (name, row, column))]
+            if len(typed) == 1 and (label := anatomy.labels.row_label(typed[0])):
+                number = anatomy.number(typed[0]) or 0.0
                 if not number.is_integer() or number > 100:
-                    one = Input(typed[0], _words(label), not context.graph.is_read(typed[0]))
+                    one = Input(typed[0], _words(label), not anatomy.graph.is_read(typed[0]))
                     inputs.setdefault(round(number, 12), []).append(one)
                     if one.is_idle and one.words and 0 < number < 1:
                         inputs.setdefault(one.words, []).append(one)
@@ -99,9 +99,9 @@ def _input_meant(number: float, words: frozenset[str], inputs: Inputs) -> Input 
     return next(iter(named or [one for one in equal if one.is_idle] or idle_rates), None)
 
 
-def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs: Inputs) -> Fault | None:
+def _shadowed_input(anatomy: Anatomy, shape: Shape, numbers: list[float], inputs: Inputs) -> Fault | None:
     assert shape.tree is not None
-    words = _words(context.labels.caption(shape.anchor))
+    words = _words(anatomy.labels.caption(shape.anchor))
     for number in numbers:
         for offset in (0, 1):
             if (offset and not 1 < number < 1.5) or (meant := _input_meant(number - offset, words, inputs)) is None:
@@ -114,16 +114,16 @@ def _shadowed_input(context: Context, shape: Shape, numbers: list[float], inputs
             return Fault(
                 "warning",
                 shape.cells,
-                f"{context.describe(shape.cells)} has {show_number(number)} typed into "
-                f"{context.content(shape.anchor)}, while the input {context.describe(source)} holds "
-                f"{context.content(source)}{' and feeds nothing' * meant.is_idle}. Changing that input will not "
+                f"{anatomy.describe(shape.cells)} has {show_number(number)} typed into "
+                f"{anatomy.content(shape.anchor)}, while the input {anatomy.describe(source)} holds "
+                f"{anatomy.content(source)}{' and feeds nothing' * meant.is_idle}. Changing that input will not "
                 f"change {'the model' if meant.is_idle else 'this'}.",
-                {key: context.copied(shape.anchor, key, str(mended)) for key in shape.cells if mended != shape.tree},
+                {key: anatomy.copied(shape.anchor, key, str(mended)) for key in shape.cells if mended != shape.tree},
             )
     return None
 
 
-def _plug(context: Context, shape: Shape) -> Fault | None:
+def _plug(anatomy: Anatomy, shape: Shape) -> Fault | None:
     """A number added to a total, as when it is forced to agree with something else."""
     tree = shape.tree
     if tree is None or tree.kind != "operator" or tree.value not in ("+", "-") or len(tree.args) != 2:
@@ -131,12 +131,12 @@ def _plug(context: Context, shape: Shape) -> Fault | None:
     total, added = tree.args
     if added.kind != "number" or total.value != "SUM" or any(term.kind != "reference" for _, term in terms(total)):
         return None
-    if takes_off_an_outlay(context, shape.anchor):
+    if takes_off_an_outlay(anatomy, shape.anchor):
         return None
     return Fault(
         "warning",
         shape.cells,
-        f"{context.describe(shape.cells)} has {context.content(shape.anchor)}: the total is adjusted by a typed "
+        f"{anatomy.describe(shape.cells)} has {anatomy.content(shape.anchor)}: the total is adjusted by a typed "
         f"{tree.value}{added} that no line of the sheet shows.",
-        {key: context.copied(shape.anchor, key, str(total)) for key in shape.cells},
+        {key: anatomy.copied(shape.anchor, key, str(total)) for key in shape.cells},
     )

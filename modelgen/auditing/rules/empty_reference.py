@@ -1,9 +1,9 @@
 from collections.abc import Iterator
 
-from modelgen.auditing.axes import place_of, stepped
-from modelgen.auditing.context import Context, quote
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.axes import place_of, stepped
+from modelgen.anatomy.shapes import Shape
 from modelgen.auditing.rule import Fault, rule
-from modelgen.auditing.shapes import Shape
 from modelgen.reader import Key, Node, Reference, full_address
 
 _GUARDS = frozenset({"IF", "IFS", "IFERROR", "ISBLANK", "ISNUMBER", "N", "CHOOSE"})
@@ -17,34 +17,34 @@ _TAKE_NUMBERS = frozenset({"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "PO
     good="C5 is =C3*$B$1.",
     yields_to=("inconsistent-formula",),
 )
-def find(context: Context) -> Iterator[Fault]:
+def find(anatomy: Anatomy) -> Iterator[Fault]:
     faults: dict[object, tuple[bool, list[Key], Key]] = {}
-    for shape in context.shapes:
+    for shape in anatomy.shapes:
         if shape.functions & _GUARDS or "&" in shape.outline:
             continue
         for reference in dict.fromkeys(shape.references):
-            if not reference.is_cell or (reference.sheet or shape.anchor[0]) not in context.book.sheets:
+            if not reference.is_cell or (reference.sheet or shape.anchor[0]) not in anatomy.book.sheets:
                 continue
-            if context.is_filled(_target(shape, reference, shape.cells[-1])):
+            if anatomy.is_filled(_target(shape, reference, shape.cells[-1])):
                 continue
             if (scales := _role(shape.tree, reference)) is None:
                 continue
-            empty = [key for key in shape.cells if not context.is_filled(_target(shape, reference, key))]
+            empty = [key for key in shape.cells if not anatomy.is_filled(_target(shape, reference, key))]
             target = _target(shape, reference, empty[0])
             if len(empty) == len(shape.cells):
-                grave = _is_grave(context, shape, target, scales)
+                grave = _is_grave(anatomy, shape, target, scales)
                 faults.setdefault((shape.anchor[0], target if grave else None, grave), (grave, [], target))[1].extend(
                     empty
                 )
                 break
-            if scales and empty == shape.cells[1:] and (drift := _drift(context, shape, reference)):
+            if scales and empty == shape.cells[1:] and (drift := _drift(anatomy, shape, reference)):
                 yield drift
                 break
     for grave, cells, target in faults.values():
         yield Fault(
             "warning" if grave else "info",
             cells,
-            f"{context.describe(cells)} has {context.content(cells[0])}, but {context.describe(target)} is empty "
+            f"{anatomy.describe(cells)} has {anatomy.content(cells[0])}, but {anatomy.describe(target)} is empty "
             "and counts as zero. Fill it in, or point the formula at the right cell.",
         )
 
@@ -69,47 +69,47 @@ def _first(tree: Node, reference: Reference, scales: bool, direct: bool = True) 
     return next((role for role in roles if role is not None), None)
 
 
-def _is_grave(context: Context, shape: Shape, target: Key, scales: bool) -> bool:
+def _is_grave(anatomy: Anatomy, shape: Shape, target: Key, scales: bool) -> bool:
     """A form that waits to be filled in is no fault, and neither is a line left empty in a sum."""
-    others = [key for key in context.graph.precedents(shape.anchor) if context.number(key)]
+    others = [key for key in anatomy.graph.precedents(shape.anchor) if anatomy.number(key)]
     if scales:
         return bool(others)
     if shape.outline == ("@",):
-        return len(shape.cells) == 1 and _has_just_missed(context, shape.anchor, target)
-    return bool(others) and target[1] not in context.book.sheets[target[0]].rows
+        return len(shape.cells) == 1 and _has_just_missed(anatomy, shape.anchor, target)
+    return bool(others) and target[1] not in anatomy.book.sheets[target[0]].rows
 
 
-def _has_just_missed(context: Context, link: Key, target: Key) -> bool:
+def _has_just_missed(anatomy: Anatomy, link: Key, target: Key) -> bool:
     """Whether a labelled link points beside a figure that nothing reads, at a cell that has no label of its own."""
-    lines = context.book.sheets[target[0]]
+    lines = anatomy.book.sheets[target[0]]
     beside = [
         stepped(target, steps, across)
         for across in (True, False)
         for steps in (-1, 1)
         if place_of(target, across) not in (lines.columns if across else lines.rows)
     ]
-    is_named = bool(context.labels.caption(link))
-    return is_named and any(context.number(key) and not context.graph.is_read(key) for key in beside)
+    is_named = bool(anatomy.labels.caption(link))
+    return is_named and any(anatomy.number(key) and not anatomy.graph.is_read(key) for key in beside)
 
 
-def _drift(context: Context, shape: Shape, reference: Reference) -> Fault | None:
+def _drift(anatomy: Anatomy, shape: Shape, reference: Reference) -> Fault | None:
     """The first copy reads an input, and the others slide off it."""
     source, cells = _target(shape, reference, shape.anchor), shape.cells[1:]
     in_line = all(key[1] == shape.anchor[1] for key in cells) or all(key[2] == shape.anchor[2] for key in cells)
-    if len(cells) < 2 or not in_line or not context.number(source) or shape.tree is None:
+    if len(cells) < 2 or not in_line or not anatomy.number(source) or shape.tree is None:
         return None
     across = cells[0][1] == shape.anchor[1]
-    if context.labels.timeline(source, across) and source[1 + across] == shape.anchor[1 + across]:
+    if anatomy.labels.timeline(source, across) and source[1 + across] == shape.anchor[1 + across]:
         return None
-    if not all(any(context.number(one) for one in context.graph.precedents(key)) for key in cells[:2]):
+    if not all(any(anatomy.number(one) for one in anatomy.graph.precedents(key)) for key in cells[:2]):
         return None
     fixed = Reference(*reference[:5], True, True, True, True)
     mended = str(shape.tree.replace(Node("reference", reference), Node("reference", fixed)))
     return Fault(
         "error",
         cells,
-        f"{context.describe(cells)} has {context.content(cells[0])}, which reads the empty "
-        f"{full_address(*_target(shape, reference, cells[0]))}: the reference to {context.describe(source)} has no $ "
-        f"and slid when it was copied. Expected {quote(context.copied(shape.anchor, cells[0], mended))}.",
-        {key: context.copied(shape.anchor, key, mended) for key in cells},
+        f"{anatomy.describe(cells)} has {anatomy.content(cells[0])}, which reads the empty "
+        f"{full_address(*_target(shape, reference, cells[0]))}: the reference to {anatomy.describe(source)} has no $ "
+        f"and slid when it was copied. Expected {quote(anatomy.copied(shape.anchor, cells[0], mended))}.",
+        {key: anatomy.copied(shape.anchor, key, mended) for key in cells},
     )

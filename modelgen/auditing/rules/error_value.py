@@ -1,8 +1,8 @@
 import re
 from collections.abc import Iterator
 
-from modelgen.auditing.context import Context
-from modelgen.auditing.recalculation import QUICK, THOROUGH
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.recalculation.recalculator import QUICK, THOROUGH
 from modelgen.auditing.rule import Fault, rule
 from modelgen.errors import did_you_mean
 from modelgen.findings import Severity
@@ -27,24 +27,24 @@ _CAUSES = {
     good="C4 is filled in, or C5 says what to show when it is zero.",
     yields_to=("broken-reference", "circular-reference"),
 )
-def find(context: Context) -> Iterator[Fault]:
-    yield from _shown_errors(context)
-    yield from _errors_to_come(context)
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    yield from _shown_errors(anatomy)
+    yield from _errors_to_come(anatomy)
 
 
-def _errors_to_come(context: Context) -> Iterator[Fault]:
+def _errors_to_come(anatomy: Anatomy) -> Iterator[Fault]:
     """Formulas that were never calculated, and can't be."""
-    unvalued = [one for one in context.shapes if not context.saved(one.anchor) and context.value(one.anchor) is None]
-    misspelt = _misspelt_functions(context) if any(shape.functions for shape in unvalued) else {}
+    unvalued = [one for one in anatomy.shapes if not anatomy.saved(one.anchor) and anatomy.value(one.anchor) is None]
+    misspelt = _misspelt_functions(anatomy) if any(shape.functions for shape in unvalued) else {}
     for shape in unvalued:
-        if shape.tree is None and _has_odd_brackets(context.formula(shape.anchor) or ""):
+        if shape.tree is None and _has_odd_brackets(anatomy.formula(shape.anchor) or ""):
             why = "whose brackets don't match."
         elif name := min(shape.functions.intersection(misspelt), default=""):
             why = f"which will show #NAME? unless an add-in defines {name}.{misspelt[name]}"
         else:
             continue
         yield Fault(
-            "warning", shape.cells, f"{context.describe(shape.cells)} has {context.content(shape.anchor)}, {why}"
+            "warning", shape.cells, f"{anatomy.describe(shape.cells)} has {anatomy.content(shape.anchor)}, {why}"
         )
 
 
@@ -53,50 +53,50 @@ def _has_odd_brackets(formula: str) -> bool:
     return bare.count("(") != bare.count(")")
 
 
-def _misspelt_functions(context: Context) -> dict[str, str]:
+def _misspelt_functions(anatomy: Anatomy) -> dict[str, str]:
     """With a hint for each. That our engines lack a function is no fault, so it must also be nearly a common one."""
-    lacking = context.recalculator.lacking(QUICK)
-    lacking = lacking and lacking & context.recalculator.lacking(THOROUGH)
+    lacking = anatomy.recalculator.lacking(QUICK)
+    lacking = lacking and lacking & anatomy.recalculator.lacking(THOROUGH)
     if not lacking:
         return {}
     from openpyxl.utils.formulas import FORMULAE
 
-    unknown = lacking - FORMULAE - {defined.name.upper() for defined in context.book.names}
+    unknown = lacking - FORMULAE - {defined.name.upper() for defined in anatomy.book.names}
     return {name: hint for name in unknown if name.isalpha() and (hint := did_you_mean(name, FORMULAE))}
 
 
-def _shown_errors(context: Context) -> Iterator[Fault]:
+def _shown_errors(anatomy: Anatomy) -> Iterator[Fault]:
     typed = {
         (name, *position)
-        for name, sheet in context.book.sheets.items()
+        for name, sheet in anatomy.book.sheets.items()
         for position, cell in sheet.cells.items()
         if isinstance(cell.value, CellError)
     }
-    errors = {key for key in (*typed, *context.recalculator.unsaved) if isinstance(context.value(key), CellError)}
+    errors = {key for key in (*typed, *anatomy.recalculator.unsaved) if isinstance(anatomy.value(key), CellError)}
     if not errors:
         return
-    inherited = context.graph.readers(errors)
+    inherited = anatomy.graph.readers(errors)
     groups: dict[object, list[Key]] = {}
-    for key in sorted(errors - context.data_table_cells):
-        anchor = context.array_anchors.get(key, key)
+    for key in sorted(errors - anatomy.data_table_cells):
+        anchor = anatomy.array_anchors.get(key, key)
         if anchor not in inherited:
-            shape = context.shape_of.get(anchor)
-            groups.setdefault((key[0], context.value(key), shape and shape.outline), []).append(key)
+            shape = anatomy.shape_of.get(anchor)
+            groups.setdefault((key[0], anatomy.value(key), shape and shape.outline), []).append(key)
     for cells in groups.values():
-        yield _fault(context, cells, errors)
+        yield _fault(anatomy, cells, errors)
 
 
-def _fault(context: Context, cells: list[Key], errors: set[Key]) -> Fault:
-    first = context.array_anchors.get(cells[0], cells[0])
-    code, shape = str(context.value(cells[0])), context.shape_of.get(first)
-    readers = context.graph.readers(cells)
-    spoilt = len(errors & context.graph.downstream(cells) - set(cells)) if readers & errors else 0
+def _fault(anatomy: Anatomy, cells: list[Key], errors: set[Key]) -> Fault:
+    first = anatomy.array_anchors.get(cells[0], cells[0])
+    code, shape = str(anatomy.value(cells[0])), anatomy.shape_of.get(first)
+    readers = anatomy.graph.readers(cells)
+    spoilt = len(errors & anatomy.graph.downstream(cells) - set(cells)) if readers & errors else 0
     severity: Severity = "error"
     if shape is None or shape.outline == ("#N/A",):
-        message = f"{context.describe(cells)} holds {code} as a typed or pasted value."
+        message = f"{anatomy.describe(cells)} holds {code} as a typed or pasted value."
         severity = "error" if spoilt else "info" if code == "#N/A" else "warning"
     else:
-        message = f"{context.describe(cells)} shows {code} from {context.content(first)}."
+        message = f"{anatomy.describe(cells)} shows {code} from {anatomy.content(first)}."
         if code == "#N/A" and ("NA" in shape.functions or "#N/A" in shape.outline):
             severity, message = "info", f"{message} The formula asks for it, as is usual for gaps in a chart."
         else:

@@ -2,7 +2,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from modelgen.auditing.context import Context, quote
+from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.auditing.finance.calls import Call, judge_calls, number_of, percent
 from modelgen.auditing.finance.returns import payments_of, shown_rate
 from modelgen.auditing.rule import Fault, rule
@@ -21,14 +21,14 @@ _ABOUT_ROOTS = re.compile(r"irr|root|rates? of return|zero", re.IGNORECASE)
     bad="=IRR(B2:D2) over -100, 230, -132 shows 10%, though 20% is as true.",
     good="The sheet names both, or decides by the NPV.",
 )
-def find(context: Context) -> Iterator[Fault]:
-    named = cache(lambda: list(_rates_named(context)))
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    named = cache(lambda: list(_rates_named(anatomy)))
 
     def judge(call: Call) -> Fault | None:
-        payments = payments_of(context, call)
+        payments = payments_of(anatomy, call)
         if payments is None or payments.sign_changes < 2 or not (roots := payments.roots()):
             return None
-        shown = shown_rate(context, call) or number_of(context, call.node, call.key) or 0.0
+        shown = shown_rate(anatomy, call) or number_of(anatomy, call.node, call.key) or 0.0
         own = min(roots, key=lambda root: abs(root - shown))
         others = [root for root in roots if root != own and _LOWEST_PLAUSIBLE < root <= _HIGHEST_PLAUSIBLE]
         if not others:
@@ -36,7 +36,7 @@ def find(context: Context) -> Iterator[Fault]:
         is_known = all(any(abs(root - rate) <= slack for rate, slack in named()) for root in others)
         guess = {1 + payments.is_dated: Node("number", round(others[0], 4))}
         message = (
-            f"{context.describe(call.key)} finds {percent(own)}, but its cash flow changes sign "
+            f"{anatomy.describe(call.key)} finds {percent(own)}, but its cash flow changes sign "
             f"{payments.sign_changes} times and its present value is also zero at "
             f"{listed(list(map(percent, others)))}. "
         )
@@ -45,16 +45,16 @@ def find(context: Context) -> Iterator[Fault]:
         advice = f"{quote(call.with_arguments(guess))} gives {percent(others[0])}. Decide by the NPV, or use MIRR."
         return Fault("warning", [call.key], message + advice)
 
-    return judge_calls(context, ("IRR", "XIRR"), judge)
+    return judge_calls(anatomy, ("IRR", "XIRR"), judge)
 
 
-def _rates_named(context: Context) -> Iterator[tuple[float, float]]:
+def _rates_named(anatomy: Anatomy) -> Iterator[tuple[float, float]]:
     """Each rate that the workbook gives as a rate of return, and how far its rounding reaches."""
-    for name, sheet in context.book.sheets.items():
+    for name, sheet in anatomy.book.sheets.items():
         for position in sheet.cells:
-            text = context.value((name, *position))
+            text = anatomy.value((name, *position))
             if isinstance(text, str) and "%" in text and _ABOUT_ROOTS.search(text):
                 for number, decimals in _PERCENTAGE.findall(text):
                     yield float(number.replace("−", "-")) / 100, 0.0051 / 10 ** len(decimals)
-    for block in context.blocks_calling("IRR", "XIRR"):
-        yield from ((rate, 1e-6) for key in block.cells if (rate := context.number(key)) is not None)
+    for block in anatomy.blocks_calling("IRR", "XIRR"):
+        yield from ((rate, 1e-6) for key in block.cells if (rate := anatomy.number(key)) is not None)

@@ -2,13 +2,13 @@ import re
 from collections.abc import Iterator
 from math import isclose
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.lines import step, texts
+from modelgen.anatomy.recalculation.recalculator import agree
+from modelgen.anatomy.sums import terms
+from modelgen.anatomy.timelines import Timelines
 from modelgen.auditing.finance.calls import Call, cell_node, correction, flow_of, judge_calls, number_of, resized
-from modelgen.auditing.finance.lines import step, texts
-from modelgen.auditing.finance.timelines import Timelines
-from modelgen.auditing.recalculation import agree
 from modelgen.auditing.rule import Fault, rule
-from modelgen.auditing.sums import terms
 from modelgen.findings import Severity
 from modelgen.reader import Key, Node
 
@@ -23,77 +23,77 @@ _VALUATION_DATE = re.compile(r"valuation (date|year)|base year|discount(ed)? to|
     bad="B2:G2 hold years 0 to 5, and the NPV is =NPV(10%,B2:G2).",
     good="=B2+NPV(10%,C2:G2).",
 )
-def find(context: Context) -> Iterator[Fault]:
-    timelines = Timelines(context)
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    timelines = Timelines(anatomy)
 
     def judge(call: Call) -> Fault | None:
-        severity = _starts_at_once(context, timelines, call)
-        if severity is None or _is_compensated(context, call):
+        severity = _starts_at_once(anatomy, timelines, call)
+        if severity is None or _is_compensated(anatomy, call):
             return None
         mended = call.tree
         for node in dict.fromkeys(call.tree.calls("NPV")):
-            if _starts_at_once(context, timelines, call._replace(node=node)):
-                mended = mended.replace(node, _without_the_first(context, call._replace(node=node)))
+            if _starts_at_once(anatomy, timelines, call._replace(node=node)):
+                mended = mended.replace(node, _without_the_first(anatomy, call._replace(node=node)))
         # In a ratio of two present values, such as a levelised cost, the extra period cancels.
-        value = context.evaluate(mended, call.key)
-        if value is not None and agree(value, context.evaluate(call.tree, call.key)):
+        value = anatomy.evaluate(mended, call.key)
+        if value is not None and agree(value, anatomy.evaluate(call.tree, call.key)):
             return None
         first = "the year-0 flow" if severity == "error" else "the opening outlay, which is usually not discounted"
         why = f". Its first value is {first}; NPV() discounts that by one period, and every later flow by one too many."
-        return correction(context, severity, call, why, mended)
+        return correction(anatomy, severity, call, why, mended)
 
-    return judge_calls(context, ("NPV",), judge)
+    return judge_calls(anatomy, ("NPV",), judge)
 
 
-def _starts_at_once(context: Context, timelines: Timelines, call: Call) -> Severity | None:
+def _starts_at_once(anatomy: Anatomy, timelines: Timelines, call: Call) -> Severity | None:
     """An error if the sheet says that the first value falls in period 0, and a warning if it only looks so."""
-    flows = [flow_of(context, node, call.key[0]) for node in call.node.args[1:]]
+    flows = [flow_of(anatomy, node, call.key[0]) for node in call.node.args[1:]]
     ranges = [flow for flow in flows if flow and len(flow.cells) > 1]
     if flows and flows[0] not in ranges and ranges and flows[1] is ranges[0]:
         timeline = timelines.over(ranges[0].cells[0], ranges[0].across)
         if timeline and timeline.kind == "count":
             return "error" if timeline.period(ranges[0].cells[0]) == 1 else None
     cells = [key for flow in flows if flow for key in flow.cells]
-    if len(cells) < 2 or not flows[0] or (first := context.number(cells[0])) is None:
+    if len(cells) < 2 or not flows[0] or (first := anatomy.number(cells[0])) is None:
         return None
     across = cells[-2][1] == cells[-1][1]
-    if any(area.is_cell and area.holds(step(cells[0], across, -1)) for area in context.areas(call.key)):
+    if any(area.is_cell and area.holds(step(cells[0], across, -1)) for area in anatomy.areas(call.key)):
         return None
     timeline = timelines.over(cells[0], across)
     if timeline and timeline.kind == "count":
         return "error" if timeline.period(cells[0]) == 0 else None
-    caption = context.labels.heading(cells[0]) if across else context.labels.row_label(cells[0])
-    is_outlay = first < 0 < sum(context.number(key) or 0 for key in cells[1:])
-    follows_another = context.number(step(cells[0], across, -1)) is not None or len(terms(call.tree)) > 1
+    caption = anatomy.labels.heading(cells[0]) if across else anatomy.labels.row_label(cells[0])
+    is_outlay = first < 0 < sum(anatomy.number(key) or 0 for key in cells[1:])
+    follows_another = anatomy.number(step(cells[0], across, -1)) is not None or len(terms(call.tree)) > 1
     if not is_outlay or follows_another or _LATER.search(caption):
         return None
     if _AT_ONCE.search(caption):
         return "error"
-    return None if timeline and any(texts(context, _VALUATION_DATE)) else "warning"
+    return None if timeline and any(texts(anatomy, _VALUATION_DATE)) else "warning"
 
 
-def _is_compensated(context: Context, call: Call) -> bool:
+def _is_compensated(anatomy: Anatomy, call: Call) -> bool:
     """Whether the result is multiplied by 1 + rate, here or by a cell that reads it."""
-    rate = number_of(context, call.node.args[0], call.key)
+    rate = number_of(anatomy, call.node.args[0], call.key)
     if not rate:
         return rate == 0
 
     def grows(key: Key) -> bool:
-        tree = context.tree(key)
+        tree = anatomy.tree(key)
         products = [node for node in tree.walk() if node.kind == "operator" and node.value == "*"] if tree else []
-        factors = (number_of(context, factor, key) for product in products for factor in product.args)
+        factors = (number_of(anatomy, factor, key) for product in products for factor in product.args)
         return any(factor is not None and isclose(factor, 1 + rate) for factor in factors)
 
-    return grows(call.key) or any(map(grows, context.graph.dependents(call.key)))
+    return grows(call.key) or any(map(grows, anatomy.graph.dependents(call.key)))
 
 
-def _without_the_first(context: Context, call: Call) -> Node:
+def _without_the_first(anatomy: Anatomy, call: Call) -> Node:
     rate, first, *rest = call.node.args
-    if (flow := flow_of(context, first, call.key[0])) and len(flow.cells) > 1:
+    if (flow := flow_of(anatomy, first, call.key[0])) and len(flow.cells) > 1:
         rest.insert(0, resized(first, flow.across, flow.cells[1], flow.cells[-1]))
         first = cell_node(flow.cells[0], call.key)
     later = call.node._replace(args=(rate, *rest))
-    outlay = number_of(context, first, call.key)
-    others = [(sign, number_of(context, term, call.key)) for sign, term in terms(call.tree) if term != call.node]
+    outlay = number_of(anatomy, first, call.key)
+    others = [(sign, number_of(anatomy, term, call.key)) for sign, term in terms(call.tree) if term != call.node]
     is_added_already = any(value and sign * value == outlay for sign, value in others)
     return later if is_added_already else Node("operator", "+", (first, later))

@@ -4,10 +4,10 @@ from itertools import accumulate
 from math import isclose
 from typing import NamedTuple
 
-from modelgen.auditing.context import Context, quote
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.lines import Line, labelled_lines, reference, step, wording
+from modelgen.anatomy.timelines import Timelines
 from modelgen.auditing.finance.calls import cell_of
-from modelgen.auditing.finance.lines import Line, labelled_lines, reference, step, wording
-from modelgen.auditing.finance.timelines import Timelines
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
 from modelgen.reader.recalc import Formula
@@ -44,8 +44,8 @@ class Basis(NamedTuple):
     costs: list[Key]
     salvage: list[Key]
 
-    def amount(self, context: Context) -> float:
-        spent, kept = (sum(abs(context.number(key) or 0) for key in keys) for keys in self)
+    def amount(self, anatomy: Anatomy) -> float:
+        spent, kept = (sum(abs(anatomy.number(key) or 0) for key in keys) for keys in self)
         return spent - kept
 
 
@@ -55,26 +55,26 @@ class Basis(NamedTuple):
     bad="=$B$1/10 is copied over 12 years.",
     good="=IF(C2<=10,$B$1/10,0).",
 )
-def find(context: Context) -> Iterator[Fault]:
-    timelines = Timelines(context)
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    timelines = Timelines(anatomy)
     faults: dict[tuple[float, ...], Fault] = {}
-    for line in labelled_lines(context, timelines, _DEPRECIATION):
-        line = _without_its_total(context, line)
-        charges = tuple(abs(context.number(key) or 0) for key in line.cells)
+    for line in labelled_lines(anatomy, timelines, _DEPRECIATION):
+        line = _without_its_total(anatomy, line)
+        charges = tuple(abs(anatomy.number(key) or 0) for key in line.cells)
         if _NOT_A_CHARGE.search(_bare(line.label)) or sum(map(bool, charges)) < 3:
             continue
-        if not line.timeline and len(set(map(context.labels.number_format, line.cells))) > 1:
+        if not line.timeline and len(set(map(anatomy.labels.number_format, line.cells))) > 1:
             continue  # A list of unlike things under a heading.
-        basis = _basis_by_formula(context, line) or _basis_by_label(context, timelines, line, charges)
-        basis = basis or _basis_by_book_value(context, timelines, line, sum(charges))
-        limit = basis.amount(context) if basis else 0
+        basis = _basis_by_formula(anatomy, line) or _basis_by_label(anatomy, timelines, line, charges)
+        basis = basis or _basis_by_book_value(anatomy, timelines, line, sum(charges))
+        limit = basis.amount(anatomy) if basis else 0
         if basis and max(charges) <= limit and limit * 1.005 < sum(charges) < limit * _LARGEST_EXCESS:
-            fault, same = _fault(context, line, charges, basis), tuple(filter(None, charges))
-            if same not in faults or faults[same].cells[0] in context.graph.downstream(fault.cells):
+            fault, same = _fault(anatomy, line, charges, basis), tuple(filter(None, charges))
+            if same not in faults or faults[same].cells[0] in anatomy.graph.downstream(fault.cells):
                 faults[same] = fault
     # A total, or a line that only repeats another, inherits the excess.
     for fault in faults.values():
-        sources = context.graph.upstream(fault.cells)
+        sources = anatomy.graph.upstream(fault.cells)
         if not any(other is not fault and sources.intersection(other.cells) for other in faults.values()):
             yield fault
 
@@ -84,8 +84,8 @@ def _bare(label: str) -> str:
     return re.sub(r"\(.*\d.*\)|[@,].*|\d+ ?(%|years)|for the \w+", "", label)
 
 
-def _without_its_total(context: Context, line: Line) -> Line:
-    values = [context.number(key) or 0 for key in line.cells]
+def _without_its_total(anatomy: Anatomy, line: Line) -> Line:
+    values = [anatomy.number(key) or 0 for key in line.cells]
     totals = [index for index in (0, len(values) - 1) if not line.timeline and isclose(2 * values[index], sum(values))]
     return line._replace(cells=[key for index, key in enumerate(line.cells) if index not in totals])
 
@@ -96,26 +96,26 @@ def _is_cost(words: str) -> bool:
     return bool(_COST.search(words)) and not _NOT_A_COST.search(words)
 
 
-def _basis_by_formula(context: Context, line: Line) -> Basis | None:
+def _basis_by_formula(anatomy: Anatomy, line: Line) -> Basis | None:
     """The costs that the line's own formulas start from. None unless they account for every amount that it reads."""
     costs: set[Key] = set()
     salvage: set[Key] = set()
-    charges = {abs(context.number(key) or 0) for key in line.cells}
+    charges = {abs(anatomy.number(key) or 0) for key in line.cells}
     seen, waiting = set(line.cells), list(line.cells)
     for _ in range(_FURTHEST_SOURCE):
         for key in waiting:
-            tree = context.tree(key) if key in context.shape_of and context.shape_of[key].functions else None
+            tree = anatomy.tree(key) if key in anatomy.shape_of and anatomy.shape_of[key].functions else None
             for call in tree.calls(*_BY_FUNCTION) if tree else ():
                 for found, node in zip((costs, salvage), call.args, strict=False):
-                    found.update(filter(None, [cell_of(context, node, key)]))
-        sources = {key for key in _sources(context, waiting) if key not in seen | costs | salvage}
+                    found.update(filter(None, [cell_of(anatomy, node, key)]))
+        sources = {key for key in _sources(anatomy, waiting) if key not in seen | costs | salvage}
         seen |= sources
-        amounts = [key for key in sources if abs(context.number(key) or 0) not in charges]
-        costs |= {key for key in amounts if _is_cost(wording(context, key)) and abs(context.number(key) or 0) > 1}
-        salvage |= {key for key in sources if _SALVAGE.search(wording(context, key)) and (context.number(key) or 0) > 1}
+        amounts = [key for key in sources if abs(anatomy.number(key) or 0) not in charges]
+        costs |= {key for key in amounts if _is_cost(wording(anatomy, key)) and abs(anatomy.number(key) or 0) > 1}
+        salvage |= {key for key in sources if _SALVAGE.search(wording(anatomy, key)) and (anatomy.number(key) or 0) > 1}
         waiting = sorted(sources - costs - salvage)
     unexplained = [
-        key for key in seen - costs - salvage - set(line.cells) if _is_another_amount(context, key, max(charges))
+        key for key in seen - costs - salvage - set(line.cells) if _is_another_amount(anatomy, key, max(charges))
     ]
     if not costs and len(unexplained) == 1 and len(charges - {0}) == 1 and "dep" in line.label.lower():
         # Equal charges from a single amount write that amount off, whatever it is called.
@@ -123,84 +123,84 @@ def _basis_by_formula(context: Context, line: Line) -> Basis | None:
     return Basis(sorted(costs), sorted(salvage - costs)) if costs and not unexplained else None
 
 
-def _sources(context: Context, keys: list[Key]) -> set[Key]:
-    return {source for key in keys for source in context.graph.precedents(key) if context.number(source)}
+def _sources(anatomy: Anatomy, keys: list[Key]) -> set[Key]:
+    return {source for key in keys for source in anatomy.graph.precedents(key) if anatomy.number(source)}
 
 
-def _is_another_amount(context: Context, key: Key, largest: float) -> bool:
+def _is_another_amount(anatomy: Anatomy, key: Key, largest: float) -> bool:
     """A typed sum of money that is not known as a cost, such as assets that were there before."""
-    value = abs(context.number(key) or 0)
-    return context.is_typed_number(key) and value > max(largest, 100) and not context.labels.is_period(key)
+    value = abs(anatomy.number(key) or 0)
+    return anatomy.is_typed_number(key) and value > max(largest, 100) and not anatomy.labels.is_period(key)
 
 
-def _basis_by_label(context: Context, timelines: Timelines, line: Line, charges: tuple[float, ...]) -> Basis | None:
+def _basis_by_label(anatomy: Anatomy, timelines: Timelines, line: Line, charges: tuple[float, ...]) -> Basis | None:
     """For figures that are typed, even into formulas: the sheet's cost, if the charge is a round share of it."""
-    sources = _sources(context, line.cells) - set(line.cells)
+    sources = _sources(anatomy, line.cells) - set(line.cells)
     if any(
-        _is_another_amount(context, key, max(charges)) or _is_large_result(context, key, charges) for key in sources
+        _is_another_amount(anatomy, key, max(charges)) or _is_large_result(anatomy, key, charges) for key in sources
     ):
         return None
-    found = [one for one in labelled_lines(context, timelines, _COST, shortest=1) if _is_cost(one.label)]
+    found = [one for one in labelled_lines(anatomy, timelines, _COST, shortest=1) if _is_cost(one.label)]
     bases = sorted(
-        (Basis([key for key in one.cells if context.number(key)], []) for one in found),
-        key=lambda one: -one.amount(context),
+        (Basis([key for key in one.cells if anatomy.number(key)], []) for one in found),
+        key=lambda one: -one.amount(anatomy),
     )
-    amounts = {round(basis.amount(context), 6) for basis in bases}
-    if not bases or not (cost := bases[0].amount(context)) or isclose(sum(amounts), sum(charges), rel_tol=0.005):
+    amounts = {round(basis.amount(anatomy), 6) for basis in bases}
+    if not bases or not (cost := bases[0].amount(anatomy)) or isclose(sum(amounts), sum(charges), rel_tol=0.005):
         return None
     years, share = cost / max(charges), 100 * max(charges) / cost
     is_round = isclose(years, round(years), rel_tol=0.002) or isclose(share, round(share), rel_tol=0.002)
     return bases[0] if is_round else None
 
 
-def _is_large_result(context: Context, key: Key, charges: tuple[float, ...]) -> bool:
+def _is_large_result(anatomy: Anatomy, key: Key, charges: tuple[float, ...]) -> bool:
     return (
-        context.is_calculated(key)
-        and not context.labels.is_period(key)
-        and abs(context.number(key) or 0) >= min(filter(None, charges))
+        anatomy.is_calculated(key)
+        and not anatomy.labels.is_period(key)
+        and abs(anatomy.number(key) or 0) >= min(filter(None, charges))
     )
 
 
-def _basis_by_book_value(context: Context, timelines: Timelines, line: Line, total: float) -> Basis | None:
+def _basis_by_book_value(anatomy: Anatomy, timelines: Timelines, line: Line, total: float) -> Basis | None:
     """The cell from which a book value starts, if the charges take that below zero."""
-    for book in labelled_lines(context, timelines, _BOOK_VALUE, sheet=line.cells[0][0]):
-        left = context.number(book.cells[-1]) or 0
+    for book in labelled_lines(anatomy, timelines, _BOOK_VALUE, sheet=line.cells[0][0]):
+        left = anatomy.number(book.cells[-1]) or 0
         if left < 0 and book.distance(line) is not None:
-            starts = [book.cells[0], *context.graph.precedents(book.cells[0])]
-            if costs := [key for key in starts if isclose(context.number(key) or 0, total + left)]:
+            starts = [book.cells[0], *anatomy.graph.precedents(book.cells[0])]
+            if costs := [key for key in starts if isclose(anatomy.number(key) or 0, total + left)]:
                 return Basis(costs[:1], [])
     return None
 
 
-def _fault(context: Context, line: Line, charges: tuple[float, ...], basis: Basis) -> Fault:
-    limit, start = basis.amount(context), line.cells[0]
+def _fault(anatomy: Anatomy, line: Line, charges: tuple[float, ...], basis: Basis) -> Fault:
+    limit, start = basis.amount(anatomy), line.cells[0]
     totals = dict(zip(line.cells, accumulate(charges), strict=True))
-    excess = [key for key, total in totals.items() if total > limit * 1.001 and context.number(key)]
-    sign = "-" if (context.number(excess[0]) or 0) < 0 else ""
-    cost = _as_formula(context, basis, start)
+    excess = [key for key, total in totals.items() if total > limit * 1.001 and anatomy.number(key)]
+    sign = "-" if (anatomy.number(excess[0]) or 0) < 0 else ""
+    cost = _as_formula(anatomy, basis, start)
     fix = {}
     for key in excess:
-        own = context.formula(key) or f"{context.number(key):.15g}"
+        own = anatomy.formula(key) or f"{anatomy.number(key):.15g}"
         so_far = reference(start, key, step(key, line.across, -1))._replace(top_fixed=True, left_fixed=True)
         charge = f"-({own})" if sign else own
         fix[key] = Formula(f"{sign}MAX(0,MIN({charge},{cost}{'+' if sign else '-'}SUM({so_far})))")
     first = excess[0]
-    allowed = max(limit - totals[first] + abs(context.number(first) or 0), 0)
-    less = f" less {context.describe(basis.salvage[0])}" if basis.salvage else ""
+    allowed = max(limit - totals[first] + abs(anatomy.number(first) or 0), 0)
+    less = f" less {anatomy.describe(basis.salvage[0])}" if basis.salvage else ""
     costs = [key for key in basis.costs if key[0] == basis.costs[0][0]]
     message = (
-        f"{context.describe(excess)} takes the depreciation to {context.show(sum(charges))}, which is "
-        f"{context.show(sum(charges) - limit)} more than the {context.show(limit)} in {context.describe(costs)}{less}. "
-        f"It passes that{line.when(context, first) or ' at its first cell'}. Expected {quote(fix[first])}, which gives "
-        f"{context.show(round(-allowed if sign else allowed, 6) + 0.0)}."
+        f"{anatomy.describe(excess)} takes the depreciation to {anatomy.show(sum(charges))}, which is "
+        f"{anatomy.show(sum(charges) - limit)} more than the {anatomy.show(limit)} in {anatomy.describe(costs)}{less}. "
+        f"It passes that{line.when(anatomy, first) or ' at its first cell'}. Expected {quote(fix[first])}, which gives "
+        f"{anatomy.show(round(-allowed if sign else allowed, 6) + 0.0)}."
     )
     return Fault("error", excess, message, fix)
 
 
-def _as_formula(context: Context, basis: Basis, seen_from: Key) -> str:
+def _as_formula(anatomy: Anatomy, basis: Basis, seen_from: Key) -> str:
     signed = [(key, 1) for key in basis.costs] + [(key, -1) for key in basis.salvage]
     parts = [
-        ("+" if sign * (context.number(key) or 0) >= 0 else "-") + str(reference(key, seen_from, fixed=True))
+        ("+" if sign * (anatomy.number(key) or 0) >= 0 else "-") + str(reference(key, seen_from, fixed=True))
         for key, sign in signed
     ]
     return "".join(parts).removeprefix("+")

@@ -2,11 +2,11 @@ import re
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from modelgen.auditing.context import Context, quote
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.lines import wording
+from modelgen.anatomy.shapes import Shape
 from modelgen.auditing.finance.calls import cell_of, composed, number_of, outcome, percent, value_if
-from modelgen.auditing.finance.lines import wording
 from modelgen.auditing.rule import Fault, rule
-from modelgen.auditing.shapes import Shape
 from modelgen.reader import Key, Node
 
 _RATE_FIRST = frozenset({"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "NPER", "CUMIPMT", "CUMPRINC", "EFFECT"})
@@ -38,37 +38,37 @@ class Use(NamedTuple):
     bad="B1 holds 15, and the NPV is =NPV(B1,C2:G2).",
     good="B1 holds 15%.",
 )
-def find(context: Context) -> Iterator[Fault]:
+def find(anatomy: Anatomy) -> Iterator[Fault]:
     raw: dict[Key, list[Use]] = {}
-    for shape in context.shapes:
-        if not _may_have_rates(context, shape) or shape.tree is None:
+    for shape in anatomy.shapes:
+        if not _may_have_rates(anatomy, shape) or shape.tree is None:
             continue
-        if fault := _divided_twice(context, shape, shape.tree):
+        if fault := _divided_twice(anatomy, shape, shape.tree):
             yield fault
             continue
-        for use in dict.fromkeys(_uses(context, shape.anchor, shape.tree)):
-            if source := cell_of(context, use.node, use.key):
+        for use in dict.fromkeys(_uses(anatomy, shape.anchor, shape.tree)):
+            if source := cell_of(anatomy, use.node, use.key):
                 raw.setdefault(source, []).append(use)
             elif use.node.kind == "number" and use.role == "rate" and 1 < use.node.value <= 100:
                 why = f"takes {use.node} as a rate, which is {percent(use.node.value)}"
-                yield _in_formula(context, shape, use.node, composed("{}%", use.node), why)
+                yield _in_formula(anatomy, shape, use.node, composed("{}%", use.node), why)
                 break
     for source, uses in raw.items():
-        yield from _judge_source(context, source, uses)
+        yield from _judge_source(anatomy, source, uses)
 
 
-def _may_have_rates(context: Context, shape: Shape) -> bool:
+def _may_have_rates(anatomy: Anatomy, shape: Shape) -> bool:
     if 1 in shape.numbers or 100 in shape.numbers or "%" in shape.outline or shape.functions & _RATE_FIRST:
         return True
     cells = (one.area(shape.anchor[0]).first for one in shape.references if one.is_cell and "*" in shape.outline)
-    return any(1 < (context.number(key) or 0) <= 100 for key in cells)
+    return any(1 < (anatomy.number(key) or 0) <= 100 for key in cells)
 
 
-def _uses(context: Context, key: Key, tree: Node) -> Iterator[Use]:
+def _uses(anatomy: Anatomy, key: Key, tree: Node) -> Iterator[Use]:
     is_scaled = any(node.value in (100, 0.01, "%") for node in tree.walk() if node.kind in ("number", "operator"))
     for node in tree.walk():
         if node.kind == "function" and node.value in _RATE_FIRST and node.args:
-            yield Use(key, _yearly(context, node.args[0], key), "rate")
+            yield Use(key, _yearly(anatomy, node.args[0], key), "rate")
         elif (
             node.value in ("^", "POWER")
             and node.args
@@ -77,20 +77,20 @@ def _uses(context: Context, key: Key, tree: Node) -> Iterator[Use]:
         ):
             yield Use(key, rate, "rate")
         elif rate := _added_to_one(node):
-            yield Use(key, _yearly(context, rate, key), "growth")
+            yield Use(key, _yearly(anatomy, rate, key), "growth")
         elif node.kind == "operator" and node.value == "*" and not is_scaled:
             for part, amount in (node.args, node.args[::-1]):
-                factor = _yearly(context, part, key)
-                source = cell_of(context, factor, key)
-                if source and _is_money_rate(context, source) and _is_amount(context, amount, key):
+                factor = _yearly(anatomy, part, key)
+                source = cell_of(anatomy, factor, key)
+                if source and _is_money_rate(anatomy, source) and _is_amount(anatomy, amount, key):
                     yield Use(key, factor, "factor")
 
 
-def _is_amount(context: Context, node: Node, key: Key) -> bool:
+def _is_amount(anatomy: Anatomy, node: Node, key: Key) -> bool:
     """As opposed to a weight or a share, which leaves a rate in per cent as it is."""
-    last = context.shape_of[key].cells[-1]
+    last = anatomy.shape_of[key].cells[-1]
     ends = node, node.moved(last[1] - key[1], last[2] - key[2])
-    return node.kind != "number" and any(abs(number_of(context, end, key) or 0) > 1 for end in ends)
+    return node.kind != "number" and any(abs(number_of(anatomy, end, key) or 0) > 1 for end in ends)
 
 
 def _added_to_one(node: Node) -> Node | None:
@@ -101,9 +101,9 @@ def _added_to_one(node: Node) -> Node | None:
     return node.args[0] if node.value == "+" and node.args[1] == _ONE else None
 
 
-def _yearly(context: Context, node: Node, key: Key) -> Node:
+def _yearly(anatomy: Anatomy, node: Node, key: Key) -> Node:
     """The rate in rate/12."""
-    is_split = node.kind == "operator" and node.value == "/" and number_of(context, node.args[1], key) in (1, 2, 4, 12)
+    is_split = node.kind == "operator" and node.value == "/" and number_of(anatomy, node.args[1], key) in (1, 2, 4, 12)
     return node.args[0] if is_split else node
 
 
@@ -111,102 +111,102 @@ def _is_called_a_rate(words: str) -> bool:
     return bool(_ANY_RATE.search(words)) and not _A_SPAN.search(words)
 
 
-def _is_money_rate(context: Context, key: Key) -> bool:
-    words = re.sub(r"per (year|annum|cent)|/ ?y\w*", "", wording(context, key))
+def _is_money_rate(anatomy: Anatomy, key: Key) -> bool:
+    words = re.sub(r"per (year|annum|cent)|/ ?y\w*", "", wording(anatomy, key))
     return bool(_MONEY_RATE.search(words)) and not _OTHER_SCALE.search(words)
 
 
-def _judge_source(context: Context, source: Key, uses: list[Use]) -> Iterator[Fault]:
+def _judge_source(anatomy: Anatomy, source: Key, uses: list[Use]) -> Iterator[Fault]:
     # A monthly rate of =B1/12 is wrong because B1 is.
-    while (tree := context.tree(source)) and (earlier := cell_of(context, _yearly(context, tree, source), source)):
-        if earlier == source or context.is_calculated(earlier):
+    while (tree := anatomy.tree(source)) and (earlier := cell_of(anatomy, _yearly(anatomy, tree, source), source)):
+        if earlier == source or anatomy.is_calculated(earlier):
             break
         source = earlier
-    value, use = context.number(source), min(uses, key=lambda one: one.role != "rate")
+    value, use = anatomy.number(source), min(uses, key=lambda one: one.role != "rate")
     if value is None or not (1 < value <= 100 or 0 < value < _SMALLEST_MONEY_RATE):
         return
     if value < 1:
         if (
-            context.is_typed_number(source)
-            and _is_money_rate(context, source)
-            and "interest" not in wording(context, source)
+            anatomy.is_typed_number(source)
+            and _is_money_rate(anatomy, source)
+            and "interest" not in wording(anatomy, source)
         ):
-            yield _in_input(context, source, use, value * 100)
-    elif use.role == "rate" or (_is_called_a_rate(wording(context, source)) and context.is_typed_number(source)):
-        readers = {context.shape_of.get(key) for key in context.graph.dependents(source)}
+            yield _in_input(anatomy, source, use, value * 100)
+    elif use.role == "rate" or (_is_called_a_rate(wording(anatomy, source)) and anatomy.is_typed_number(source)):
+        readers = {anatomy.shape_of.get(key) for key in anatomy.graph.dependents(source)}
         if not any(shape and (100 in shape.numbers or "%" in shape.outline) for shape in readers):
-            if context.is_typed_number(source):
-                yield _in_input(context, source, use, value / 100)
+            if anatomy.is_typed_number(source):
+                yield _in_input(anatomy, source, use, value / 100)
                 return
-            if "%" in context.labels.number_format(source) or context.shape_of[source].functions:
+            if "%" in anatomy.labels.number_format(source) or anatomy.shape_of[source].functions:
                 return
-        why = f"takes {context.describe(source)}, which is {value:g}, as a rate of {percent(value)}"
-        for one in {context.shape_of[one.key]: one for one in uses}.values():
-            yield _in_formula(context, context.shape_of[one.key], one.node, composed("{}/100", one.node), why)
+        why = f"takes {anatomy.describe(source)}, which is {value:g}, as a rate of {percent(value)}"
+        for one in {anatomy.shape_of[one.key]: one for one in uses}.values():
+            yield _in_formula(anatomy, anatomy.shape_of[one.key], one.node, composed("{}/100", one.node), why)
 
 
-def _divided_twice(context: Context, shape: Shape, tree: Node) -> Fault | None:
+def _divided_twice(anatomy: Anatomy, shape: Shape, tree: Node) -> Fault | None:
     if any(node.value == "*" and _HUNDRED in node.args for node in tree.walk()):
         return None
     for node in tree.walk():
-        factors = _factors(context, node.args[0], shape.anchor) if _is_hundredth(node) else []
-        fractions = [factor for factor in factors if _is_a_fraction(context, factor, shape.anchor)]
+        factors = _factors(anatomy, node.args[0], shape.anchor) if _is_hundredth(node) else []
+        fractions = [factor for factor in factors if _is_a_fraction(anatomy, factor, shape.anchor)]
         # In amount * share * rate / 100, it may be the rate that is in per cent.
         if fractions and not any(
-            _is_in_per_cent(context, one, shape.anchor) for one in factors if one not in fractions
+            _is_in_per_cent(anatomy, one, shape.anchor) for one in factors if one not in fractions
         ):
             rate = fractions[0]
-            source, value = cell_of(context, rate, shape.anchor), number_of(context, rate, shape.anchor) or 0
-            what = context.describe(source) if source else str(rate)
+            source, value = cell_of(anatomy, rate, shape.anchor), number_of(anatomy, rate, shape.anchor) or 0
+            what = anatomy.describe(source) if source else str(rate)
             why = f"divides {what} by 100, though it is already {percent(value)}; that leaves {percent(value / 100)}"
-            return _in_formula(context, shape, node, node.args[0], why)
+            return _in_formula(anatomy, shape, node, node.args[0], why)
     return None
 
 
-def _factors(context: Context, node: Node, key: Key) -> list[Node]:
-    node = _yearly(context, node, key)
+def _factors(anatomy: Anatomy, node: Node, key: Key) -> list[Node]:
+    node = _yearly(anatomy, node, key)
     is_product = node.kind == "operator" and node.value == "*"
-    return [factor for arg in node.args for factor in _factors(context, arg, key)] if is_product else [node]
+    return [factor for arg in node.args for factor in _factors(anatomy, arg, key)] if is_product else [node]
 
 
-def _is_a_fraction(context: Context, node: Node, key: Key) -> bool:
+def _is_a_fraction(anatomy: Anatomy, node: Node, key: Key) -> bool:
     """Whether the node is a rate that is known to be in hundredths already."""
-    source, value = cell_of(context, node, key), number_of(context, node, key)
+    source, value = cell_of(anatomy, node, key), number_of(anatomy, node, key)
     if not value or not 0 < value < 1:
         return False
-    formula = context.tree(source) if source else node
+    formula = anatomy.tree(source) if source else node
     if formula is not None and _is_hundredth(formula):
         return True
     if source is None:
         return False
-    return "%" in context.labels.number_format(source) or (value <= 0.4 and _is_money_rate(context, source))
+    return "%" in anatomy.labels.number_format(source) or (value <= 0.4 and _is_money_rate(anatomy, source))
 
 
-def _is_in_per_cent(context: Context, node: Node, key: Key) -> bool:
-    source = cell_of(context, node, key)
-    return source is None or bool(re.search(r"%|rate|cent|paise|pence|¢", wording(context, source)))
+def _is_in_per_cent(anatomy: Anatomy, node: Node, key: Key) -> bool:
+    source = cell_of(anatomy, node, key)
+    return source is None or bool(re.search(r"%|rate|cent|paise|pence|¢", wording(anatomy, source)))
 
 
 def _is_hundredth(node: Node) -> bool:
     return node.kind == "operator" and (node.value == "%" or (node.value == "/" and node.args[1] == _HUNDRED))
 
 
-def _in_formula(context: Context, shape: Shape, old: Node, new: Node, why: str) -> Fault:
+def _in_formula(anatomy: Anatomy, shape: Shape, old: Node, new: Node, why: str) -> Fault:
     assert shape.tree is not None
     mended, first, last = shape.tree.replace(old, new), shape.anchor, shape.cells[-1]
-    fix = {key: context.copied(first, key, str(mended)) for key in shape.cells}
-    gives = outcome(context, last, context.evaluate(fix[last].text, last))
-    message = f"{context.describe(shape.cells)} has {context.content(first)}, which {why}. Expected {quote(mended)}"
-    where = "" if first == last else f" in {context.describe(last)}"
+    fix = {key: anatomy.copied(first, key, str(mended)) for key in shape.cells}
+    gives = outcome(anatomy, last, anatomy.evaluate(fix[last].text, last))
+    message = f"{anatomy.describe(shape.cells)} has {anatomy.content(first)}, which {why}. Expected {quote(mended)}"
+    where = "" if first == last else f" in {anatomy.describe(last)}"
     return Fault("error", shape.cells, message + (f", which{where} {gives}." if gives else "."), fix)
 
 
-def _in_input(context: Context, source: Key, use: Use, meant: float) -> Fault:
-    value, reader = context.number(source) or 0, context.shape_of[use.key].cells[-1]
-    direct = cell_of(context, use.node, use.key) or source
-    gives = outcome(context, reader, value_if(context, reader, {direct: (context.number(direct) or 0) * meant / value}))
+def _in_input(anatomy: Anatomy, source: Key, use: Use, meant: float) -> Fault:
+    value, reader = anatomy.number(source) or 0, anatomy.shape_of[use.key].cells[-1]
+    direct = cell_of(anatomy, use.node, use.key) or source
+    gives = outcome(anatomy, reader, value_if(anatomy, reader, {direct: (anatomy.number(direct) or 0) * meant / value}))
     message = (
-        f"{context.describe(source)} holds {value:g}, which {context.content(reader)} in {context.describe(reader)} "
+        f"{anatomy.describe(source)} holds {value:g}, which {anatomy.content(reader)} in {anatomy.describe(reader)} "
         f"takes as a rate of {percent(value)}. Expected {percent(meant)}"
     )
     message += f", with which that formula {gives}." if gives else "."

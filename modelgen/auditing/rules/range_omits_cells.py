@@ -4,13 +4,13 @@ from functools import reduce
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from modelgen.auditing.axes import lies_in_line, line_of, place_of, stepped
-from modelgen.auditing.context import Context, quote
-from modelgen.auditing.neighbours import is_figure, totals_its_strip
-from modelgen.auditing.results import TOTAL
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.axes import lies_in_line, line_of, place_of, stepped
+from modelgen.anatomy.results import TOTAL
+from modelgen.anatomy.shapes import Shape
+from modelgen.anatomy.sums import AGGREGATES
+from modelgen.auditing.patterns.neighbours import is_figure, totals_its_strip
 from modelgen.auditing.rule import Fault, rule
-from modelgen.auditing.shapes import Shape
-from modelgen.auditing.sums import AGGREGATES
 from modelgen.reader import Area, Key, Node, Reference
 from modelgen.reader.recalc import Formula
 
@@ -37,20 +37,20 @@ class Gap(NamedTuple):
     bad="B2:B6 hold costs, and B7 is =SUM(B2:B5).",
     good="B7 is =SUM(B2:B6).",
 )
-def find(context: Context) -> Iterator[Fault]:
-    for shape in context.shapes:
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    for shape in anatomy.shapes:
         if not _may_be_total(shape):
             continue
-        if not any(_gap(context, key) for key in shape.sample):
+        if not any(_gap(anatomy, key) for key in shape.sample):
             continue
-        if gaps := {key: gap for key in shape.cells if (gap := _gap(context, key))}:
+        if gaps := {key: gap for key in shape.cells if (gap := _gap(anatomy, key))}:
             first, gap = next(iter(gaps.items()))
-            matters = any(context.number(cell) for one in gaps.values() for cell in one.omitted)
+            matters = any(anatomy.number(cell) for one in gaps.values() for cell in one.omitted)
             yield Fault(
                 "error" if matters and gap.is_certain else "warning",
                 list(gaps),
-                f"{context.describe(list(gaps))} has {context.content(first)}, which leaves out "
-                f"{context.describe(gap.omitted)}. Expected {quote(gap.mended)}.",
+                f"{anatomy.describe(list(gaps))} has {anatomy.content(first)}, which leaves out "
+                f"{anatomy.describe(gap.omitted)}. Expected {quote(gap.mended)}.",
                 {key: Formula(str(one.mended)) for key, one in gaps.items()},
             )
 
@@ -68,33 +68,33 @@ def _ranges(tree: Node) -> Iterator[Node]:
             yield args[0]
 
 
-def _gap(context: Context, key: Key) -> Gap | None:
-    tree = context.tree(key)
+def _gap(anatomy: Anatomy, key: Key) -> Gap | None:
+    tree = anatomy.tree(key)
     assert tree is not None
     for node in _ranges(tree):
-        area = context.area(node, key[0])
+        area = anatomy.area(node, key[0])
         if area is None or min(area.height, area.width) > 1 or area.holds(key):
             continue
-        total = _Total(context, key, area)
+        total = _Total(anatomy, key, area)
         if omitted := total.omitted():
             rows, columns = zip(*(cell[1:] for cell in (area.first, total.last, *omitted)), strict=True)
             wider = node.value._replace(top=min(rows), bottom=max(rows), left=min(columns), right=max(columns))
             return Gap(omitted, tree.replace(node, Node("reference", wider)), total.closes_list)
-    return _skipped_item(context, key, tree)
+    return _skipped_item(anatomy, key, tree)
 
 
-def _skipped_item(context: Context, key: Key, tree: Node) -> Gap | None:
+def _skipped_item(anatomy: Anatomy, key: Key, tree: Node) -> Gap | None:
     """A total that names its items one by one, and passes over one that nothing else reads."""
-    areas = context.areas(key)
-    if not 1 < len(areas) <= _MOST_NAMED or not set(context.shape_of[key].outline) <= _ADDING:
+    areas = anatomy.areas(key)
+    if not 1 < len(areas) <= _MOST_NAMED or not set(anatomy.shape_of[key].outline) <= _ADDING:
         return None
     across = lies_in_line(areas[0], key, True)
     if not all(lies_in_line(area, key, across) and area.height * area.width <= _MOST_NAMED for area in areas):
         return None
-    items = sorted({cell for area in areas for cell in context.filled(area)})
-    if len(items) < 2 or not TOTAL.search(context.labels.heading(key) if across else context.labels.row_label(key)):
+    items = sorted({cell for area in areas for cell in anatomy.filled(area)})
+    if len(items) < 2 or not TOTAL.search(anatomy.labels.heading(key) if across else anatomy.labels.row_label(key)):
         return None
-    total = _Total(context, key, Area(*items[0], *items[-1][1:]))
+    total = _Total(anatomy, key, Area(*items[0], *items[-1][1:]))
     if omitted := total.skipped(items):
         added = [Node("reference", Reference(None, *cell[1:], *cell[1:], *[False] * 4)) for cell in omitted]
         return Gap(
@@ -106,8 +106,8 @@ def _skipped_item(context: Context, key: Key, tree: Node) -> Gap | None:
 class _Total:
     """A formula, and one of its ranges, which lies along a row or a column."""
 
-    def __init__(self, context: Context, key: Key, area: Area) -> None:
-        self.context, self.labels, self.key, self.area = context, context.labels, key, area
+    def __init__(self, anatomy: Anatomy, key: Key, area: Area) -> None:
+        self.anatomy, self.labels, self.key, self.area = anatomy, anatomy.labels, key, area
         self.across, self.last = area.height == 1, (area.sheet, area.bottom, area.right)
         self.distance = place_of(key, self.across) - place_of(self.last, self.across)
         self.closes_list = lies_in_line(area, key, self.across) and 0 < self.distance <= _FURTHEST
@@ -127,10 +127,10 @@ class _Total:
 
     def skipped(self, items: list[Key]) -> list[Key]:
         """The one figure among or just after the items that is like them, but is not added and has no other use."""
-        context = self.context
-        if not self.closes_list or self._slides() or len({context.shape_of.get(item) for item in items}) > 1:
+        anatomy = self.anatomy
+        if not self.closes_list or self._slides() or len({anatomy.shape_of.get(item) for item in items}) > 1:
             return []
-        between = context.filled(Area(*items[0], *stepped(self.key, -1, self.across)[1:]))
+        between = anatomy.filled(Area(*items[0], *stepped(self.key, -1, self.across)[1:]))
         others = [cell for cell in islice(between, 2 * _MOST_NAMED) if cell not in items]
         if len(others) != 1 or self._has_a_use(cell := others[0]) or _PART_OF.search(self.labels.caption(cell)):
             return []
@@ -139,14 +139,14 @@ class _Total:
 
     def _slides(self) -> bool:
         """A window that moves or grows along its own line is meant to leave cells out."""
-        pattern_of = self.context.strips.through(self.key, self.across).pattern_of
+        pattern_of = self.anatomy.strips.through(self.key, self.across).pattern_of
         beside = [pattern_of.get(stepped(self.key, step, self.across)) for step in (-1, 1)]
         return self.key in pattern_of and pattern_of[self.key] in beside
 
     def _omitted_in_line(self) -> list[Key]:
         between = [stepped(self.last, steps, self.across) for steps in range(1, self.distance)]
-        figures = [cell for cell in between if is_figure(self.context, cell)]
-        if any(len(str(self.context.value(cell) or "").strip()) > 3 for cell in between if cell not in figures):
+        figures = [cell for cell in between if is_figure(self.anatomy, cell)]
+        if any(len(str(self.anatomy.value(cell) or "").strip()) > 3 for cell in between if cell not in figures):
             return []
         if not all(self._is_item(cell) and self._holds_the_same(cell) for cell in figures):
             return []
@@ -156,15 +156,15 @@ class _Total:
 
     def _missed_end(self, edge: Key, step: int) -> list[Key]:
         """The one or two like cells that lie just past an edge of the range, and with which the list ends."""
-        context = self.context
+        anatomy = self.anatomy
         onwards = (stepped(edge, step * steps, self.across) for steps in (1, 2, 3))
-        beyond = list(takewhile(lambda cell: cell != self.key and is_figure(context, cell), onwards))
+        beyond = list(takewhile(lambda cell: cell != self.key and is_figure(anatomy, cell), onwards))
         beyond = list(takewhile(lambda cell: not self.labels.is_period(cell), beyond))
         if len(beyond) > 2:
             # Typed items that nothing reads may also end at a calculated line, such as the revenue above the costs.
-            typed = list(takewhile(context.is_typed_number, beyond))
+            typed = list(takewhile(anatomy.is_typed_number, beyond))
             beyond = typed if not any(map(self._has_a_use, typed)) else beyond
-        if len(beyond) > 2 or not is_figure(context, edge):
+        if len(beyond) > 2 or not is_figure(anatomy, edge):
             return []
         belong = (
             self._is_like(cell, edge) and self._is_item(cell) and not self._is_summed_elsewhere(cell) for cell in beyond
@@ -172,33 +172,33 @@ class _Total:
         return beyond if all(belong) else []
 
     def _has_a_use(self, cell: Key) -> bool:
-        return self.context.graph.is_read(cell) or bool(_MEASURE.search(self.labels.caption(cell).lower()))
+        return self.anatomy.graph.is_read(cell) or bool(_MEASURE.search(self.labels.caption(cell).lower()))
 
     def _missed_periods(self) -> list[Key]:
         """All the periods after the range, if the total is named after the whole line."""
-        context, labels, last = self.context, self.labels, self.last
+        anatomy, labels, last = self.anatomy, self.labels, self.last
         timeline = labels.timeline(last, self.across)
         line = (labels.row_label(last) if self.across else labels.heading(last)).lower()
         if not timeline or labels.row_label(self.key).lower() not in (f"total {line}", f"{line} total"):
             return []
         end = place_of(last, self.across)
         later = [stepped(last, place - end, self.across) for place in timeline.periods if place > end]
-        return [cell for cell in later if context.number(cell) and self._is_item(cell)]
+        return [cell for cell in later if anatomy.number(cell) and self._is_item(cell)]
 
     def _is_like(self, cell: Key, edge: Key) -> bool:
-        context, labels = self.context, self.labels
-        number, timeline = context.number(cell), labels.timeline(edge, self.across)
-        if not number or 1900 <= number <= 2100 or context.shape_of.get(cell) is not context.shape_of.get(edge):
+        anatomy, labels = self.anatomy, self.labels
+        number, timeline = anatomy.number(cell), labels.timeline(edge, self.across)
+        if not number or 1900 <= number <= 2100 or anatomy.shape_of.get(cell) is not anatomy.shape_of.get(edge):
             return False
         # Year 0 is often left out for good reason, unless it is worked out like the others and has their sign.
-        is_usual = cell in context.shape_of and number * (context.number(edge) or 0) > 0
+        is_usual = cell in anatomy.shape_of and number * (anatomy.number(edge) or 0) > 0
         is_usual = is_usual and "operat" not in labels.caption(self.key).lower()
         period = timeline.periods.get(place_of(cell, self.across)) if timeline else None
         named = period or (period == 0 and is_usual) if timeline else self._is_named_alike(cell, edge)
         if not named or labels.number_format(cell) != labels.number_format(edge):
             return False
-        uses, usual = ({context.shape_of.get(one) for one in context.graph.dependents(key)} for key in (cell, edge))
-        return cell in context.shape_of or uses <= usual
+        uses, usual = ({anatomy.shape_of.get(one) for one in anatomy.graph.dependents(key)} for key in (cell, edge))
+        return cell in anatomy.shape_of or uses <= usual
 
     def _is_named_alike(self, cell: Key, edge: Key) -> bool:
         """Any label will do down a list. Across, headings must name periods, or lines of a model that runs down."""
@@ -210,15 +210,15 @@ class _Total:
 
     def _is_item(self, cell: Key) -> bool:
         """Whether the cell is one more figure of the list, not a subtotal, a ratio or one that the total has anyway."""
-        context, labels = self.context, self.labels
-        if any(area.holds(cell) for area in context.areas(self.key)):
+        anatomy, labels = self.anatomy, self.labels
+        if any(area.holds(cell) for area in anatomy.areas(self.key)):
             return False
         if ("%" in labels.number_format(cell)) != ("%" in labels.number_format(self.key)):
             return False
         if TOTAL.search(labels.heading(cell) if self.across else labels.row_label(cell)):
             return False
-        return not totals_its_strip(context, cell, self.across) and not any(
-            map(self.area.encloses, context.areas(cell))
+        return not totals_its_strip(anatomy, cell, self.across) and not any(
+            map(self.area.encloses, anatomy.areas(cell))
         )
 
     def _holds_the_same(self, cell: Key) -> bool:
@@ -235,7 +235,7 @@ class _Total:
         """Whether another total of the same line takes the cell."""
         line = cell[0], line_of(cell, self.across)
         return any(
-            totals_its_strip(self.context, reader, self.across)
-            for reader in self.context.graph.dependents(cell)
+            totals_its_strip(self.anatomy, reader, self.across)
+            for reader in self.anatomy.graph.dependents(cell)
             if reader != self.key and (reader[0], line_of(reader, self.across)) == line
         )

@@ -2,7 +2,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.lines import Line, wording
+from modelgen.anatomy.sums import terms
+from modelgen.anatomy.timelines import Timelines
 from modelgen.auditing.finance import frequency
 from modelgen.auditing.finance.calls import (
     Call,
@@ -16,10 +19,7 @@ from modelgen.auditing.finance.calls import (
 )
 from modelgen.auditing.finance.discounting import discounting_lines, power_in
 from modelgen.auditing.finance.frequency import ADJECTIVES
-from modelgen.auditing.finance.lines import Line, wording
-from modelgen.auditing.finance.timelines import Timelines
 from modelgen.auditing.rule import Fault, rule
-from modelgen.auditing.sums import terms
 from modelgen.reader import Node
 
 _COUNT_ARGUMENT = {"PMT": 1, "PV": 1, "FV": 1, "CUMIPMT": 1, "CUMPRINC": 1, "IPMT": 2, "PPMT": 2}
@@ -32,48 +32,48 @@ _PAYMENT_ARGUMENT = {"PV": 2, "FV": 2, "NPER": 1}
     bad="=PMT(B1,B2*12,-B3), where B1 is a yearly rate.",
     good="=PMT(B1/12,B2*12,-B3).",
 )
-def find(context: Context) -> Iterator[Fault]:
-    timelines = Timelines(context)
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    timelines = Timelines(anatomy)
 
     def judge(call: Call) -> Fault | None:
         if call.function == "IRR":
-            return _judge_return(context, timelines, call)
-        value = number_of(context, call.node.args[0], call.key)
-        rate = frequency.of_rate(context, call.node.args[0], call.key)
+            return _judge_return(anatomy, timelines, call)
+        value = number_of(anatomy, call.node.args[0], call.key)
+        rate = frequency.of_rate(anatomy, call.node.args[0], call.key)
         if rate is None or value is None or not 0 < value < 1:
             return None
         said = f", whose rate of {percent(value)} is {ADJECTIVES[rate]}"
         if call.function in ("NPV", "XNPV"):
-            return _judge_flows(context, timelines, call, rate, said)
-        return _judge_annuity(context, timelines, call, rate, said)
+            return _judge_flows(anatomy, timelines, call, rate, said)
+        return _judge_annuity(anatomy, timelines, call, rate, said)
 
-    yield from judge_calls(context, (*_COUNT_ARGUMENT, "NPER", "NPV", "XNPV", "IRR"), judge)
-    yield from filter(None, (_judge_factors(context, line) for line in discounting_lines(context, timelines)))
+    yield from judge_calls(anatomy, (*_COUNT_ARGUMENT, "NPER", "NPV", "XNPV", "IRR"), judge)
+    yield from filter(None, (_judge_factors(anatomy, line) for line in discounting_lines(anatomy, timelines)))
 
 
-def _judge_factors(context: Context, line: Line) -> Fault | None:
+def _judge_factors(anatomy: Anatomy, line: Line) -> Fault | None:
     """Discounting by a yearly rate, with the number of the month as the power."""
     last, timeline = line.cells[-1], line.timeline
-    tree = context.tree(last)
+    tree = anatomy.tree(last)
     if not tree or not timeline or (timeline.per_year or 1) == 1 or not (power := power_in(tree)):
         return None
     rates = [term for _, term in terms(power.growth) if term != Node("number", 1.0)]
-    is_yearly = power.growth.kind == "operator" and len(rates) == 1 and frequency.of_rate(context, rates[0], last) == 1
-    if not is_yearly or number_of(context, power.periods, last) != timeline.period(last):
+    is_yearly = power.growth.kind == "operator" and len(rates) == 1 and frequency.of_rate(anatomy, rates[0], last) == 1
+    if not is_yearly or number_of(anatomy, power.periods, last) != timeline.period(last):
         return None
-    cells = [key for key in line.cells if context.shape_of.get(key) is context.shape_of[last]]
+    cells = [key for key in line.cells if anatomy.shape_of.get(key) is anatomy.shape_of[last]]
     mended = power.over(tree, composed("{}/{}", power.periods, timeline.per_year))
     why = f", which discounts by a whole year's rate in each of {timeline.per_year} periods a year."
-    fault = correction(context, "error", Call(last, tree, power.node), why, mended)
-    return replace(fault, cells=cells, fix={key: context.copied(last, key, str(mended)) for key in cells})
+    fault = correction(anatomy, "error", Call(last, tree, power.node), why, mended)
+    return replace(fault, cells=cells, fix={key: anatomy.copied(last, key, str(mended)) for key in cells})
 
 
-def _judge_annuity(context: Context, timelines: Timelines, call: Call, rate: int, said: str) -> Fault | None:
+def _judge_annuity(anatomy: Anatomy, timelines: Timelines, call: Call, rate: int, said: str) -> Fault | None:
     args, index = call.node.args, _COUNT_ARGUMENT.get(call.function)
     if index is not None and len(args) <= index:
         return None
-    count = frequency.of_count(context, args[index], call.key) if index else None
-    payments = _payment_frequency(context, timelines, call)
+    count = frequency.of_count(anatomy, args[index], call.key) if index else None
+    payments = _payment_frequency(anatomy, timelines, call)
     # A loan whose rate and count agree is mended only for what its payment is called.
     wanted = payments if payments and count in (None, rate, payments) else max(rate, count or rate)
     wanted = payments if payments == rate else wanted
@@ -87,20 +87,20 @@ def _judge_annuity(context: Context, timelines: Timelines, call: Call, rate: int
     odd = (
         f"it counts {ADJECTIVES[count]} periods" if count and count != rate else f"the payment is {ADJECTIVES[wanted]}"
     )
-    return correction(context, "error", call, f"{said}, while {odd}.", call.with_arguments(changed))
+    return correction(anatomy, "error", call, f"{said}, while {odd}.", call.with_arguments(changed))
 
 
-def _payment_frequency(context: Context, timelines: Timelines, call: Call) -> int | None:
+def _payment_frequency(anatomy: Anatomy, timelines: Timelines, call: Call) -> int | None:
     """How often the payment is made, by its label: an argument's, or the cell's own if it is nothing but a PMT."""
     index = _PAYMENT_ARGUMENT.get(call.function, len(call.node.args))
     parts = terms(call.node.args[index]) if index < len(call.node.args) else []
-    if len(parts) == 1 and (area := context.area(parts[0][1], call.key[0])):
-        return frequency.stated(wording(context, area.first))
+    if len(parts) == 1 and (area := anatomy.area(parts[0][1], call.key[0])):
+        return frequency.stated(wording(anatomy, area.first))
     is_alone = call.function == "PMT" and [term for _, term in terms(call.tree)] == [call.node]
-    words = wording(context, call.key)
+    words = wording(anatomy, call.key)
     # People call any level payment an EMI, so in a line of years the word doesn't make it monthly.
     lines = (
-        timelines.over(call.key, across) for across in (True, False) if context.strips.copies(call.key, across) > 1
+        timelines.over(call.key, across) for across in (True, False) if anatomy.strips.copies(call.key, across) > 1
     )
     if any(timeline and timeline.per_year == 1 for timeline in lines):
         words = re.sub(r"\bemi\b", "", words)
@@ -116,14 +116,14 @@ def _converted(node: Node, old: int, new: int) -> Node:
     return composed("{}/{}", node, f"{new / old:g}") if new > old else composed("{}*{}", node, f"{old / new:g}")
 
 
-def _flow_frequency(context: Context, timelines: Timelines, call: Call) -> int | None:
-    flow = sole_flow(context, call) or flow_of(context, call.node.args[-1], call.key[0])
+def _flow_frequency(anatomy: Anatomy, timelines: Timelines, call: Call) -> int | None:
+    flow = sole_flow(anatomy, call) or flow_of(anatomy, call.node.args[-1], call.key[0])
     timeline = timelines.over(flow.cells[-1], flow.across) if flow and len(flow.cells) > 1 else None
     return timeline.per_year if timeline and timeline.per_year in ADJECTIVES else None
 
 
-def _judge_flows(context: Context, timelines: Timelines, call: Call, rate: int, said: str) -> Fault | None:
-    wanted = 1 if call.function == "XNPV" else _flow_frequency(context, timelines, call)
+def _judge_flows(anatomy: Anatomy, timelines: Timelines, call: Call, rate: int, said: str) -> Fault | None:
+    wanted = 1 if call.function == "XNPV" else _flow_frequency(anatomy, timelines, call)
     if wanted is None or wanted == rate:
         return None
     node = call.node.args[0]
@@ -131,14 +131,14 @@ def _judge_flows(context: Context, timelines: Timelines, call: Call, rate: int, 
     if mended not in node.args:
         mended = composed("(1+{})^({}/{})-1" if wanted > 1 else "(1+{})^{}-1", node, rate, wanted)
     odd = "XNPV takes a yearly one" if call.function == "XNPV" else f"the cash flow is {ADJECTIVES[wanted]}"
-    return correction(context, "error", call, f"{said}, while {odd}.", call.with_arguments({0: mended}))
+    return correction(anatomy, "error", call, f"{said}, while {odd}.", call.with_arguments({0: mended}))
 
 
-def _judge_return(context: Context, timelines: Timelines, call: Call) -> Fault | None:
-    periods = _flow_frequency(context, timelines, call)
-    if call.tree != call.node or periods in (None, 1) or frequency.stated(wording(context, call.key)) != 1:
+def _judge_return(anatomy: Anatomy, timelines: Timelines, call: Call) -> Fault | None:
+    periods = _flow_frequency(anatomy, timelines, call)
+    if call.tree != call.node or periods in (None, 1) or frequency.stated(wording(anatomy, call.key)) != 1:
         return None
     why = (
         f", which is called yearly, but a {ADJECTIVES[periods or 1]} cash flow gives a {ADJECTIVES[periods or 1]} rate."
     )
-    return correction(context, "error", call, why, composed("(1+{})^{}-1", call.node, periods))
+    return correction(anatomy, "error", call, why, composed("(1+{})^{}-1", call.node, periods))

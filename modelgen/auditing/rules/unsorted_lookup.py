@@ -3,8 +3,8 @@ from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from modelgen.auditing.context import Context, quote
-from modelgen.auditing.recalculation import agree
+from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.recalculation.recalculator import agree
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Area, Key, Node, Value
 from modelgen.reader.addresses import LAST_ROW
@@ -28,31 +28,31 @@ class Search(NamedTuple):
     bad='=VLOOKUP("Wind",A2:B5,2) over Solar, Wind, Hydro, Gas.',
     good='=VLOOKUP("Wind",A2:B5,2,FALSE).',
 )
-def find(context: Context) -> Iterator[Fault]:
+def find(anatomy: Anatomy) -> Iterator[Fault]:
     @cache
     def disorder(keys: Area, descending: bool, is_text: bool) -> tuple[Key, Key] | None:
         cells = [
             key
-            for key in context.filled(keys)
-            if type(context.value(key)) is (str if is_text else float) and context.value(key) != ""
+            for key in anatomy.filled(keys)
+            if type(anatomy.value(key)) is (str if is_text else float) and anatomy.value(key) != ""
         ]
         # A whole column starts with its heading, which may well be out of order.
         cells = cells[1:] if is_text and keys.height == LAST_ROW else cells
-        order: Any = {key: _folded(context.value(key)) for key in cells}
+        order: Any = {key: _folded(anatomy.value(key)) for key in cells}
         pairs = pairwise(cells[::-1] if descending else cells)
         return next(((one, other) for one, other in pairs if order[one] > order[other]), None)
 
-    for block in context.blocks_calling("LOOKUP", *_EXACT):
+    for block in anatomy.blocks_calling("LOOKUP", *_EXACT):
         first = block.area.first
-        tree = context.tree(first)
-        for search in _searches(context, tree, first[0]) if tree else ():
-            sought = context.evaluate(search.call.args[0], first)
+        tree = anatomy.tree(first)
+        for search in _searches(anatomy, tree, first[0]) if tree else ():
+            sought = anatomy.evaluate(search.call.args[0], first)
             if (
                 tree
                 and not _seeks_the_last(sought)
                 and (pair := disorder(search.keys, search.descending, isinstance(sought, str)))
             ):
-                yield _fault(context, block.cells, tree, search, sought, pair)
+                yield _fault(anatomy, block.cells, tree, search, sought, pair)
                 break
 
 
@@ -68,9 +68,9 @@ def _seeks_the_last(sought: Value) -> bool:
     )
 
 
-def _searches(context: Context, tree: Node, sheet: str) -> Iterator[Search]:
+def _searches(anatomy: Anatomy, tree: Node, sheet: str) -> Iterator[Search]:
     for call in tree.calls("LOOKUP", *_EXACT):
-        area = context.area(call.args[1], sheet) if len(call.args) > 1 else None
+        area = anatomy.area(call.args[1], sheet) if len(call.args) > 1 else None
         mode = call.args[_EXACT[call.value][0] :] if call.value in _EXACT else ()
         setting = str(mode[0]).removesuffix("()") if mode else "1"
         if area and setting in ("1", "TRUE", "-1"):
@@ -80,20 +80,20 @@ def _searches(context: Context, tree: Node, sheet: str) -> Iterator[Search]:
 
 
 def _fault(
-    context: Context, cells: list[Key], tree: Node, search: Search, sought: Value, pair: tuple[Key, Key]
+    anatomy: Anatomy, cells: list[Key], tree: Node, search: Search, sought: Value, pair: tuple[Key, Key]
 ) -> Fault:
     call, first = search.call, cells[0]
-    one, other = (context.show(context.value(key)) for key in pair)
+    one, other = (anatomy.show(anatomy.value(key)) for key in pair)
     message = (
-        f"{context.describe(cells)} has {context.content(first)}, which takes the nearest match and so needs sorted "
+        f"{anatomy.describe(cells)} has {anatomy.content(first)}, which takes the nearest match and so needs sorted "
         f"keys. But {search.keys.address} has {one} and {other} out of order, so it can return the wrong entry."
     )
-    present = any(_folded(context.value(key)) == _folded(sought) for key in context.filled(search.keys))
+    present = any(_folded(anatomy.value(key)) == _folded(sought) for key in anatomy.filled(search.keys))
     if call.value not in _EXACT or not present:
         return Fault("warning", cells, f"{message} Sort the keys.")
     place, mode = _EXACT[call.value]
     mended = tree.replace(call, call._replace(args=(*call.args[:place], mode)))
-    value = context.evaluate(mended, first)
-    wrong = value is not None and context.value(first) is not None and not agree(value, context.value(first))
-    fix = {key: context.copied(first, key, str(mended)) for key in cells}
+    value = anatomy.evaluate(mended, first)
+    wrong = value is not None and anatomy.value(first) is not None and not agree(value, anatomy.value(first))
+    fix = {key: anatomy.copied(first, key, str(mended)) for key in cells}
     return Fault("error" if wrong else "warning", cells, f"{message} Expected {quote(mended)}.", fix, watch=[first])

@@ -1,7 +1,7 @@
 import re
 from collections.abc import Iterator
 
-from modelgen.auditing.context import Context
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Sheet, tokenize
 
@@ -15,31 +15,31 @@ _INPUT_SHEET = re.compile(r"input|assumption|parameter", re.IGNORECASE)
     bad="B4 (Inflation) holds 2%, and nothing reads it.",
     good="The cost rows read B4, or it is removed.",
 )
-def find(context: Context) -> Iterator[Fault]:
+def find(anatomy: Anatomy) -> Iterator[Fault]:
     # These can read any cell without naming it.
-    is_traceable = not any(shape.functions & {"INDIRECT", "OFFSET"} for shape in context.shapes)
-    for sheet in context.book.sheets.values() if context.shapes else ():
-        for inputs in _lists_of_inputs(context, sheet):
-            idle = [key for key in inputs if not context.graph.is_read(key)]
+    is_traceable = not any(shape.functions & {"INDIRECT", "OFFSET"} for shape in anatomy.shapes)
+    for sheet in anatomy.book.sheets.values() if anatomy.shapes else ():
+        for inputs in _lists_of_inputs(anatomy, sheet):
+            idle = [key for key in inputs if not anatomy.graph.is_read(key)]
             used = len(inputs) - len(idle)
             if not idle or used < len(idle):
                 continue
-            idle = [key for key in idle if context.labels.row_label(key) and not _has_other_use(context, sheet, key)]
+            idle = [key for key in idle if anatomy.labels.row_label(key) and not _has_other_use(anatomy, sheet, key)]
             if idle:
-                names = ", ".join(f'"{context.labels.row_label(key)}"' for key in idle[:4]) + " and more" * (
+                names = ", ".join(f'"{anatomy.labels.row_label(key)}"' for key in idle[:4]) + " and more" * (
                     len(idle) > 4
                 )
-                what = f"holds {context.content(idle[0])}" if len(idle) == 1 else f"holds the inputs {names}"
+                what = f"holds {anatomy.content(idle[0])}" if len(idle) == 1 else f"holds the inputs {names}"
                 stands_out = (
                     is_traceable
                     and (used >= 2 * len(idle) or bool(_INPUT_SHEET.search(sheet.name)))
                     and len(idle) <= 2
-                    and any(map(_is_figure, map(context.number, idle)))
+                    and any(map(_is_figure, map(anatomy.number, idle)))
                 )
                 yield Fault(
                     "warning" if stands_out else "info",
                     idle,
-                    f"{context.describe(idle)} {what}, which no formula reads, so changing it changes nothing. "
+                    f"{anatomy.describe(idle)} {what}, which no formula reads, so changing it changes nothing. "
                     "Link it in, or remove it.",
                 )
 
@@ -49,7 +49,7 @@ def _is_figure(number: float | None) -> bool:
     return bool(number) and number not in range(1900, 2101)
 
 
-def _lists_of_inputs(context: Context, sheet: Sheet) -> Iterator[list[Key]]:
+def _lists_of_inputs(anatomy: Anatomy, sheet: Sheet) -> Iterator[list[Key]]:
     """Typed numbers down a column that stand alone in their rows, unlike the entries of a table."""
     for column, rows in sheet.columns.items():
         inputs: list[Key] = []
@@ -61,14 +61,14 @@ def _lists_of_inputs(context: Context, sheet: Sheet) -> Iterator[list[Key]]:
             last = row
             key = sheet.name, row, column
             beside = (sheet.value(row, column + step) for step in (-1, 1))
-            if context.is_typed_number(key) and not any(isinstance(value, float) for value in beside):
+            if anatomy.is_typed_number(key) and not any(isinstance(value, float) for value in beside):
                 inputs.append(key)
         yield inputs
 
 
-def _has_other_use(context: Context, sheet: Sheet, key: Key) -> bool:
+def _has_other_use(anatomy: Anatomy, sheet: Sheet, key: Key) -> bool:
     """Whether the cell is a period, or is read by a data table, a validation or a conditional format."""
-    if context.labels.is_period(key) or any(key[1:] in table.inputs for table in sheet.data_tables):
+    if anatomy.labels.is_period(key) or any(key[1:] in table.inputs for table in sheet.data_tables):
         return True
     if any(
         area.top - 1 <= key[1] <= area.bottom and area.left - 1 <= key[2] <= area.right for area, _ in sheet.data_tables
@@ -76,8 +76,8 @@ def _has_other_use(context: Context, sheet: Sheet, key: Key) -> bool:
         return True
     return any(
         token.reference.area(other.name).holds(key)
-        for other in context.book.sheets.values()
+        for other in anatomy.book.sheets.values()
         for formula in set(other.other_formulas)
-        for token in context.resolver.resolve(tokenize(formula), (other.name, 1, 1))
+        for token in anatomy.resolver.resolve(tokenize(formula), (other.name, 1, 1))
         if token.reference and token.reference.top_fixed
     )

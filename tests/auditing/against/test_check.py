@@ -5,7 +5,7 @@ import pytest
 import modelgen
 from modelgen.auditing.against import Against
 from tests.auditing.against.sheets import HEAT_PUMP, LEVERAGED, RESULTS, WIND_FARM, Style, build
-from tests.auditing.workbooks import context_of, workbook
+from tests.auditing.workbooks import anatomy_of, workbook
 
 CASES = {
     "wind": (WIND_FARM, 14, Against("wind-farm")),
@@ -60,7 +60,7 @@ def check(case, changes=None, style=STYLES["across"], **options):
     rows, last_year, against = CASES[case]
     rows = rows | {name: (rows[name][0], rule) for name, rule in (changes or {}).items()}
     built = build(rows, options.pop("last_year", last_year), style, **options)
-    faults, supplement = against(context_of(built.data, recalculate=not style.cached))
+    faults, supplement = against(anatomy_of(built.data, recalculate=not style.cached))
     json.dumps(supplement.data, allow_nan=False)
     return built, faults, supplement.data
 
@@ -89,8 +89,8 @@ def traced(case, row, rule, year, words, style):
 @pytest.mark.parametrize("mistake", MISTAKES, ids=lambda one: f"{one[0]}-{one[1]}-{one[3]}")
 def test_each_mistake_is_traced_to_its_row_with_its_effect(mistake):
     built, data = traced(*mistake, STYLES["across"])
-    context = context_of(built.data)
-    npv = context.number(("Model", int(built.at("npv")[1:]), 2))
+    anatomy = anatomy_of(built.data)
+    npv = anatomy.number(("Model", int(built.at("npv")[1:]), 2))
     assert data["departures"][0]["effect"]["after"] == pytest.approx(npv * 1e7, rel=1e-6)
 
 
@@ -107,7 +107,7 @@ def renamed(rows, labels):
 
 def against_wind(rows, style=STYLES["across"], against=CASES["wind"][2], last_year=14, **options):
     built = build(rows, last_year, style, **options)
-    faults, supplement = against(context_of(built.data))
+    faults, supplement = against(anatomy_of(built.data))
     return built, faults, supplement.data
 
 
@@ -128,7 +128,7 @@ def test_three_mistakes_are_three_findings_whose_effects_add_up(digits):
     rows = changed(price=MISTAKES[1][2], variable=MISTAKES[0][2], tax="={taxable}*0.3")
     built, _, data = against_wind(rows, Style(digits=digits))
     assert sorted(first_cells(data)) == sorted([built.at("price", 1), built.at("variable", 3), built.at("tax", 0)])
-    npv = context_of(built.data).number(("Model", int(built.at("npv")[1:]), 2))
+    npv = anatomy_of(built.data).number(("Model", int(built.at("npv")[1:]), 2))
     assert data["departures"][-1]["effect"]["after"] == pytest.approx(npv * 1e7, rel=1e-4)
 
 
@@ -199,7 +199,7 @@ def test_a_timeline_of_another_length(last_year, words):
     ids=["a list", "empty", "another project", "only the revenue"],
 )
 def test_too_little_matched_is_a_failure(data):
-    faults, _ = CASES["wind"][2](context_of(data))
+    faults, _ = CASES["wind"][2](anatomy_of(data))
     assert [(fault.severity, fault.cells) for fault in faults] == [("error", ())]
     assert "Too little" in faults[0].message
 
@@ -223,8 +223,8 @@ def test_a_monthly_loan_down_the_page():
         "payments_per_year": 12,
     }
     against = Against("car-loan", loan)
-    assert against(context_of(sheet))[0] == []
-    _, supplement = against(context_of(sheet | {"D2:D61": "=B2*0.115/12"}))
+    assert against(anatomy_of(sheet))[0] == []
+    _, supplement = against(anatomy_of(sheet | {"D2:D61": "=B2*0.115/12"}))
     assert [(one["row"], one["input"]["value"]) for one in supplement.data["departures"]] == [("interest", 0.115)]
 
 
@@ -248,7 +248,7 @@ def test_results_worked_out_above_a_short_table():
 )
 def test_our_own_workbook_agrees_with_its_case(template, tmp_path):
     modelgen.build(template, tmp_path / "own.xlsx", verify=False)
-    assert Against(template)(context_of((tmp_path / "own.xlsx").read_bytes()))[0] == []
+    assert Against(template)(anatomy_of((tmp_path / "own.xlsx").read_bytes()))[0] == []
 
 
 @pytest.mark.parametrize("options", [{"style": Style(cached=False)}, {"extra": {"E1": 0}}])

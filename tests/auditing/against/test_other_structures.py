@@ -3,7 +3,7 @@
 import pytest
 
 from modelgen.auditing.against import Against
-from tests.auditing.workbooks import context_of
+from tests.auditing.workbooks import anatomy_of
 
 INPUTS = {
     "A1": "Wind project (Rs)",
@@ -114,7 +114,7 @@ FIGURES_FIRST = {
 
 
 def traced(against, sheet, **options):
-    faults, supplement = against(context_of(sheet, **options))
+    faults, supplement = against(anatomy_of(sheet, **options))
     assert len(faults) == len(supplement.data["departures"])
     return [departure["cells"][0] for departure in supplement.data["departures"]]
 

@@ -2,11 +2,11 @@
 
 import pytest
 
+from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing import all_rules
-from modelgen.auditing.context import Context
 from modelgen.reader import open_workbook
 from tests.auditing.against.sheets import HEAT_PUMP, LEVERAGED, WIND_FARM, Style, build
-from tests.auditing.workbooks import context_of
+from tests.auditing.workbooks import anatomy_of
 from tests.support import SHARED
 
 FINANCE_RULES = {
@@ -23,21 +23,21 @@ FINANCE_RULES = {
 }
 
 
-def alarms(context):
+def alarms(anatomy):
     rules = [rule for rule in all_rules() if rule.id in FINANCE_RULES]
     assert len(rules) == len(FINANCE_RULES)
-    return [(rule.id, fault.message) for rule in rules for fault in rule.find(context) if fault.severity != "info"]
+    return [(rule.id, fault.message) for rule in rules for fault in rule.find(anatomy) if fault.severity != "info"]
 
 
 @pytest.mark.shared
 @pytest.mark.parametrize("name", ["solar_dogu", "ucd_power", "ucd_hydrogen", "fmc_retirement", "inl_microreactor"])
 def test_real_workbooks(name):
-    assert alarms(Context(open_workbook(SHARED / "workbooks" / f"{name}.xlsx"))) == []
+    assert alarms(Anatomy(open_workbook(SHARED / "workbooks" / f"{name}.xlsx"))) == []
 
 
 @pytest.mark.parametrize("style", [Style(), Style(down=True, first=2025), Style(first="Year {}")])
 def test_sheets_that_people_build(style):
-    assert alarms(context_of(build(HEAT_PUMP, 14, style).data)) == []
-    assert alarms(context_of(build(LEVERAGED, 25, style).data)) == []
-    [(rule, message)] = alarms(context_of(build(WIND_FARM, 14, style).data))
+    assert alarms(anatomy_of(build(HEAT_PUMP, 14, style).data)) == []
+    assert alarms(anatomy_of(build(LEVERAGED, 25, style).data)) == []
+    [(rule, message)] = alarms(anatomy_of(build(WIND_FARM, 14, style).data))
     assert (rule, "5.38%" in message, "102.54%" in message) == ("irr-multiple-roots", True, True)

@@ -1,12 +1,12 @@
 import pytest
 
-from tests.auditing.workbooks import Saved, context_of, findings, flagged
+from tests.auditing.workbooks import Saved, anatomy_of, findings, flagged
 
 INPUTS = {"A1": "Units", "B1": 10, "A2": "Price", "B2": 6, "A3": "Revenue"}
 
 
 def counts(sheet, **options):
-    return context_of(sheet, recalculate=True, **options).comparison.summary()
+    return anatomy_of(sheet, recalculate=True, **options).comparison.summary()
 
 
 def test_staleness_is_reported_where_it_starts():
@@ -59,7 +59,7 @@ def test_a_file_without_results_gets_one_finding(saved, words, recalculate):
     sheet = INPUTS | {"B3": Saved("=B1*B2", saved), "B4": Saved("=B3*2", saved)}
     [finding] = findings("stale-value", sheet, notes=True, recalculate=recalculate)
     assert words in finding.message
-    assert context_of(sheet, recalculate=recalculate).value(("Model", 4, 2)) == (120 if recalculate else None)
+    assert anatomy_of(sheet, recalculate=recalculate).value(("Model", 4, 2)) == (120 if recalculate else None)
 
 
 def test_an_empty_form_rightly_holds_zeros():

@@ -1,0 +1,1 @@
+"""What any workbook is made of. Nothing here knows of rules or findings."""

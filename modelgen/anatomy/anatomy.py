@@ -1,0 +1,85 @@
+"""One workbook, and all that has been worked out about it. Each part is made on first use."""
+
+from functools import cached_property
+
+from modelgen.anatomy.cells import Cells
+from modelgen.anatomy.labels import Labels
+from modelgen.anatomy.results import find_results
+from modelgen.anatomy.shapes import rectangles
+from modelgen.anatomy.strips import Strips
+from modelgen.reader import Book, Key, Node, Value, full_address, quote_sheet
+from modelgen.reader.number_formats import is_date_format
+from modelgen.reader.recalc import Formula
+from modelgen.reader.recalc.guarded import GuardedEngines
+
+_AREAS_NAMED = 3
+_LONGEST_QUOTE = 160
+
+
+class Anatomy(Cells):
+    """A cell is a Key: (sheet, row, column). Without `engines`, nothing is recalculated."""
+
+    def __init__(self, book: Book, engines: GuardedEngines | None = None) -> None:
+        super().__init__(book, engines)
+        self.labels = Labels(book, self.value)
+
+    @cached_property
+    def strips(self) -> Strips:
+        return Strips(self)
+
+    @cached_property
+    def results(self) -> list[Key]:
+        """What the workbook is for: NPV, IRR and their kin first, then its final totals."""
+        return find_results(self)
+
+    # Words
+
+    def describe(self, cells: Key | list[Key]) -> str:
+        """Such as "Model!K12 (Variable costs, year 8)". Several cells must share a sheet."""
+        keys = sorted(cells) if isinstance(cells, list) else [cells]
+        first, last = keys[0], keys[-1]
+        if len(keys) == 1:
+            place, caption = full_address(*first), self.labels.caption(first)
+        else:
+            areas = rectangles(first[0], [key[1:] for key in keys])
+            place = f"{quote_sheet(first[0])}!{', '.join(area.address for area in areas[:_AREAS_NAMED])}"
+            if rest := sum(area.height * area.width for area in areas[_AREAS_NAMED:]):
+                place += f" and {rest:,} more"
+            down = first[1] != last[1] and len({key[2] for key in keys}) == 1
+            caption = self.labels.heading(first) if down else self.labels.row_label(first)
+            caption = shorten(caption, 60)
+        return f"{place} ({caption})" if caption else place
+
+    def show(self, value: Value, like: Key | None = None) -> str:
+        """A value for a message; as a percentage or a date if the cell `like` is formatted so."""
+        if isinstance(value, bool):
+            return str(value).upper()
+        if isinstance(value, float):
+            code = self.labels.number_format(like) if like else ""
+            if is_date_format(code) and value > 10_000:
+                return self.labels.date(value)
+            return show_number(value * 100, 4) + "%" if "%" in code else show_number(value)
+        return "nothing" if value is None else f'"{shorten(value, 60)}"' if isinstance(value, str) else str(value)
+
+    def content(self, key: Key) -> str:
+        """What the cell holds, for a message: its formula with "=", or its value."""
+        formula = self.formula(key)
+        return quote(formula) if formula else self.show(self.value(key), key)
+
+
+def show_number(number: float, digits: int = 6) -> str:
+    if abs(number) >= 1e15:
+        return f"{number:.{digits}g}"
+    if abs(number) >= 10 ** (digits - 1) or number.is_integer():
+        return f"{number + 0:.0f}" if 1900 <= number <= 2200 else f"{round(number):,}"
+    return f"{number:,.{digits}g}"
+
+
+def quote(formula: str | Formula | Node) -> str:
+    """A formula for a message, with its "="."""
+    return "=" + shorten((formula.text if isinstance(formula, Formula) else str(formula)).replace("_xlfn.", ""))
+
+
+def shorten(text: str, length: int = _LONGEST_QUOTE) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= length else text[: length - 1] + "…"

@@ -1,0 +1,116 @@
+"""A line of figures, across or down, found by its label."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.timelines import Timeline, Timelines, filled_places, key_at, line_of, place_of
+from modelgen.reader import Key, Reference, Value
+
+_NOTHING = re.compile(r"[\s\-–—]*|nil|n\.?/?a\.?", re.IGNORECASE)
+_LONGEST_LABEL = 80
+_LONGEST_UNIT = 16
+
+
+class Line(NamedTuple):
+    """`cells` hold figures. Under a timeline, they are only those that lie in a period."""
+
+    label: str
+    across: bool
+    cells: list[Key]
+    timeline: Timeline | None
+
+    @property
+    def number(self) -> int:
+        """Its row, or its column."""
+        return line_of(self.cells[0], self.across)
+
+    def beside(self, key: Key) -> Key:
+        """This line's cell in the period of another line's."""
+        return key_at(key[0], self.across, self.number, place_of(key, self.across))
+
+    def distance(self, other: "Line") -> int | None:
+        """How many lines later `other` comes, if it belongs to the same table."""
+        if (self.cells[0][0], self.across) != (other.cells[0][0], other.across):
+            return None
+        return other.number - self.number if any(self.beside(key) in self.cells for key in other.cells[:3]) else None
+
+    def when(self, anatomy: Anatomy, key: Key) -> str:
+        """Such as " in year 8"; empty without a timeline."""
+        place = place_of(key, self.across)
+        return f" in {self.timeline.name(anatomy, place)}" if self.timeline and place in self.timeline.periods else ""
+
+
+def means_nothing(value: Value) -> bool:
+    """Whether a cell is blank, or has a dash or the like for zero."""
+    return value is None or (isinstance(value, str) and bool(_NOTHING.fullmatch(value)))
+
+
+def texts(anatomy: Anatomy, words: re.Pattern[str], sheet: str | None = None) -> Iterator[tuple[Key, str]]:
+    """The labels that have these words."""
+    for name in [sheet] if sheet else anatomy.book.sheets:
+        for position, cell in anatomy.book.sheets[name].cells.items():
+            if isinstance(text := cell.value, str) and len(text) <= _LONGEST_LABEL and words.search(text):
+                yield (name, *position), " ".join(text.split())
+
+
+def labelled_lines(
+    anatomy: Anatomy, timelines: Timelines, words: re.Pattern[str], shortest: int = 3, sheet: str | None = None
+) -> list[Line]:
+    lines: dict[tuple[Key, bool], Line] = {}
+    for key, label in texts(anatomy, words, sheet):
+        found = [_line_after(anatomy, timelines, key, label, across) for across in (True, False)]
+        line = max(found, key=lambda one: len(one.cells) if one.across or len(one.cells) > 2 else 0)
+        if len(line.cells) >= shortest:
+            lines[line.cells[0], line.across] = line
+    return list(lines.values())
+
+
+def _line_after(anatomy: Anatomy, timelines: Timelines, label_key: Key, label: str, across: bool) -> Line:
+    sheet, line, start = label_key[0], line_of(label_key, across), place_of(label_key, across)
+    cells: list[Key] = []
+    last = start
+    for place in filled_places(anatomy, sheet, across, line):
+        if place <= start:
+            continue
+        value = anatomy.value(key := key_at(sheet, across, line, place))
+        if not across and place - last > 3:
+            break
+        if isinstance(value, float):
+            cells.append(key)
+        elif not means_nothing(value) and (cells or len(str(value)) > _LONGEST_UNIT or place - start > 1 + across):
+            break
+        last = place
+    timeline = timelines.over(cells[len(cells) // 2], across) if len(cells) > 1 else None
+    inside = [key for key in cells if timeline and timeline.period(key) is not None]
+    # A total or two may lie outside the periods. If more does, the timeline is another table's, or is broken.
+    if timeline and len(inside) >= max(len(cells) - 2, len(cells) * 0.6):
+        return Line(label, across, inside, timeline)
+    return Line(label, across, cells, None)
+
+
+def step(key: Key, across: bool, steps: int = 1) -> Key:
+    return key_at(key[0], across, line_of(key, across), place_of(key, across) + steps)
+
+
+def reference(key: Key, seen_from: Key, last: Key | None = None, fixed: bool = False) -> Reference:
+    """A reference to a cell, or to the range from it to `last`."""
+    sheet = None if key[0] == seen_from[0] else key[0]
+    return Reference(sheet, *key[1:], *(last or key)[1:], fixed, fixed, fixed, fixed)
+
+
+def wording(anatomy: Anatomy, key: Key) -> str:
+    """All that the sheet says about one figure, in lower case: its label, or else its heading, and its unit."""
+    labels = anatomy.labels
+    after = anatomy.value(step(key, True))
+    # A short text after the figure is its unit, unless it is the label of the next.
+    is_unit = isinstance(after, str) and len(after) <= _LONGEST_UNIT and anatomy.number(step(key, True, 2)) is None
+    unit = after if is_unit else ""
+    name, before = labels.row_label(key), anatomy.value(step(key, True, -1))
+    is_in_a_column = labels.timeline(key, across=False) or (isinstance(before, float) and not labels.timeline(key))
+    if isinstance(before, str) and len(before) > 2 and before != labels.unit(key):
+        name = before if before in name or name in before else f"{before} {name * (not is_in_a_column)}"
+    elif not name or is_in_a_column:
+        name = labels.heading(key) or name
+    return f"{name} {labels.unit(key).strip('%')} {unit}".lower().strip()

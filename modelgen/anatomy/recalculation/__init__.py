@@ -1,0 +1,1 @@
+"""A workbook's values as the engines have them, and how far the saved ones agree."""

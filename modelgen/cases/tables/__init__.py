@@ -1,0 +1,1 @@
+"""Tables of cases, one a row, as people save them."""
