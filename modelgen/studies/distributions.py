@@ -12,8 +12,8 @@ from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError, did_you_mean, listed
 from modelgen.language.units import NUMBER, Limits
-from modelgen.studies.levers import Lever
 from modelgen.studies.snapshots import settings_of
+from modelgen.studies.varied_inputs import VariedInput
 
 _STANDARD = NormalDist()
 _EDGE = 1e-15
@@ -22,28 +22,28 @@ _EDGE = 1e-15
 class Distribution(NamedTuple):
     """`quantile` turns chances from 0 to 1 into values."""
 
-    lever: Lever
+    varied: VariedInput
     words: str
     quantile: Callable[[Array], Array]
 
 
 class _Parameters(NamedTuple):
-    lever: Lever
+    varied: VariedInput
     table: Mapping[str, Any]
     place: str
 
     def value(self, key: str, otherwise: str | None = None, *, as_size: bool = False) -> float:
         if key not in self.table and otherwise is None:
             raise ModelgenError(f'{self.place} needs {key}. Add it as a number, or as a share such as "10% of base".')
-        return self.lever.read(self.table.get(key, otherwise), f"{self.place}.{key}", as_size=as_size)
+        return self.varied.read(self.table.get(key, otherwise), f"{self.place}.{key}", as_size=as_size)
 
     def in_order(self, **values: float) -> None:
         if list(values.values()) != sorted(values.values()):
-            shown = listed([f"{key} is {self.lever.shown(value)}" for key, value in values.items()])
+            shown = listed([f"{key} is {self.varied.shown(value)}" for key, value in values.items()])
             raise ModelgenError(f"{self.place}: {shown}. They must rise in that order.")
 
 
-def read_distribution(lever: Lever, table: object, place: str) -> Distribution:
+def read_distribution(varied: VariedInput, table: object, place: str) -> Distribution:
     kind = table.get("distribution") if isinstance(table, Mapping) else None
     if not isinstance(kind, str) or kind.casefold() not in _KINDS:
         raise ModelgenError(
@@ -51,19 +51,19 @@ def read_distribution(lever: Lever, table: object, place: str) -> Distribution:
             'Write it as { distribution = "normal", sd = "10% of base" }.'
         )
     make, keys = _KINDS[kind.casefold()]
-    return make(_Parameters(lever, settings_of(table, ("distribution", *keys), place), place))
+    return make(_Parameters(varied, settings_of(table, ("distribution", *keys), place), place))
 
 
 def _uniform(given: _Parameters) -> Distribution:
-    lever, low, high = given.lever, given.value("low"), given.value("high")
+    varied, low, high = given.varied, given.value("low"), given.value("high")
     given.in_order(low=low, high=high)
-    edge = 0.5 * lever.unit.whole  # so that the whole numbers at the ends are as likely as the rest
-    words = f"uniform from {lever.shown(low)} to {lever.shown(high)}"
-    return Distribution(lever, words, lambda chances: (low - edge + chances * (high - low + 2 * edge)).clip(low, high))
+    edge = 0.5 * varied.unit.whole  # so that the whole numbers at the ends are as likely as the rest
+    words = f"uniform from {varied.shown(low)} to {varied.shown(high)}"
+    return Distribution(varied, words, lambda chances: (low - edge + chances * (high - low + 2 * edge)).clip(low, high))
 
 
 def _triangular(given: _Parameters) -> Distribution:
-    lever, low, mode, high = given.lever, given.value("low"), given.value("mode", "base"), given.value("high")
+    varied, low, mode, high = given.varied, given.value("low"), given.value("mode", "base"), given.value("high")
     given.in_order(low=low, mode=mode, high=high)
 
     def quantile(chances: Array) -> Array:
@@ -71,26 +71,26 @@ def _triangular(given: _Parameters) -> Distribution:
         falling = high - np.sqrt((1 - chances) * (high - low) * (high - mode))
         return np.where(chances * (high - low) < mode - low, rising, falling)
 
-    words = f"triangular from {lever.shown(low)} to {lever.shown(high)}, likeliest {lever.shown(mode)}"
-    return Distribution(lever, words, quantile)
+    words = f"triangular from {varied.shown(low)} to {varied.shown(high)}, likeliest {varied.shown(mode)}"
+    return Distribution(varied, words, quantile)
 
 
 def _normal(given: _Parameters) -> Distribution:
-    lever, mean, sd = given.lever, given.value("mean", "base"), given.value("sd", as_size=True)
-    quantile, cut = _cut_normal(mean, sd, lever.limits.low, lever.limits.high)
-    return Distribution(lever, f"normal, mean {lever.shown(mean)}, sd {lever.shown(sd)}{cut}", quantile)
+    varied, mean, sd = given.varied, given.value("mean", "base"), given.value("sd", as_size=True)
+    quantile, cut = _cut_normal(mean, sd, varied.limits.low, varied.limits.high)
+    return Distribution(varied, f"normal, mean {varied.shown(mean)}, sd {varied.shown(sd)}{cut}", quantile)
 
 
 def _lognormal(given: _Parameters) -> Distribution:
     """By the mean and deviation of the input itself, not of its logarithm."""
-    lever, mean, sd = given.lever, given.value("mean", "base"), given.value("sd", as_size=True)
+    varied, mean, sd = given.varied, given.value("mean", "base"), given.value("sd", as_size=True)
     if mean <= 0:
         raise ModelgenError(f"{given.place}: a lognormal's mean must be above 0. Raise it, or use a normal.")
     variance = math.log1p((sd / mean) ** 2)
-    low, high = (math.log(limit) if limit > 0 else -math.inf for limit in (lever.limits.low, lever.limits.high))
+    low, high = (math.log(limit) if limit > 0 else -math.inf for limit in (varied.limits.low, varied.limits.high))
     quantile, cut = _cut_normal(math.log(mean) - variance / 2, math.sqrt(variance), low, high)
-    words = f"lognormal, mean {lever.shown(mean)}, sd {lever.shown(sd)}{cut}"
-    return Distribution(lever, words, lambda chances: np.exp(quantile(chances)))
+    words = f"lognormal, mean {varied.shown(mean)}, sd {varied.shown(sd)}{cut}"
+    return Distribution(varied, words, lambda chances: np.exp(quantile(chances)))
 
 
 def _cut_normal(mean: float, sd: float, low: float, high: float) -> tuple[Callable[[Array], Array], str]:
@@ -106,18 +106,18 @@ def _cut_normal(mean: float, sd: float, low: float, high: float) -> tuple[Callab
 
 
 def _discrete(given: _Parameters) -> Distribution:
-    lever, place, listing = given.lever, given.place, given.table.get("values")
+    varied, place, listing = given.varied, given.place, given.table.get("values")
     if not isinstance(listing, list) or not listing:
         raise ModelgenError(f"{place} needs values, as in values = [20, 25, 30].")
     weights = given.table.get("weights", [1] * len(listing))
     if not isinstance(weights, list) or len(weights) != len(listing):
         raise ModelgenError(f"{place}.weights must be a list with one weight for each of the {len(listing)} values.")
-    values = np.array([lever.read(value, f"{place}.values") for value in listing])
+    values = np.array([varied.read(value, f"{place}.values") for value in listing])
     shares = np.array([_weight(weight, f"{place}.weights") for weight in weights])
     order = np.argsort(values)  # so that a correlation means what it says
     values, shares = values[order], shares[order] / shares.sum()
-    words = listed([f"{lever.shown(value)} ({share:.0%})" for value, share in zip(values, shares, strict=True)], "or")
-    return Distribution(lever, words, lambda chances: values[np.searchsorted(np.cumsum(shares)[:-1], chances)])
+    words = listed([f"{varied.shown(value)} ({share:.0%})" for value, share in zip(values, shares, strict=True)], "or")
+    return Distribution(varied, words, lambda chances: values[np.searchsorted(np.cumsum(shares)[:-1], chances)])
 
 
 def _weight(raw: object, place: str) -> float:
@@ -157,9 +157,9 @@ def read_correlations(entries: object, names: Sequence[str], place: str) -> Arra
     return matrix
 
 
-def draw(distributions: Sequence[Distribution], correlations: Array, count: int, seed: int) -> dict[Lever, Array]:
+def draw(distributions: Sequence[Distribution], correlations: Array, count: int, seed: int) -> dict[VariedInput, Array]:
     """By a Gaussian copula. Each input has a stream of its own, so that adding one leaves the others' draws alone."""
-    streams = (np.random.default_rng([seed, *each.lever.name.encode()]) for each in distributions)
+    streams = (np.random.default_rng([seed, *each.varied.name.encode()]) for each in distributions)
     normals = np.array([stream.standard_normal(count) for stream in streams])
     # Unlike Cholesky's factor, this root exists for a perfect correlation, and doesn't depend on the inputs' order.
     sizes, axes = np.linalg.eigh(_of_normals(correlations))
@@ -167,7 +167,7 @@ def draw(distributions: Sequence[Distribution], correlations: Array, count: int,
     drawn = {}
     for each, normal in zip(distributions, normals, strict=True):
         values = each.quantile(np.array(list(map(_STANDARD.cdf, normal.tolist()))))
-        drawn[each.lever] = values.round() if each.lever.unit.whole else values
+        drawn[each.varied] = values.round() if each.varied.unit.whole else values
     return drawn
 
 

@@ -15,8 +15,8 @@ from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.spec import Quantity
 from modelgen.language.units import Limits
-from modelgen.studies.levers import shown_closely
 from modelgen.studies.variants import Outcomes, decision_of, known_result
+from modelgen.studies.varied_inputs import shown_closely
 
 _CONDITION = re.compile(r"\s*(\w+)\s*(<=|>=|<|>|≤|≥)\s*(.+?)\s*")
 # These exist only with a loan, and with no loan there is none to be in breach of.

@@ -20,9 +20,10 @@ from modelgen.language.spec import Quantity
 from modelgen.language.units import FRACTION, Limits
 from modelgen.runs.loading import load_case
 from modelgen.runs.text_tables import TextTable
-from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable, sweep
+from modelgen.studies.ranges import sweep
 from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, roots_followed, settings_of
 from modelgen.studies.variants import Outcomes, Variants, known_result, own_roots, public_name
+from modelgen.studies.varied_inputs import VariedInput, numbers_in_use, outcomes_at, require_movable
 from modelgen.workbook.layout import STUDY_SHEETS
 from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan
 
@@ -91,13 +92,13 @@ class Sensitivity(Study):
         result, widest = self.case.spec[self.result], self.tornado[0].swing or 1
         rows = []
         for bar in self.tornado:
-            ends = map(self._lever(bar.input).shown, (bar.low, bar.high))
+            ends = map(self._varied(bar.input).shown, (bar.low, bar.high))
             figures = map(self._shown, (bar.at_low, bar.at_high, bar.swing))
             rows.append([bar.input, *ends, *figures, "#" * round(_BAR_WIDTH * bar.swing / widest)])
         caption = f"{caption_of(result, self.case)} is {self._shown(self.base)}. With each input moved on its own:"
         yield caption, TextTable(["Input", "Low", "High", "At low", "At high", "Swing", ""], rows)
         if table := self.two_way:
-            down, across = self._lever(table.down), self._lever(table.across)
+            down, across = self._varied(table.down), self._varied(table.across)
             rows = [
                 [down.shown(value), *map(self._shown, figures)]
                 for value, figures in zip(table.down_values, table.results, strict=True)
@@ -105,8 +106,8 @@ class Sensitivity(Study):
             caption = f"{caption_of(result, self.case)}, with {table.down} down and {table.across} across:"
             yield caption, TextTable([table.down, *map(across.shown, table.across_values)], rows)
 
-    def _lever(self, name: str) -> Lever:
-        return Lever(self.case, name, self.case.place)
+    def _varied(self, name: str) -> VariedInput:
+        return VariedInput(self.case, name, self.case.place)
 
     def _shown(self, value: float | None) -> str:
         return figure(value, self.case.spec[self.result].unit, self.case.grouping)
@@ -119,7 +120,7 @@ class _Points:
         self.case, self.watched, self.warnings = case, watched, list(warnings)
         self._roots, self._count, self._rerooted = own_roots(case), 0, 0
 
-    def at(self, settings: Mapping[Lever, Array]) -> Outcomes:
+    def at(self, settings: Mapping[VariedInput, Array]) -> Outcomes:
         outcomes = outcomes_at(self.case, settings, self._roots)
         self._count += len(outcomes.results[self.watched.name])
         self._rerooted += sum(self.watched.name in names for names in outcomes.rerooted.values())
@@ -162,7 +163,7 @@ def sensitivity(
     points = _Points(case, watched, at_base.warnings_of(0))
 
     ends = _ends(case, *setting(vary, "--vary", "inputs"), share)
-    bars = [_bar(points, lever, values, base) for lever, values in ends.items()]
+    bars = [_bar(points, varied, values, base) for varied, values in ends.items()]
     bars.sort(key=lambda bar: -bar.swing)
     if vary is None and "inputs" not in settings:
         bars = [bar for bar in bars if bar.swing or (bar.at_low, bar.at_high) != (base, base)] or bars
@@ -182,64 +183,64 @@ def _named(ranges: object, place: str) -> dict[str, object]:
     return {name.strip(): values.strip() or None for name, _, values in (text.partition("=") for text in texts)}
 
 
-def _ends(case: Case, ranges: object, place: str, share: float) -> dict[Lever, Array]:
+def _ends(case: Case, ranges: object, place: str, share: float) -> dict[VariedInput, Array]:
     ends = {}
-    named = dict.fromkeys(lever.name for lever in numbers_in_use(case)) if ranges is None else _named(ranges, place)
+    named = dict.fromkeys(varied.name for varied in numbers_in_use(case)) if ranges is None else _named(ranges, place)
     for name, raw in named.items():
-        lever = Lever(case, name, place)
+        varied = VariedInput(case, name, place)
         pair = raw.split(":") if isinstance(raw, str) else raw
         if pair is not None and (not isinstance(pair, list | tuple) or len(pair) != 2):
             raise ModelgenError(f'{place}: {name} takes a low and a high value, as in 3:5 or ["90% of base", 5].')
-        require_movable(case, [lever])
-        ends[lever] = (
-            _swung(lever, share, (-1, 1), place)
+        require_movable(case, [varied])
+        ends[varied] = (
+            _swung(varied, share, (-1, 1), place)
             if pair is None
-            else np.sort([lever.read(end, f"{place}: {name}") for end in pair])
+            else np.sort([varied.read(end, f"{place}: {name}") for end in pair])
         )
     if not ends:
         raise ModelgenError(f"{case.place} has no number to move by a share. Name one with --vary INPUT=LOW:HIGH.")
     return ends
 
 
-def _swung(lever: Lever, share: float, swings: Sequence[int], place: str) -> Array:
+def _swung(varied: VariedInput, share: float, swings: Sequence[int], place: str) -> Array:
     """Within the input's limits. A whole number moves by at least 1."""
-    if not abs(lever.base) > 0:
-        raise ModelgenError(f"{place}: {lever.name} is 0 or empty, so no share moves it. Give it values after an =.")
-    step = abs(lever.base) * share
-    values = lever.base + np.array(swings) * (max(1, round(step)) if lever.unit.whole else step)
-    values = np.array([float(f"{value:.15g}") for value in values]).clip(lever.limits.low, lever.limits.high)
-    return np.array([value if lever.limits.admit(value) else lever.base for value in values.tolist()])
+    if not abs(varied.base) > 0:
+        raise ModelgenError(f"{place}: {varied.name} is 0 or empty, so no share moves it. Give it values after an =.")
+    step = abs(varied.base) * share
+    values = varied.base + np.array(swings) * (max(1, round(step)) if varied.unit.whole else step)
+    values = np.array([float(f"{value:.15g}") for value in values]).clip(varied.limits.low, varied.limits.high)
+    return np.array([value if varied.limits.admit(value) else varied.base for value in values.tolist()])
 
 
-def _bar(points: _Points, lever: Lever, ends: Array, base: float | None) -> Bar:
-    outcomes, watched = points.at({lever: ends}), points.watched
+def _bar(points: _Points, varied: VariedInput, ends: Array, base: float | None) -> Bar:
+    outcomes, watched = points.at({varied: ends}), points.watched
     for end, problem in outcomes.problems.items():
-        points.warnings.append(f"With {lever.name} at {lever.shown(ends[end])} there is no result: {problem}")
+        points.warnings.append(f"With {varied.name} at {varied.shown(ends[end])} there is no result: {problem}")
     at_low, at_high = (plain(figure, watched.unit) for figure in outcomes.results[watched.name].tolist())
     reached = [figure for figure in (at_low, base, at_high) if figure is not None] or [0]
     swing = max(reached) - min(reached)
     if swing <= 1e-12 * max(map(abs, reached)) and None not in (at_low, at_high):
         at_low, at_high, swing = base, base, 0
-    low, high = (plain(end, lever.unit) or 0 for end in ends.tolist())
-    return Bar(lever.name, lever.label, plain(lever.base, lever.unit), low, high, at_low, at_high, swing)
+    low, high = (plain(end, varied.unit) or 0 for end in ends.tolist())
+    return Bar(varied.name, varied.label, plain(varied.base, varied.unit), low, high, at_low, at_high, swing)
 
 
-def _axes(case: Case, ranges: object, place: str, share: float, bars: Sequence[Bar]) -> dict[Lever, Array]:
+def _axes(case: Case, ranges: object, place: str, share: float, bars: Sequence[Bar]) -> dict[VariedInput, Array]:
     """Unless they are named, the table has the two inputs that matter most."""
     if ranges is None:
         if len(bars) < 2:
             return {}
-        return {Lever(case, bar.input, place): _spanning(case, bar) for bar in bars[:2]}
+        return {VariedInput(case, bar.input, place): _spanning(case, bar) for bar in bars[:2]}
     named, axes = _named(ranges, place), {}
     if len(named) != 2:
         raise ModelgenError(f"{place} takes two different inputs, as in initial_price and capex.")
     for name, raw in named.items():
-        lever, own_place = Lever(case, name, place), f"{place}: {name}"
+        varied, own_place = VariedInput(case, name, place), f"{place}: {name}"
         values = None if raw is None else sweep(raw, own_place)
         if values is None:
-            axes[lever] = np.unique(_swung(lever, share, _SWINGS_OF_A_TABLE, place))
+            axes[varied] = np.unique(_swung(varied, share, _SWINGS_OF_A_TABLE, place))
         elif len(values) <= limits.MAX_TWO_WAY_VALUES:
-            axes[lever] = np.array([lever.read(value, own_place) for value in values])
+            axes[varied] = np.array([varied.read(value, own_place) for value in values])
         else:
             raise ModelgenError(f"{own_place} has more than {limits.MAX_TWO_WAY_VALUES} values. Use batch --grid.")
     require_movable(case, axes)
@@ -250,10 +251,10 @@ def _spanning(case: Case, bar: Bar) -> Array:
     """The ends of a bar, the case's own value, and the points halfway."""
     middle = bar.base if bar.base is not None and bar.low <= bar.base <= bar.high else (bar.low + bar.high) / 2
     values = np.array([bar.low, (bar.low + middle) / 2, middle, (middle + bar.high) / 2, bar.high], dtype=float)
-    return np.unique(values.round() if Lever(case, bar.input, "").unit.whole else values)
+    return np.unique(values.round() if VariedInput(case, bar.input, "").unit.whole else values)
 
 
-def _two_way(points: _Points, axes: Mapping[Lever, Array]) -> TwoWay:
+def _two_way(points: _Points, axes: Mapping[VariedInput, Array]) -> TwoWay:
     (down, rows), (across, columns) = axes.items()
     watched = points.watched
     outcomes = points.at({down: np.repeat(rows, len(columns)), across: np.tile(columns, len(rows))})
@@ -269,7 +270,7 @@ def _sheet(study: Sensitivity, plan: Plan) -> SheetPlan:
     snapshot = Snapshot(plan, study.case, STUDY_SHEETS[0], "sensitivity", columns)
     _draw_tornado(snapshot, study)
     if table:
-        result, down, across = study.case.spec[study.result], study._lever(table.down), study._lever(table.across)
+        result, down, across = study.case.spec[study.result], study._varied(table.down), study._varied(table.across)
         snapshot.section(f"{caption_of(result, study.case)} against two inputs", 17 * len(table.results) + 70)
         snapshot.paragraph(f"Down: {down.label}. Across: {across.label}.")
         snapshot.line("", *((value, across.unit) for value in table.across_values), look="head period")
@@ -292,7 +293,7 @@ def _draw_tornado(snapshot: Snapshot, study: Sensitivity) -> None:
     changes = (f"Change at {end} ({unit_name})" for end in ("low", "high"))
     snapshot.head("Input", "Low", "High", "Result at low", "Result at high", *changes)
     for bar in bars:
-        unit, figures = study._lever(bar.input).unit, (bar.at_low, bar.at_high)
+        unit, figures = study._varied(bar.input).unit, (bar.at_low, bar.at_high)
         moves = ((None if figure is None else (figure - base) / scale, scaled) for figure in figures)
         snapshot.line(bar.label, (bar.low, unit), (bar.high, unit), *((at, result.unit) for at in figures), *moves)
     labels, lows, highs = (snapshot.column(column, len(bars))._replace(length=drawn) for column in (1, 6, 7))

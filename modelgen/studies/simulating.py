@@ -20,10 +20,10 @@ from modelgen.language.units import COUNT, FRACTION, Limits
 from modelgen.runs.loading import load_case
 from modelgen.runs.text_tables import TextTable
 from modelgen.studies.distributions import draw, read_correlations, read_distribution
-from modelgen.studies.levers import Lever, numbers_in_use, outcomes_at, require_movable
 from modelgen.studies.risks import Risk, caveats, read_breaches, read_loss, risks_of
 from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, roots_followed, settings_of
 from modelgen.studies.variants import known_result, main_results, own_roots, public_name
+from modelgen.studies.varied_inputs import VariedInput, numbers_in_use, outcomes_at, require_movable
 from modelgen.workbook.layout import STUDY_SHEETS
 from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan
 
@@ -149,9 +149,11 @@ def simulate(
     tables = settings.get("inputs")
     if not tables or not isinstance(tables, Mapping):
         raise _nothing_to_draw(case)
-    levers = [Lever(case, name, f"{place}.inputs") for name in tables]
-    require_movable(case, levers)
-    distributions = [read_distribution(lever, tables[lever.name], f"{place}.inputs.{lever.name}") for lever in levers]
+    varied_inputs = [VariedInput(case, name, f"{place}.inputs") for name in tables]
+    require_movable(case, varied_inputs)
+    distributions = [
+        read_distribution(varied, tables[varied.name], f"{place}.inputs.{varied.name}") for varied in varied_inputs
+    ]
     names = list(tables)
     matrix = read_correlations(settings.get("correlations", []), names, f"{place}.correlations")
     loss, breaches = read_loss(case, settings, place), read_breaches(case, settings, place)
@@ -173,20 +175,20 @@ def simulate(
         draws=count,
         refused=len(outcomes.problems),
         seed=seed,
-        inputs={each.lever.name: each.words for each in distributions},
+        inputs={each.varied.name: each.words for each in distributions},
         correlations=tuple((names[a], names[b], float(matrix[a, b])) for a, b in np.argwhere(np.triu(matrix, 1))),
         results={name: _spread(figures[counted]) for name, figures in outcomes.results.items()},
         risks=tuple(risks),
         chance_of_loss=chances.get("loss"),
         chance_of_breach=chances.get("breach"),
-        _samples={lever.name: values[counted] for lever, values in drawn.items()}
+        _samples={varied.name: values[counted] for varied, values in drawn.items()}
         | {name: figures[counted] for name, figures in outcomes.results.items()},
     )
     return study._saved(lambda plan: _sheet(study, plan), output, verify, force)
 
 
 def _nothing_to_draw(case: Case) -> ModelgenError:
-    sizeable = [lever.name for lever in numbers_in_use(case) if not lever.unit.whole and not lever.unit.percent]
+    sizeable = [varied.name for varied in numbers_in_use(case) if not varied.unit.whole and not varied.unit.percent]
     name = next(iter(sizeable or case.spec.inputs), "capex")
     return ModelgenError(
         f"{case.place} doesn't say which inputs are uncertain. Add lines like these at the end of the case file "

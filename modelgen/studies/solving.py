@@ -18,8 +18,8 @@ from modelgen.language.spec import Quantity
 from modelgen.language.units import Limits
 from modelgen.runs.loading import load_case
 from modelgen.runs.text_tables import TextTable, results_table
-from modelgen.studies.levers import Lever, outcomes_at, require_movable, shown_closely
 from modelgen.studies.variants import known_result, public_name
+from modelgen.studies.varied_inputs import VariedInput, outcomes_at, require_movable, shown_closely
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -96,60 +96,60 @@ def solve(
 ) -> Solution:
     """Finds the value of the input `vary` at which a result of the base scenario meets `target`, as {"irr": "12%"}."""
     case = load_case(case, overrides)
-    lever = Lever(case, vary, "--vary")
-    require_movable(case, [lever])
+    varied = VariedInput(case, vary, "--vary")
+    require_movable(case, [varied])
     if not isinstance(target, Mapping) or len(target) != 1:
         raise ModelgenError('The target must name one result and its value, as in {"npv": 0}.')
     ((name, raw),) = target.items()
     result = known_result(case.spec, name, "--target")
     wanted = float(read_figure(raw, result.unit, Limits(), f"--target {name}"))
 
-    search = _Search(lever, result, wanted, _scan(lever, between))
-    value, *others = [plain(point, lever.unit) for point in search.solutions()] or [None]
+    search = _Search(varied, result, wanted, _scan(varied, between))
+    value, *others = [plain(point, varied.unit) for point in search.solutions()] or [None]
     results: dict[str, float | None] = {}
     warnings = []
     if value is not None:
-        outcomes = outcomes_at(case, {lever: np.array([float(value)])})
+        outcomes = outcomes_at(case, {varied: np.array([float(value)])})
         results, warnings = outcomes.results_of(case.spec, 0), search.cliff(value) + outcomes.warnings_of(0)
     if others:
-        named = listed([lever.shown(other or 0) for other in others[:_MOST_OTHERS_NAMED]])
+        named = listed([varied.shown(other or 0) for other in others[:_MOST_OTHERS_NAMED]])
         warnings.insert(0, f"The target is also met where {vary} is {named}. Choose with --between LOW:HIGH.")
     message = search.failure() if value is None else search.success(value)
     found = tuple(other or 0 for other in others)
     return Solution(vary, name, wanted, value, results, found, *search.ranges(), message, tuple(warnings), case)
 
 
-def _scan(lever: Lever, between: Sequence[object] | None) -> Array:
+def _scan(varied: VariedInput, between: Sequence[object] | None) -> Array:
     """Points over the input's whole range: at every order of size, and close together near its own value."""
-    base = 0.0 if math.isnan(lever.base) else lever.base
+    base = 0.0 if math.isnan(varied.base) else varied.base
     reach = min(max(abs(base), 1) * _MOST_TIMES, _FARTHEST) if base else _FARTHEST
-    low, high = max(lever.limits.low, -reach), min(lever.limits.high, reach)
+    low, high = max(varied.limits.low, -reach), min(varied.limits.high, reach)
     if between is not None:
         if isinstance(between, str) or len(between) != 2:
             raise ModelgenError("--between takes the lowest and the highest value to try, as in 2:5.")
-        low, high = sorted(lever.read(end, "--between") for end in between)
-    elif lever.unit.whole and lever.input in lever.case.spec.needed_for(["_last_period"]):
+        low, high = sorted(varied.read(end, "--between") for end in between)
+    elif varied.unit.whole and varied.input in varied.case.spec.needed_for(["_last_period"]):
         high = min(high, base + _MOST_EXTRA_YEARS)
     sizes = 10 ** np.linspace(-6, 15, 169)
     just_inside = np.array([1e-9, 1e-6, 1e-3]) * min(1, high - low)
     spreads = [sizes, -sizes, base * np.linspace(0, 3, 61), np.linspace(low, high, 101)]
     spreads += [low + just_inside, high - just_inside]
-    if lever.unit.percent:
+    if varied.unit.percent:
         spreads.append(np.arange(-100, 101) / 100)
-    if lever.unit.whole:
+    if varied.unit.whole:
         spreads.append(np.arange(-100, 101) + np.clip(base, low, high))
     points = np.concatenate(spreads)
-    points = np.unique(np.round(points) if lever.unit.whole else [float(f"{point:.12g}") for point in points]) + 0.0
-    return np.array([point for point in np.unique(points.clip(low, high)).tolist() if lever.limits.admit(point)])
+    points = np.unique(np.round(points) if varied.unit.whole else [float(f"{point:.12g}") for point in points]) + 0.0
+    return np.array([point for point in np.unique(points.clip(low, high)).tolist() if varied.limits.admit(point)])
 
 
 class _Search:
     """Holds the result at every point tried, in order. NaN is a result that doesn't exist, or a refused input."""
 
-    def __init__(self, lever: Lever, result: Quantity, target: float, points: Array) -> None:
-        self.lever, self.result, self.target = lever, result, target
-        self.base = 0.0 if math.isnan(lever.base) else lever.base
-        outcomes = outcomes_at(lever.case, {lever: points})
+    def __init__(self, varied: VariedInput, result: Quantity, target: float, points: Array) -> None:
+        self.varied, self.result, self.target = varied, result, target
+        self.base = 0.0 if math.isnan(varied.base) else varied.base
+        outcomes = outcomes_at(varied.case, {varied: points})
         self.points, self.figures = self._scanned = points, outcomes.results[result.name]
         self._refusal = next(iter(outcomes.problems.values())) if len(outcomes.problems) == len(points) else ""
         for _ in range(_MOST_ROUNDS):
@@ -159,7 +159,7 @@ class _Search:
     def solutions(self) -> list[float]:
         """The nearest to the case's own value first. A stretch that meets the target counts once."""
         misses = np.abs(self.figures - self.target)
-        hits = np.flatnonzero(self._hits() & ~self.lever.wipes_out(self.points))
+        hits = np.flatnonzero(self._hits() & ~self.varied.wipes_out(self.points))
         stretches = np.split(hits, np.flatnonzero(np.diff(hits) > 1) + 1) if len(hits) else []
         ranked = (sorted(run, key=lambda at: (misses[at], abs(self.points[at] - self.base))) for run in stretches)
         best = [at for run in ranked for at in islice(filter(self._holds_alone, run), 1)]
@@ -167,7 +167,7 @@ class _Search:
 
     def cliff(self, value: float) -> list[str]:
         """A warning, if the solution is so near a jump that rounding it could lose the target."""
-        if self.lever.unit.whole:
+        if self.varied.unit.whole:
             return []
         beside = self._figures_at(value * np.array([1 - _ROUNDING, 1 + _ROUNDING]))
         size = self._tolerances()[np.searchsorted(self.points, value)] / _TOLERANCE
@@ -188,23 +188,23 @@ class _Search:
         return (float(points[0]), float(points[-1])), (float(figures.min()), float(figures.max()))
 
     def success(self, value: float) -> str:
-        lever = self.lever
-        whole_list = " in all" * lever.label.endswith(", total") + " on average" * lever.label.endswith(", average")
-        own = "" if math.isnan(lever.base) else f" The case has {lever.shown(lever.base)}."
+        varied = self.varied
+        whole_list = " in all" * varied.label.endswith(", total") + " on average" * varied.label.endswith(", average")
+        own = "" if math.isnan(varied.base) else f" The case has {varied.shown(varied.base)}."
         reached = f"{self.result.label} is {self._shown(self.target)}"
-        return f"{reached} where {lever.name} is {lever.shown(value)}{whole_list}.{own}"
+        return f"{reached} where {varied.name} is {varied.shown(value)}{whole_list}.{own}"
 
     def failure(self) -> str:
         (low, high), reached = self.ranges()
-        name, shown = public_name(self.result, self.lever.case.spec), self.lever.shown
-        if (self._hits() & self.lever.wipes_out(self.points)).any():
+        name, shown = public_name(self.result, self.varied.case.spec), self.varied.shown
+        if (self._hits() & self.varied.wipes_out(self.points)).any():
             return (
-                f"No solution: {name} is {self._shown(self.target)} only where every entry of {self.lever.name} is "
-                f"scaled to nothing. Vary one entry, as in {self.lever.name}[0], or another input."
+                f"No solution: {name} is {self._shown(self.target)} only where every entry of {self.varied.name} is "
+                f"scaled to nothing. Vary one entry, as in {self.varied.name}[0], or another input."
             )
         opening = (
             f"No solution: {name} is never {self._shown(self.target)}. "
-            f"With {self.lever.name} from {shown(low)} to {shown(high)}, "
+            f"With {self.varied.name} from {shown(low)} to {shown(high)}, "
         )
         if reached is None:
             return opening + (f"the case is refused: {self._refusal}" if self._refusal else f"{name} doesn't exist.")
@@ -220,15 +220,15 @@ class _Search:
         if not len(passes):
             return ""
         at = min(passes.tolist(), key=lambda at: abs(points[at] - self.base))
-        before, after = (self.lever.shown(point) for point in points[at : at + 2])
+        before, after = (self.varied.shown(point) for point in points[at : at + 2])
         where = f"at {before}" if before == after else f"between {before} and {after}"
         return f" It jumps past the target {where}, from {self._shown(figures[at])} to {self._shown(figures[at + 1])}."
 
     def _shown(self, figure: float) -> str:
-        return shown_closely(float(figure), self.result.unit, self.lever.case, digits=5)
+        return shown_closely(float(figure), self.result.unit, self.varied.case, digits=5)
 
     def _figures_at(self, points: Array) -> Array:
-        return outcomes_at(self.lever.case, {self.lever: points}).results[self.result.name]
+        return outcomes_at(self.varied.case, {self.varied: points}).results[self.result.name]
 
     def _hits(self) -> Array:
         return np.asarray(np.abs(self.figures - self.target) <= self._tolerances())
@@ -242,7 +242,7 @@ class _Search:
         gaps = self._open_gaps()
         gaps = gaps[np.argsort(np.abs(self.points[gaps] - self.base))][:_MOST_GAPS]
         cuts = np.linspace(self.points[gaps], self.points[gaps + 1], _CUTS + 1)[1:-1]
-        fresh = np.setdiff1d(np.round(cuts) if self.lever.unit.whole else cuts, self.points)
+        fresh = np.setdiff1d(np.round(cuts) if self.varied.unit.whole else cuts, self.points)
         if not len(fresh):
             return False
         figures = self._figures_at(fresh)
@@ -263,7 +263,7 @@ class _Search:
         width = np.diff(self.points)
         size = np.maximum(np.abs(self.points[:-1]), 1e-9)
         is_open = (passes | ends | turns[:-1] | turns[1:]) & (width > _TIGHT * size)
-        return np.flatnonzero(is_open & (width > self.lever.unit.whole))
+        return np.flatnonzero(is_open & (width > self.varied.unit.whole))
 
     def _tolerances(self) -> Array:
         """The result's size is taken from the scan around each point, by the median, which a pole doesn't move."""
