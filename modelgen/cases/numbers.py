@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from modelgen.cases.unit_words import CENTS, CURRENCIES, INDIAN_SCALES, PERCENTS, RUPEES, SCALES, unfused
 from modelgen.errors import ModelgenError
 
 __all__ = ["DecimalMark", "Number", "decimal_mark_of", "read_number", "read_switch", "split_list"]
@@ -33,29 +34,6 @@ def _words(text: str) -> list[str]:
     return text.split()
 
 
-def _powers(words_by_power: dict[int, str]) -> dict[str, int]:
-    return {word: power for power, words in words_by_power.items() for word in words.split()}
-
-
-_INDIAN_SCALES = _powers({5: "l lac lacs lakh lakhs लाख", 7: "cr crs crore crores करोड़ करोड"})
-_SCALES = _INDIAN_SCALES | _powers(
-    {
-        0: "x ×",
-        3: "k thousand thousands tsd हजार हज़ार",
-        6: "m mm mn mln mio million millions millionen",
-        9: "b bn bln mrd billion billions milliarde milliarden",
-        12: "tn trillion",
-    }
-)
-_PERCENTS = _powers({-2: "% pct percent prozent", -3: "‰", -4: "bp bps"})
-_RUPEES = {"₹", "₨", "rs", "re", "inr", "rupee", "rupees", "रु", "रू"}
-_CURRENCIES = {
-    *"$€£¥₩₽₺₪₫₦₱฿₴৳",
-    *(country + "$" for country in ("us", "a", "au", "c", "ca", "nz", "hk", "s", "r", "mx", "nt")),
-    *_words("euro euros dollar dollars r rp rm kr zł kč fr"),
-    *_words("usd eur gbp jpy cny rmb chf aud cad nzd sgd hkd sek nok dkk pln czk huf ron try rub uah brl mxn clp cop"),
-    *_words("ars zar ngn kes egp mad aed sar qar ils pkr bdt lkr npr idr myr thb vnd php krw twd"),
-}
 _YES = _words("yes y true on 1 1.0 1,0 1.00 1,00 wahr ja vrai oui si sí verdadero vero sim हाँ हां")
 _NO = _words("no n false off 0 0.0 0,0 0.00 0,00 falsch nein faux non falso não nee नहीं")
 
@@ -163,16 +141,16 @@ def unit_of(text: str) -> Unit | None:
 def read_unit(text: str) -> Unit | None:
     """What "₹ Cr", "%" or "Mio. EUR" does to a number; None if a word is unknown or the words clash."""
     words = [word or symbol for word, symbol in _WORDS.findall(_tidy(text).replace("t€", "k€"))]
-    words = [part for word in words for part in _unfused(word)]
-    currencies = [word for word in words if word in _RUPEES or word in _CURRENCIES]
+    words = [part for word in words for part in unfused(word)]
+    currencies = [word for word in words if word in CURRENCIES - CENTS]
     scales = [word for word in words if word not in currencies]
-    if len(words) == 1 and words[0] in _PERCENTS:
-        return Unit(_PERCENTS[words[0]], is_percent=True)
-    is_count_of_crores = len(scales) == 2 and _SCALES.get(scales[0]) in (3, 5) and _SCALES.get(scales[1]) == 7
-    if any(word not in _SCALES for word in scales) or (len(scales) > 1 and not is_count_of_crores):
+    if len(words) == 1 and words[0] in PERCENTS:
+        return Unit(PERCENTS[words[0]], is_percent=True)
+    is_count_of_crores = len(scales) == 2 and SCALES.get(scales[0]) in (3, 5) and SCALES.get(scales[1]) == 7
+    if any(word not in SCALES for word in scales) or (len(scales) > 1 and not is_count_of_crores):
         return None
-    is_indian = any(word in _RUPEES or word in _INDIAN_SCALES for word in words)
-    return Unit(sum(_SCALES[word] for word in scales), False, " ".join(currencies), is_indian)
+    is_indian = any(word in RUPEES or word in INDIAN_SCALES for word in words)
+    return Unit(sum(SCALES[word] for word in scales), False, " ".join(currencies), is_indian)
 
 
 def split_list(text: str, decimal_mark: DecimalMark | None = None) -> list[str]:
@@ -206,13 +184,6 @@ def quoted(text: str) -> str:
 
 def _tidy(text: str) -> str:
     return (text if text.isascii() else text.translate(_LOOKALIKES)).strip().lower()
-
-
-def _unfused(word: str) -> tuple[str, ...]:
-    """kEUR, MUSD, m$ and TEUR are a scale and a currency in one word."""
-    if word[1:] in ("eur", "usd", "gbp", "chf", "inr", "$") and word[0] in "kmt":
-        return word[0].replace("t", "k"), word[1:]
-    return (word,)
 
 
 @lru_cache(maxsize=4096)
