@@ -14,6 +14,7 @@ from modelgen.reader.recalc.engine import Content, Edits, Formula, check_sheets
 
 Element: TypeAlias = etree._Element
 
+_CELL_FORMULA = re.compile(rb"<((?!xm:)(?:\w+:)?f)(?:\s[^>]*)?(?:/>|>[^<]*</\1>)")
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -28,6 +29,14 @@ def with_edits(book: Book, edits: Edits, *, keep_values: bool = True) -> bytes:
             editor.edit(own, keep_values)
             changed[sheet.part] = to_xml(editor.root)
     return package.with_parts(changed)
+
+
+def without_formulas(book: Book) -> bytes:
+    """The file with each formula replaced by its saved value."""
+    package = Package(book.data)
+    return package.with_parts(
+        {one.part: _CELL_FORMULA.sub(b"", package.read(one.part)) for one in book.sheets.values()}
+    )
 
 
 def from_xml(data: bytes) -> Element:

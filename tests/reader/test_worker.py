@@ -16,8 +16,17 @@ def worker():
 
 def test_work_that_takes_too_long_is_stopped_and_the_next_goes_on(worker):
     with pytest.raises(WorkerError, match="took more than"):
-        worker.call(time.sleep, 60, seconds=0.5)
+        worker.call(sum, range(10**12), seconds=0.3)
     assert worker.call(divmod, 7, 2) == (3, 1)
+
+
+def test_waiting_for_a_busy_machine_does_not_count_as_work(worker):
+    assert worker.call(time.sleep, 1, seconds=0.5) is None
+
+
+def test_work_that_hangs_without_calculating_is_stopped(worker):
+    with pytest.raises(WorkerError, match="took more than"):
+        worker.call(time.sleep, 60, seconds=0.02)
 
 
 def test_a_crash_is_an_error_of_the_call(worker):

@@ -3,9 +3,9 @@
 from importlib import import_module
 
 from modelgen.errors import ModelgenError, did_you_mean
-from modelgen.reader.recalc.engine import Content, Edits, Engine, Formula, Values
+from modelgen.reader.recalc.engine import Content, Edits, Engine, Formula, Loaded, Values
 
-__all__ = ["ENGINE_NAMES", "Content", "Edits", "Engine", "Formula", "Values", "load_engine"]
+__all__ = ["ENGINE_NAMES", "Content", "Edits", "Engine", "Formula", "Loaded", "Values", "load_engine"]
 
 ENGINE_NAMES = ("formualizer", "formulon", "libreoffice")
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import formualizer
 
 from modelgen.reader.addresses import Area, Key
-from modelgen.reader.book import Book, CellError, Value
-from modelgen.reader.recalc.engine import Formula
-from modelgen.reader.recalc.formualizer import read_value, write_content
+from modelgen.reader.book import Book, Value
+from modelgen.reader.recalc.engine import as_content
+from modelgen.reader.recalc.formualizer import configuration, read_value, write_content
 from modelgen.reader.syntax import parse_formula
 from modelgen.reader.tokens import Token, function_name
 
@@ -33,7 +33,7 @@ def _pays_in_advance(tokens: list[Token]) -> bool:
 class Calculator:
     def __init__(self, book: Book, value_of: Callable[[Key], Value]) -> None:
         self._book, self._value_of = book, value_of
-        self._scratch = formualizer.Workbook(config=formualizer.WorkbookConfig(enable_changelog=False))
+        self._scratch = formualizer.Workbook(config=configuration(book))
         self._scratch.set_temporal_egress("serial")
         self._aliases = {name: f"Sheet_{index}" for index, name in enumerate(book.sheets)}
         for alias in ("Formula", *self._aliases.values()):
@@ -68,6 +68,5 @@ class Calculator:
         for row, column in self._book.sheets[area.sheet].filled(area):
             if (key := (area.sheet, row, column)) not in self._loaded:
                 self._loaded.add(key)
-                value = self._value_of(key)
-                content = Formula(value.code) if isinstance(value, CellError) else value
+                content = as_content(self._value_of(key))
                 write_content(self._scratch, (self._aliases[area.sheet], row, column), content)

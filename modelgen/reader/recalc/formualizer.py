@@ -1,16 +1,15 @@
 """formualizer: starts at once and is quick, but lacks some of what other people's workbooks use."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
 import formualizer
 from formualizer import LiteralValue
 
-from modelgen.errors import ModelgenError
 from modelgen.reader.addresses import Key
 from modelgen.reader.book import Book, CellError, Value
-from modelgen.reader.recalc.engine import Content, Edits, Engine, Formula, Values, all_values, changes
+from modelgen.reader.recalc.engine import Content, Edits, Engine, Formula, Loaded, all_values
 
 _ERRORS = {
     "Div": "#DIV/0!",
@@ -30,33 +29,45 @@ class Adapter(Engine):
     def lacks(self, function: str) -> bool:
         return _lacks(function)
 
-    def _recalculate(self, book: Book, edits: Iterable[Edits], only: Sequence[Key] | None) -> Iterator[Values]:
-        try:
-            workbook = _load(book)
-            wanted = list(all_values(book)) if only is None else only
-            for number, change in enumerate(changes(book, edits)):
-                # Once it has calculated, it retraces every dependent of each edit. For many, loading afresh is quicker.
-                if number and len(change) > _MOST_EDITS_IN_PLACE:
-                    workbook = _load(book)
-                for key, content in change.items():
-                    write_content(workbook, key, content)
-                workbook.evaluate_all()
-                fetch = workbook.get_value
-                keys = [*wanted, *change] if only is None else wanted
-                yield Values({key: raw if type(raw := fetch(*key)) is float else read_value(raw) for key in keys})
-        except (ModelgenError, GeneratorExit, KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException as error:  # A Rust panic is no Exception.
-            raise self._failure(book, error) from error
+    def load(self, book: Book) -> Loaded:
+        return _Loaded(book, self.name)
 
 
-def _load(book: Book) -> formualizer.Workbook:
+class _Loaded(Loaded):
+    _workbook: formualizer.Workbook | None = None
+
+    def _load(self, edits: Edits) -> None:
+        self._workbook = _open(self.book)
+        for key, content in edits.items():
+            write_content(self._workbook, key, content)
+
+    def _edit_in_place(self, edits: Edits) -> bool:
+        # Once it has calculated, it retraces every dependent of each edit. For many, loading afresh is quicker.
+        if self._workbook is None or len(edits) > _MOST_EDITS_IN_PLACE:
+            return False
+        for key, content in edits.items():
+            write_content(self._workbook, key, content)
+        return True
+
+    def _calculate(self, only: Sequence[Key] | None) -> dict[Key, Value]:
+        assert self._workbook is not None
+        self._workbook.evaluate_all()
+        fetch = self._workbook.get_value
+        keys = [*all_values(self.book), *self._edited] if only is None else only
+        return {key: raw if type(raw := fetch(*key)) is float else read_value(raw) for key in keys}
+
+
+def configuration(book: Book) -> formualizer.WorkbookConfig:
     settings = formualizer.EvaluationConfig()
     # The static check finds cycles in branches that are never taken.
     settings.cycle_detection = "runtime"
     settings.enable_parallel = False
-    config = formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
-    workbook = formualizer.Workbook.from_bytes(_with_room_for_arrays(book), config=config)
+    settings.date_system = "1904" if book.counts_from_1904 else "1900"
+    return formualizer.WorkbookConfig(eval_config=settings, enable_changelog=False)
+
+
+def _open(book: Book) -> formualizer.Workbook:
+    workbook = formualizer.Workbook.from_bytes(_with_room_for_arrays(book), config=configuration(book))
     workbook.set_temporal_egress("serial")
     for sheet in book.sheets.values():
         # It has no data tables, and would pass their saved values off as results.

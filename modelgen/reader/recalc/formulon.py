@@ -1,16 +1,18 @@
 """formulon: the closest to Excel, and slow to start because it compiles WebAssembly."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import weakref
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 
 import formulon
 import wasmtime
 
-from modelgen.reader.addresses import Key
+from modelgen.reader.addresses import Area, Key
 from modelgen.reader.book import ERROR_CODES, Book, CellError, Value
 from modelgen.reader.opening import open_workbook
-from modelgen.reader.recalc.engine import Content, Edits, Engine, Formula, Values, all_values, changes
+from modelgen.reader.recalc.engine import Content, Edits, Engine, Formula, Loaded, all_values, failures_named
+from modelgen.reader.recalc.spills import plain_spills, spills_as_ranges
 from modelgen.reader.references import split_sheet
 from modelgen.reader.tokens import tokenize
 
@@ -27,18 +29,41 @@ class Adapter(Engine):
         metadata = formulon.Workbook.function_metadata(function)
         return metadata is None or metadata.availability not in (0, 1)
 
-    def _recalculate(self, book: Book, edits: Iterable[Edits], only: Sequence[Key] | None) -> Iterator[Values]:
-        _start()
-        try:
-            with formulon.Workbook.load(book.data) as workbook:
-                session = _Session(workbook, book)
-                for change in changes(book, edits):
-                    for key, content in change.items():
-                        session.set(key, content)
-                    workbook.recalc()
-                    yield Values(session.values(only))
-        except (formulon.FormulonError, MemoryError) as error:
-            raise self._failure(book, error) from error
+    def load(self, book: Book) -> Loaded:
+        return _Loaded(book, self.name)
+
+
+class _Loaded(Loaded):
+    _opened: "_Opened | None" = None
+
+    def _load(self, edits: Edits) -> None:
+        self._opened = _Opened(self.book, self.book.data)
+        self._opened.mend_formulas()
+        self._edit_in_place(edits)
+
+    def _edit_in_place(self, edits: Edits) -> bool:
+        if self._opened is None:
+            return False
+        for key, content in edits.items():
+            self._opened.set(key, content)
+        return True
+
+    def _calculate(self, only: Sequence[Key] | None) -> dict[Key, Value]:
+        assert self._opened is not None
+        self._opened.workbook.recalc()
+        return self._opened.values(only)
+
+
+def from_saved_inputs(book: Book, cells: Sequence[Key]) -> dict[Key, Value]:
+    """What each cell's formula gives when all the cells that it reads keep their saved values."""
+    from modelgen.reader.editing import without_formulas
+
+    values: dict[Key, Value] = {}
+    with failures_named(book, Adapter.name):
+        opened = _Opened(book, without_formulas(book))
+        for key in cells:
+            values |= opened.evaluate(key)
+    return values
 
 
 @cache
@@ -59,18 +84,47 @@ def _start() -> None:
         wasmtime.Engine = plain  # type: ignore[misc]
 
 
-class _Session:
-    def __init__(self, workbook: formulon.Workbook, book: Book) -> None:
-        self.workbook, self.book = workbook, book
-        self.index = {workbook.sheet_name(index): index for index in range(workbook.sheet_count())}
-        self.clashes = {name.name.upper() for name in book.names if workbook.function_metadata(name.name)}
+class _Opened:
+    """A workbook in formulon, with what that misreads spelt in another way."""
+
+    def __init__(self, book: Book, data: bytes) -> None:
+        _start()
+        self.workbook, self.book = formulon.Workbook.load(data), book
+        weakref.finalize(self, self.workbook.close).atexit = False
+        self.index = {self.workbook.sheet_name(index): index for index in range(self.workbook.sheet_count())}
+        self.clashes = {name.name.upper() for name in book.names if self.workbook.function_metadata(name.name)}
         if self.clashes:
             self._rename_clashes()
+
+    def mend_formulas(self) -> None:
+        for title, sheet in self.book.sheets.items():
+            for position in sheet.cells if self.clashes else sheet.arrays:
+                key, formula = (title, *position), sheet.cells[position].formula
+                if formula and self._mended(formula, key) != formula:
+                    self.set(key, Formula(formula))
+
+    def evaluate(self, key: Key) -> dict[Key, Value]:
+        """The values of a cell's formula, for each cell that it fills. Nothing is changed."""
+        title, row, column = key
+        sheet = self.book.sheets[title]
+        formula = spills_as_ranges(self.book, sheet.cells[row, column].formula or "", key)
+        try:
+            grid = self.workbook.evaluate_formula_array(*self._place(key), "=" + self._renamed(formula))
+        except formulon.FormulonError:
+            return {}
+        if (row, column) not in sheet.arrays and [len(line) for line in grid] != [1]:
+            return {}
+        area = sheet.arrays.get((row, column)) or Area(title, row, column, row, column)
+        return {
+            (title, row + down, column + across): _value(raw)
+            for down, line in enumerate(grid[: area.height])
+            for across, raw in enumerate(line[: area.width])
+        }
 
     def set(self, key: Key, content: Content) -> None:
         place = self._place(key)
         if isinstance(content, Formula):
-            self.workbook.set_formula(*place, "=" + self._renamed(content.text))
+            self.workbook.set_formula(*place, "=" + self._mended(content.text, key))
         elif content is None:
             self.workbook.set_blank(*place)
         elif isinstance(content, bool):
@@ -98,10 +152,9 @@ class _Session:
                 self.workbook.set_defined_name_scoped(name + _NAME_SUFFIX, self._renamed(formula), sheet)
             elif self._renamed(formula) != formula:
                 self.workbook.set_defined_name_scoped(name, self._renamed(formula), sheet)
-        for title, worksheet in self.book.sheets.items():
-            for position, cell in worksheet.cells.items():
-                if cell.formula and self._renamed(cell.formula) != cell.formula:
-                    self.set((title, *position), Formula(cell.formula))
+
+    def _mended(self, formula: str, key: Key) -> str:
+        return self._renamed(plain_spills(self.book, formula, key))
 
     def _renamed(self, formula: str) -> str:
         if not any(name in formula.upper() for name in self.clashes):

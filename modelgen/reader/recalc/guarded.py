@@ -3,19 +3,21 @@
 import threading
 import weakref
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from modelgen import limits
 from modelgen.errors import ModelgenError
 from modelgen.reader.addresses import Key
 from modelgen.reader.book import Book, Value
-from modelgen.reader.recalc import Edits, load_engine
+from modelgen.reader.opening import open_workbook
+from modelgen.reader.recalc import Edits, Loaded, load_engine
 from modelgen.reader.recalc.worker import Worker, WorkerError
 
 T = TypeVar("T")
 
 # A larger workbook is allowed more time in proportion.
 _CELLS_IN_THE_LIMIT = 75_000
+_SECONDS_BETWEEN_KILLS = 0.01
 
 
 class RecalculationError(Exception):
@@ -23,39 +25,91 @@ class RecalculationError(Exception):
 
 
 class GuardedEngines:
-    """One worker, which is kept for file after file because formulon is slow to start."""
+    """One worker, which is kept for file after file because formulon is slow to start.
+
+    The latest workbook stays loaded in each engine, so a further call on the same Book costs only what its edits reach.
+    """
 
     def __init__(self) -> None:
         self._worker = Worker(limits.MAX_RECALCULATION_BYTES)
         self._lock = threading.Lock()
+        self._sent: weakref.ref[Book] | None = None
+        self._is_closed = False
         weakref.finalize(self, self._worker.close)
 
     def start(self) -> None:
-        self._worker.start()
+        with self._lock:
+            self._is_closed = False
+            if not self._worker.is_running:
+                self._sent = None
+                self._worker.start()
 
     def close(self) -> None:
-        self._worker.close()
+        """Another thread may be waiting for an answer. It gets a RecalculationError."""
+        self._is_closed = True
+        while not self._lock.acquire(timeout=_SECONDS_BETWEEN_KILLS):
+            self._worker.kill()
+        try:
+            self._worker.close()
+        finally:
+            self._lock.release()
 
     def recalculate(self, engine: str, book: Book, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]]:
-        """The values of `only`, for each set of edits."""
-        size = max(1, sum(len(sheet.cells) for sheet in book.sheets.values()) / _CELLS_IN_THE_LIMIT)
-        return self._call(engine, size, _recalculate, book.data, edits, only)
+        """The values of `only`, for each set of edits. All the sets share one limit on time."""
+        return self._call(engine, book, _recalculate, engine, edits, only)
+
+    def from_saved_inputs(self, book: Book, cells: Sequence[Key]) -> dict[Key, Value]:
+        """What formulon gives for each formula when all that it reads keeps its saved value."""
+        return self._call("formulon", book, _from_saved_inputs, cells)
 
     def lacking(self, engine: str, functions: Sequence[str]) -> list[str]:
-        return self._call(engine, 1, _lacking, functions)
+        return self._call(engine, None, _lacking, engine, functions)
 
-    def _call(self, engine: str, size: float, function: Callable[..., T], *arguments: object) -> T:
+    def _call(self, engine: str, book: Book | None, function: Callable[..., T], *arguments: object) -> T:
+        cells = sum(len(sheet.cells) for sheet in book.sheets.values()) if book else 0
+        seconds = max(1, cells / _CELLS_IN_THE_LIMIT) * limits.MAX_RECALCULATION_SECONDS
         try:
             with self._lock:
-                return self._worker.call(function, engine, *arguments, seconds=size * limits.MAX_RECALCULATION_SECONDS)
+                if self._is_closed:
+                    raise WorkerError("was stopped")
+                if not self._worker.is_running:
+                    self._sent = None
+                if book and not (self._sent and self._sent() is book):
+                    self._sent = None
+                    self._worker.call(_keep, book.data, seconds=seconds)
+                    self._sent = weakref.ref(book)
+                return self._worker.call(function, *arguments, seconds=seconds)
         except WorkerError as error:
             raise RecalculationError(f"{engine} {error}") from None
         except ModelgenError:
             raise RecalculationError(f"{engine} can't load or calculate this file") from None
 
 
-def _recalculate(engine: str, data: bytes, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]]:
-    return [[values.get(*key) for key in only] for values in load_engine(engine).recalculate(data, edits, only)]
+class _Kept:
+    """What the worker holds between calls."""
+
+    book: Book
+    loaded: ClassVar[dict[str, Loaded]] = {}
+
+
+def _keep(data: bytes) -> None:
+    _Kept.loaded.clear()
+    _Kept.book = open_workbook(data)
+
+
+def _recalculate(engine: str, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]]:
+    # It is put back only if all goes well: an engine that has failed is in no known state.
+    loaded = _Kept.loaded.pop(engine, None) or load_engine(engine).load(_Kept.book)
+    outcomes = (loaded.recalculate(one, only).cells for one in edits)
+    values = [[cells.get(key) for key in only] for cells in outcomes]
+    _Kept.loaded[engine] = loaded
+    return values
+
+
+def _from_saved_inputs(cells: Sequence[Key]) -> dict[Key, Value]:
+    from modelgen.reader.recalc.formulon import from_saved_inputs
+
+    return from_saved_inputs(_Kept.book, cells)
 
 
 def _lacking(engine: str, functions: Sequence[str]) -> list[str]:

@@ -17,7 +17,9 @@ from modelgen.errors import ModelgenError
 
 T = TypeVar("T")
 
-_GRACE_SECONDS = 5
+# The limit is on processor time, so that no verdict depends on how busy the machine is. The clock is only a backstop,
+# for work that hangs without calculating. Windows can't limit processor time, and has the backstop alone.
+_CLOCK_ALLOWANCE = 5 if sys.platform == "win32" else 30
 
 
 class WorkerError(Exception):
@@ -31,8 +33,12 @@ class Worker:
         self._memory = memory
         self._process: subprocess.Popen[bytes] | None = None
 
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
     def start(self) -> subprocess.Popen[bytes]:
-        if self._process is None or self._process.poll() is not None:
+        if self._process is None or not self.is_running:
             self.close()
             # -P keeps the working folder, which may be the one under audit, off the import path.
             command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({self._memory})"]
@@ -56,7 +62,7 @@ class Worker:
             late.set()
             process.kill()
 
-        timer = threading.Timer(seconds or threading.TIMEOUT_MAX, stop)
+        timer = threading.Timer(seconds * _CLOCK_ALLOWANCE if seconds else threading.TIMEOUT_MAX, stop)
         timer.daemon = True
         timer.start()
         try:
@@ -65,7 +71,8 @@ class Worker:
             outcome: T | Exception = pickle.load(process.stdout)
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             self.close()
-            cause = f"took more than {seconds:.0f} s" if late.is_set() else "ran out of memory or crashed"
+            overran = sys.platform != "win32" and process.returncode == -signal.SIGPROF
+            cause = f"took more than {seconds:.0f} s" if overran or late.is_set() else "ran out of memory or crashed"
             raise WorkerError(cause) from None
         except BaseException:
             self.close()
@@ -75,6 +82,11 @@ class Worker:
         if isinstance(outcome, Exception):
             raise outcome
         return outcome
+
+    def kill(self) -> None:
+        """Unlike the other methods, this may be called while another thread waits in `call`."""
+        if (process := self._process) is not None:
+            process.kill()
 
     def close(self) -> None:
         process, self._process = self._process, None
@@ -95,7 +107,7 @@ def serve(memory: int) -> None:
     requests = os.fdopen(0, "rb")
     while requests.peek(1):
         function, arguments, seconds = pickle.load(requests)
-        _end_after(seconds + _GRACE_SECONDS if seconds else 0)
+        _end_after(seconds or 0)
         try:
             outcome = function(*arguments)
         except ModelgenError as error:
@@ -108,9 +120,9 @@ def serve(memory: int) -> None:
 
 
 def _end_after(seconds: float) -> None:
-    """So that an engine that hangs ends even if the caller was killed."""
+    """The system ends this process after so much processor time, even if the caller was killed."""
     if sys.platform != "win32":
-        signal.alarm(int(seconds))
+        signal.setitimer(signal.ITIMER_PROF, seconds)
 
 
 def usable_cores() -> int:
