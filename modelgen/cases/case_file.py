@@ -33,6 +33,13 @@ def load_case(case: CaseSource, overrides: Overrides = None) -> Case:
 
     `overrides` sets inputs of the base scenario, `scenario.input` for another scenario, and settings such as `title`.
     """
+    case = read_case(case, overrides)
+    require_sound(case)
+    return case
+
+
+def read_case(case: CaseSource, overrides: Overrides = None) -> Case:
+    """Like `load_case`, for a case that may still lack inputs, as the base of a batch may."""
     if isinstance(case, type):
         source = find_model(case)
         name = source.name.rpartition(":")[2]
@@ -45,7 +52,6 @@ def load_case(case: CaseSource, overrides: Overrides = None) -> Case:
             f"{case.place} has {len(case.scenarios) + 1:,} scenarios, past the limit of {MAX_SCENARIOS}. "
             "Put them in a table and use `modelgen batch`."
         )
-    require_sound(case)
     return case
 
 
