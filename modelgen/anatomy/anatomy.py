@@ -2,26 +2,20 @@
 
 from functools import cached_property
 
-from modelgen.anatomy.cells import Cells
-from modelgen.anatomy.labels import Labels
+from modelgen.anatomy.labelled import LabelledCells
 from modelgen.anatomy.results import find_results
 from modelgen.anatomy.shapes import rectangles
 from modelgen.anatomy.strips import Strips
-from modelgen.reader import Book, Key, Node, Value, full_address, quote_sheet
+from modelgen.reader import Key, Node, Value, full_address, quote_sheet
 from modelgen.reader.number_formats import is_date_format
 from modelgen.reader.recalc import Formula
-from modelgen.reader.recalc.guarded import GuardedEngines
 
 _AREAS_NAMED = 3
 _LONGEST_QUOTE = 160
 
 
-class Anatomy(Cells):
+class Anatomy(LabelledCells):
     """A cell is a Key: (sheet, row, column). Without `engines`, nothing is recalculated."""
-
-    def __init__(self, book: Book, engines: GuardedEngines | None = None) -> None:
-        super().__init__(book, engines)
-        self.labels = Labels(book, self.value)
 
     @cached_property
     def strips(self) -> Strips:

@@ -1,5 +1,6 @@
 """Rows and columns treated alike. `across` chooses a row; otherwise a column is meant."""
 
+from modelgen.anatomy.formulas import Formulas
 from modelgen.reader import Area, Key
 
 
@@ -27,3 +28,13 @@ def lies_in_line(area: Area, key: Key, across: bool) -> bool:
 def stepped(key: Key, steps: int, across: bool) -> Key:
     sheet, row, column = key
     return (sheet, row, column + steps) if across else (sheet, row + steps, column)
+
+
+def key_at(sheet: str, across: bool, line: int, place: int) -> Key:
+    return (sheet, line, place) if across else (sheet, place, line)
+
+
+def filled_places(formulas: Formulas, sheet: str, across: bool, line: int) -> list[int]:
+    """The places of a row, or column, that hold something."""
+    grid = formulas.book.sheets[sheet]
+    return (grid.rows if across else grid.columns).get(line, [])

@@ -2,49 +2,35 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable
-from datetime import date, timedelta
-from functools import cache, cached_property
-from itertools import pairwise
-from typing import NamedTuple
+from functools import cache
 
-from modelgen.reader import Book, Key, Value
-from modelgen.reader.number_formats import is_date_format, number_formats
+from modelgen.anatomy.axes import filled_places, key_at
+from modelgen.anatomy.cells import Cells
+from modelgen.anatomy.formats import show_date
+from modelgen.anatomy.timelines import TimeAxis, Timelines
+from modelgen.cases.unit_words import is_unit
+from modelgen.reader import Key
 
-_UNIT_WORD = (
-    r"[$€£₹¥%x×#]|[kmgt]?w[hpe]?(?:th)?|usd|eur|gbp|inr|rs\.?|cr|crores?|lakhs?|mn?|bn|k|millions?|'?000s?|y|yrs?|years?"
-    r"|months?|days?|h|hrs?|hours?|kg|t|tons?|tonnes?|[mg]j|(?:mm)?btu|m[23²³]|km|l|p\.?a\.?|per|units?|flag|factor"
-    r"|index|ratio|date|number|count|times"
-)
-_UNIT = re.compile(rf"[(\[]?(?:(?>{_UNIT_WORD})(?![a-z])[-/ ·*]*|[$€£₹¥]){{1,5}}[)\]]?", re.IGNORECASE)
 _UNIT_IN_LABEL = re.compile(r"[(\[]([^()\[\]]+)[)\]]\W*$")
 _NO_LABEL = re.compile(r"\W*|yes|no|n\.?/?a\.?|[\W\d]*[.,]\d+\W*", re.IGNORECASE)
-_TIME_WORD = re.compile(r"\b(years?|yr|periods?|months?|quarters?|fy)\b", re.IGNORECASE)
 _LONGEST_LABEL = 60
-_DAY_ZERO = date(1899, 12, 30)
-
-
-class Timeline(NamedTuple):
-    """A row of periods if `across`, else a column. `periods` maps each column, or row, to its number."""
-
-    sheet: str
-    across: bool
-    line: int
-    periods: dict[int, float]
-    is_dates: bool
+_LONGEST_UNIT = 24
+_UNITS_HEADING = re.compile(r"units?(?: of measure\w*)?|uom|einheit(?:en)?|unités?|unidad(?:es)?", re.IGNORECASE)
+_REMARKS_HEADING = re.compile(r"notes?|comments?|remarks?|sources?|references?|valid", re.IGNORECASE)
 
 
 class Labels:
-    def __init__(self, book: Book, value_of: Callable[[Key], Value]) -> None:
-        self._book, self._value_of = book, value_of
+    def __init__(self, cells: Cells, timelines: Timelines) -> None:
+        self._cells, self._timelines = cells, timelines
+        self._value_of = cells.value
         self._captions = cache(self._find_captions)
-        self._timeline_in = cache(self._find_timeline)
+        self._asides = cache(self._find_asides)
 
     def row_label(self, key: Key) -> str:
-        """The nearest text to the left that is no unit; in a table that runs downwards, the row's period."""
+        """The nearest text to the left that is no unit or remark; in a table that runs downwards, the row's period."""
         texts = self._texts_before(key, across=True)
-        named = [text for text in texts if not _UNIT.fullmatch(text)]
-        return next(iter([text for text in named if len(text) > 3] or named or texts[-1:]), "")
+        named = [text for column, text in texts if not is_unit(text) and not self._aside(key, column)]
+        return next(iter([text for text in named if len(text) > 3] or named or [text for _, text in texts[-1:]]), "")
 
     def heading(self, key: Key) -> str:
         """The column's period, or else the nearest text above."""
@@ -54,18 +40,18 @@ class Labels:
         # A lone figure in a list has nothing to do with a timeline, or a note, that happens to lie above it.
         if is_alone and self.row_label(key) and not self.timeline(key, across=False):
             return ""
-        texts = self._texts_before(key, across=False)
-        return next((text for text in texts if not _UNIT.fullmatch(text)), texts[0] if texts else "")
+        texts = [text for _, text in self._texts_before(key, across=False)]
+        return next((text for text in texts if not is_unit(text)), texts[0] if texts else "")
 
     def unit(self, key: Key) -> str:
         """From a cell beside the label or the value, brackets in the label or heading, or a percent format."""
         sheet, row, column = key
         after = self._text((sheet, row, column + 1))
-        for text in (*self._texts_before(key, across=True)[:-1], after):
-            if _UNIT.fullmatch(text):
+        for place, text in (*self._texts_before(key, across=True)[:-1], (column + 1, after)):
+            if text and (is_unit(text) or self._aside(key, place) == "unit"):
                 return text.strip("()[]")
         for text in (self.row_label(key), self.heading(key)):
-            if (found := _UNIT_IN_LABEL.search(text)) and _UNIT.fullmatch(found[1]):
+            if (found := _UNIT_IN_LABEL.search(text)) and is_unit(found[1]):
                 return found[1]
         return "%" if "%" in self.number_format(key) else ""
 
@@ -74,33 +60,17 @@ class Labels:
         parts = dict.fromkeys(text for text in (self.row_label(key), self.heading(key)) if text)
         return ", ".join(text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…" for text in parts)
 
-    def timeline(self, key: Key, across: bool = True) -> Timeline | None:
-        """The nearest row of periods above the cell, or column of periods to its left if not `across`."""
-        sheet, row, column = key
-        line, place = (column, row) if across else (row, column)
-        places = self._captions(sheet, not across, line)[0]
-        for found in reversed(places[: bisect_left(places, place)]):
-            if (timeline := self._timeline_in(sheet, across, found)) and line in timeline.periods:
-                return timeline
-        return None
+    def timeline(self, key: Key, across: bool = True) -> TimeAxis | None:
+        return self._timelines.over(key, across)
 
     def is_period(self, key: Key) -> bool:
-        """Whether the cell is itself part of a timeline."""
-        sheet, row, column = key
-        across, down = self._timeline_in(sheet, True, row), self._timeline_in(sheet, False, column)
-        return bool((across and column in across.periods) or (down and row in down.periods))
+        return self._timelines.is_period(key)
 
     def number_format(self, key: Key) -> str:
-        cell = self._book.sheets[key[0]].cells.get(key[1:])
-        return self._formats[cell.style] if cell and 0 <= cell.style < len(self._formats) else "General"
+        return self._timelines.formats.of(key)
 
     def date(self, serial: float) -> str:
-        shift = 1462 if self._book.counts_from_1904 else 0
-        return f"{_DAY_ZERO + timedelta(days=min(max(serial, 0), 2_900_000) + shift):%d %b %Y}".lstrip("0")
-
-    @cached_property
-    def _formats(self) -> list[str]:
-        return number_formats(self._book)
+        return show_date(self._cells.book, serial)
 
     def _text(self, key: Key) -> str:
         value = self._value_of(key)
@@ -108,69 +78,48 @@ class Labels:
             " ".join(value.split()).rstrip(" :=") if isinstance(value, str) and not _NO_LABEL.fullmatch(value) else ""
         )
 
-    def _texts_before(self, key: Key, across: bool) -> list[str]:
+    def _texts_before(self, key: Key, across: bool) -> list[tuple[int, str]]:
         """The nearest cluster of captions before the cell in its row, or column; the nearest comes first."""
         sheet, row, column = key
         places, texts = self._captions(sheet, across, row if across else column)
         end = start = bisect_left(places, column if across else row)
         while start > 0 and end - start < 4 and (start == end or places[start] - places[start - 1] <= 2 + across):
             start -= 1
-        return texts[start:end][::-1]
+        return list(zip(places[start:end], texts[start:end], strict=True))[::-1]
 
     def _find_captions(self, sheet: str, across: bool, line: int) -> tuple[list[int], list[str]]:
         """Where a row, or column, holds text or crosses a timeline, and what it says there."""
-        grid = self._book.sheets[sheet]
         captions: dict[int, str] = {}
         last_period = -1
-        for place in (grid.rows if across else grid.columns).get(line, ()):
-            key = (sheet, line, place) if across else (sheet, place, line)
-            timeline = self._timeline_in(sheet, not across, place)
-            if timeline and line in timeline.periods:
+        for place in filled_places(self._cells, sheet, across, line):
+            key = key_at(sheet, across, line, place)
+            if timeline := self._timelines.through(key, not across):
                 # Of timelines that are stacked, the first is the sheet's own and the rest are its helpers.
-                captions[place] = captions[last_period] if last_period == place - 1 else self._period(timeline, line)
+                captions[place] = (
+                    captions[last_period] if last_period == place - 1 else timeline.name(self._cells, line)
+                )
                 last_period = place
             elif text := self._text(key):
                 captions[place] = text
         return list(captions), list(captions.values())
 
-    def _period(self, timeline: Timeline, place: int) -> str:
-        number = timeline.periods[place]
-        if timeline.is_dates:
-            return self.date(number)
-        word = self._time_word(timeline) if number < 1900 else ""
-        return f"{word} {number:g}".strip()
+    def _aside(self, key: Key, column: int) -> str:
+        """Whether, in the cell's row, a column gives a "unit" or a "remark". Empty if it does neither."""
+        return self._asides(key[0], column).get(key[1], "")
 
-    def _time_word(self, timeline: Timeline) -> str:
-        sheet, across, line, periods, _ = timeline
-        grid, first = self._book.sheets[sheet], next(iter(periods))
-        places = (grid.rows if across else grid.columns)[line]
-        before = [(line, place) for place in places[: bisect_left(places, first)][::-1][:4]] + [(line - 1, first)]
-        texts = (self._text((sheet, one, other) if across else (sheet, other, one)) for one, other in before)
-        found = next((found for text in texts if (found := _TIME_WORD.search(text))), None)
-        return found[1].lower().removesuffix("s") if found else ""
-
-    def _find_timeline(self, sheet: str, across: bool, line: int) -> Timeline | None:
-        """The longest run of evenly rising whole numbers, if they are years, dates or are called periods."""
-        grid = self._book.sheets[sheet]
-        best: dict[int, float] = {}
-        run: dict[int, float] = {}
-        last = 0.0
-        for place in (grid.rows if across else grid.columns).get(line, ()):
-            value = self._value_of((sheet, line, place) if across else (sheet, place, line))
-            if not isinstance(value, float) or not value.is_integer():
-                if run:
-                    run = {}
-                continue
-            if not (value - last == 1 or (last > 10_000 and 27 < value - last < 367)):
-                run = {}
-            run[place] = last = value
-            best = run if len(run) > len(best) else best
-        if len(best) < 3:
-            return None
-        first, number = next(iter(best.items()))
-        is_dates = is_date_format(self.number_format((sheet, line, first) if across else (sheet, first, line)))
-        timeline = Timeline(sheet, across, line, best, is_dates and number > 10_000)
-        if timeline.is_dates or (1900 <= number <= 2200):
-            return timeline
-        counts = all(later - earlier == 1 for earlier, later in pairwise(best.values()))
-        return timeline if counts and (self._time_word(timeline) or (number in (0, 1) and len(best) > 4)) else None
+    def _find_asides(self, sheet: str, column: int) -> dict[int, str]:
+        """A column is one of units under the heading "Unit", or if most of its texts are units."""
+        rows = filled_places(self._cells, sheet, False, column)
+        texts = {row: value.strip() for row in rows if isinstance(value := self._value_of((sheet, row, column)), str)}
+        units = sum(is_unit(text) for text in texts.values())
+        kind = "unit" if units > 1 and 2 * units >= sum(map(bool, texts.values())) else ""
+        asides = {}
+        for row, text in texts.items():
+            heads_a_column = self._cells.book.sheets[sheet].rows[row][0] < column
+            if heads_a_column and _UNITS_HEADING.fullmatch(text):
+                kind = "unit"
+            elif heads_a_column and _REMARKS_HEADING.fullmatch(text):
+                kind = "remark"
+            elif heads_a_column and (kind == "remark" or len(text) <= _LONGEST_UNIT):
+                asides[row] = kind
+        return asides

@@ -4,24 +4,19 @@ Cells follow one pattern if their formulas are alike but for references and numb
 evenly. That goes by what is referred to, not by `$` signs, so a row that a program wrote counts as copied too.
 """
 
-from __future__ import annotations
-
 import re
 from bisect import bisect_left
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from modelgen.anatomy.axes import place_of
+from modelgen.anatomy.formulas import Formulas
 from modelgen.anatomy.shapes import Shape
 from modelgen.reader import Key, Reference, Sheet
 from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW
 from modelgen.reader.recalc import Formula
-
-if TYPE_CHECKING:
-    from modelgen.anatomy.anatomy import Anatomy
 
 _WIDEST_GAP = 3
 _NO_FIGURE = re.compile(r"\W*|n\.?/?a\.?|nil|[a-z*†]", re.IGNORECASE)
@@ -54,17 +49,17 @@ class Strip:
 
 
 class Strips:
-    def __init__(self, anatomy: Anatomy) -> None:
-        self._anatomy = anatomy
+    def __init__(self, formulas: Formulas) -> None:
+        self._formulas = formulas
         self._frame = cache(frame_of)
         self._strip_of: dict[bool, dict[Key, Strip]] = {True: {}, False: {}}
         self.all: list[Strip] = []
         """Those that hold a formula."""
-        for name in dict.fromkeys(shape.anchor[0] for shape in anatomy.shapes):
-            for strip in self._cut(anatomy.book.sheets[name]):
+        for name in dict.fromkeys(shape.anchor[0] for shape in formulas.shapes):
+            for strip in self._cut(formulas.book.sheets[name]):
                 self._strip_of[strip.across].update(dict.fromkeys(strip.cells, strip))
-                if formulas := [key for key in strip.cells if key in anatomy.shape_of]:
-                    self._find_patterns(strip, formulas)
+                if calculated := [key for key in strip.cells if key in formulas.shape_of]:
+                    self._find_patterns(strip, calculated)
                     self.all.append(strip)
 
     def through(self, key: Key, across: bool) -> Strip:
@@ -77,7 +72,7 @@ class Strips:
 
     def continued(self, strip: Strip, source: Key, target: Key) -> Formula | None:
         """The formula that the pattern of `source` would put in `target`, unless it would point off the sheet."""
-        shape, steps = self._anatomy.shape_of[source], strip.pattern_of[source].steps
+        shape, steps = self._formulas.shape_of[source], strip.pattern_of[source].steps
         distance = strip.place(target) - strip.place(source)
         rates = steps or _steps_of_copies(shape, strip.across)
         values = iter([value + step * distance for value, step in zip(_vector(shape, source), rates, strict=True)])
@@ -88,7 +83,7 @@ class Strips:
                 return None
             moved.append(Reference(old.sheet, top, left, bottom, right, *old[5:]))
         if steps is None:
-            return self._anatomy.copied(source, target)
+            return self._formulas.copied(source, target)
         references = iter(moved)
         pieces = [
             str(next(references)) if kind == "reference" else f"{next(values):.15g}" if kind == "number" else text
@@ -116,7 +111,7 @@ class Strips:
     def _sort_cells(self, sheet: Sheet) -> tuple[dict[tuple[int, int], Key], set[tuple[int, int]]]:
         """The cells that belong in strips, and those that end one. A dash or "n/a" is neither."""
         figures, breaks = {}, set()
-        filled_for_them = self._anatomy.data_table_cells.union(self._anatomy.array_anchors)
+        filled_for_them = self._formulas.data_table_cells.union(self._formulas.array_anchors)
         for position, (formula, value, _) in sheet.cells.items():
             key = sheet.name, *position
             if key in filled_for_them or (position in sheet.arrays and not sheet.arrays[position].is_cell):
@@ -128,7 +123,7 @@ class Strips:
         return figures, breaks
 
     def _find_patterns(self, strip: Strip, formulas: list[Key]) -> None:
-        shape_of = self._anatomy.shape_of
+        shape_of = self._formulas.shape_of
         by_shape: dict[Shape, list[Key]] = {}
         for key in formulas:
             by_shape.setdefault(shape_of[key], []).append(key)
@@ -143,7 +138,7 @@ class Strips:
 
     def _regroup(self, strip: Strip, alike: list[list[Key]]) -> Iterator[Pattern]:
         """Each pair of neighbours suggests a pattern, as does each set of copies. The best supported win."""
-        shape_of = self._anatomy.shape_of
+        shape_of = self._formulas.shape_of
         cells = sorted(key for copies in alike for key in copies)
         support: dict[tuple[Steps, Steps], set[Key]] = {}
 

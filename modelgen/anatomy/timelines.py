@@ -1,4 +1,4 @@
-"""Timelines however they are written: 0, 1, 2; 2025, 2026; "Year 1", "FY26", "2025-26", "Jan"; or dates."""
+"""Timelines however they are written: 0, 1, 2; 2025, 2026; "Year 1", "FY26", "2025-26", "2024A", "Jan"; or dates."""
 
 import re
 from bisect import bisect_left
@@ -6,16 +6,23 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Literal, NamedTuple
 
-from modelgen.anatomy.anatomy import Anatomy
-from modelgen.reader import Key
+from modelgen.anatomy.axes import filled_places as filled_places
+from modelgen.anatomy.axes import key_at as key_at
+from modelgen.anatomy.axes import line_of as line_of
+from modelgen.anatomy.axes import place_of as place_of
+from modelgen.anatomy.cells import Cells
+from modelgen.anatomy.formats import Formats, show_date
+from modelgen.reader import Key, Value
 from modelgen.reader.number_formats import is_date_format
 
 Kind = Literal["count", "calendar", "date"]
 
 _NUMBERED = re.compile(
-    r"(?:end of |eoy ?)?(?:years?|yr|y|fy|cy|ay|t|periods?|p|months?|mo|m|quarter|qtr|q)?[ .=-]*(-?\d{1,4})"
-    r"(?:[-/–]\d{2,4})?(?:[aefp]|(?:st|nd|rd|th)? (?:year|yr|month))?(?: ?\(.*\))?"
+    r"(?:end of |eoy ?)?(?:years?|yr|y|fye?|cy|ay|t|periods?|p|months?|mo|m|quarter|qtr|q)?[ .='-]*(-?\d{1,4})"
+    r"(?:[-/–]\d{2,4})?(?: ?[abefp]|(?:st|nd|rd|th)? (?:year|yr|month)| (?:act|est|proj|fore|budg)[a-z]*\.?)?"
+    r"(?: ?\(.*\))?"
 )
+_QUARTER = re.compile(r"(?:q([1-4])|([1-4])q)[ '/-]*(?:fy)?[ ']?(?:20|19)?(\d\d) ?[aefp]?")
 _START = re.compile(r"now|today|start|initial|upfront|outset|construction")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*[ '-]*\d*")
@@ -26,11 +33,18 @@ _PER_YEAR = {
     2: re.compile(r"half.?year|semi.?annual", re.I),
     1: re.compile(r"\byear|\byr|\bannual|\bfy|^y ?\d", re.I),
 }
+_PERIOD_WORD = {1: "year", 4: "quarter", 12: "month"}
 _SHORTEST = 3
+_SHORTEST_UNNAMED = 5
+_LONGEST_HEADER = 30
 _STACKED = 3
+"""Timelines within so many lines of each other head the same table."""
+_WIDEST_INTERLUDE = 8
+"""A row of years may be parted by so many other columns, such as a mean, a growth rate and a spacer."""
+_EARLIEST_DATE = 10_000
 
 
-class Timeline(NamedTuple):
+class TimeAxis(NamedTuple):
     """A row of periods if `across`, else a column. `periods` numbers each column, or row; dates count from 0."""
 
     sheet: str
@@ -44,35 +58,34 @@ class Timeline(NamedTuple):
     def first(self) -> int:
         return next(iter(self.periods.values()))
 
+    @property
+    def start(self) -> int:
+        """The column, or row, of the first period."""
+        return next(iter(self.periods))
+
+    @property
+    def end(self) -> int:
+        """The column, or row, of the last period."""
+        return next(reversed(self.periods))
+
     def key(self, place: int, line: int | None = None) -> Key:
         return key_at(self.sheet, self.across, self.line if line is None else line, place)
 
     def period(self, key: Key) -> int | None:
         return self.periods.get(place_of(key, self.across))
 
-    def name(self, anatomy: Anatomy, place: int) -> str:
+    def name(self, cells: Cells, place: int) -> str:
         """A period as the sheet calls it, such as "year 8" or "FY26"."""
-        header = anatomy.value(self.key(place))
-        if isinstance(header, float) and self.kind == "count":
-            return f"{({1: 'year', 4: 'quarter', 12: 'month'}).get(self.per_year or 0, 'period')} {header:g}"
-        return anatomy.show(header, self.key(place)).strip('"')
+        header = cells.value(self.key(place))
+        if not isinstance(header, float):
+            return " ".join(str(header).split())
+        if self.kind == "date":
+            return show_date(cells.book, header)
+        word = _PERIOD_WORD.get(self.per_year or 0, "period") if self.kind == "count" else ""
+        return f"{word} {header:g}".strip()
 
 
-def key_at(sheet: str, across: bool, line: int, place: int) -> Key:
-    return (sheet, line, place) if across else (sheet, place, line)
-
-
-def line_of(key: Key, across: bool) -> int:
-    return key[1] if across else key[2]
-
-
-def place_of(key: Key, across: bool) -> int:
-    return key[2] if across else key[1]
-
-
-def filled_places(anatomy: Anatomy, sheet: str, across: bool, line: int) -> list[int]:
-    grid = anatomy.book.sheets[sheet]
-    return (grid.rows if across else grid.columns).get(line, [])
+Timeline = TimeAxis
 
 
 def periods_a_year(text: str) -> int | None:
@@ -80,93 +93,125 @@ def periods_a_year(text: str) -> int | None:
 
 
 class Timelines:
-    def __init__(self, anatomy: Anatomy) -> None:
-        self._anatomy = anatomy
-        self.along = cache(self._find)
+    """`along(sheet, across, line)` gives the timelines that a row, or column, is."""
 
-    def everywhere(self) -> Iterator[Timeline]:
-        for name, sheet in self._anatomy.book.sheets.items():
+    def __init__(self, cells: Cells) -> None:
+        self._cells = cells
+        self.formats = Formats(cells.book)
+        self.along = cache(self._find)
+        self._crossing = cache(self._find_crossing)
+        self._head = cache(self._find_head)
+
+    def everywhere(self) -> Iterator[TimeAxis]:
+        for name, sheet in self._cells.book.sheets.items():
             for across, lines in ((True, sheet.rows), (False, sheet.columns)):
                 yield from (timeline for line in lines for timeline in self.along(name, across, line))
 
-    def over(self, key: Key, across: bool) -> Timeline | None:
+    def over(self, key: Key, across: bool = True) -> TimeAxis | None:
         """The timeline that heads a cell. Of several stacked together, the first that counts periods."""
-        sheet, line, place = key[0], line_of(key, across), place_of(key, across)
-        crossing = filled_places(self._anatomy, sheet, not across, place)
-        before = crossing[: bisect_left(crossing, line)][::-1]
-        found = [one for other in before for one in self.along(sheet, across, other) if place in one.periods]
-        heads = [
-            one
-            for index, one in enumerate(found)
-            if not any(self.counts_within(one, outer) for outer in found[index + 1 :])
-        ]
-        stack = [one for one in heads if heads[0].line - one.line <= _STACKED]
-        if not stack:
-            return None
+        sheet, place = key[0], place_of(key, across)
+        before = bisect_left(self._crossing(sheet, across, place), line_of(key, across), key=lambda one: one.line)
+        return self._head(sheet, across, place, before) if before else None
+
+    def through(self, key: Key, across: bool) -> TimeAxis | None:
+        """The timeline of which the cell is itself a period."""
+        place = place_of(key, across)
+        return next((one for one in self.along(key[0], across, line_of(key, across)) if place in one.periods), None)
+
+    def is_period(self, key: Key) -> bool:
+        """Whether the cell is itself part of a timeline."""
+        return bool(self.through(key, True) or self.through(key, False))
+
+    def counts_within(self, inner: TimeAxis, outer: TimeAxis) -> bool:
+        """Whether a line of numbers under a timeline only counts something in its table, such as years in operation."""
+        if inner.kind != "count" or outer.kind != "count":
+            return False
+        shared = sorted(inner.periods.keys() & outer.periods.keys())
+        if not shared or inner.periods[shared[0]] == outer.periods[shared[0]]:
+            return False
+        if inner.start > outer.start and len(shared) == len(inner.periods):
+            return True
+        return any(area.holds(outer.key(shared[-1])) for area in self._cells.areas(inner.key(shared[-1])))
+
+    def _find_crossing(self, sheet: str, across: bool, place: int) -> list[TimeAxis]:
+        lines = filled_places(self._cells, sheet, not across, place)
+        return [one for line in lines for one in self.along(sheet, across, line) if place in one.periods]
+
+    def _find_head(self, sheet: str, across: bool, place: int, count: int) -> TimeAxis:
+        found = self._crossing(sheet, across, place)[:count][::-1]
+        stack: list[TimeAxis] = []
+        for index, one in enumerate(found):
+            if stack and stack[0].line - one.line > _STACKED:
+                break
+            if not any(self.counts_within(one, outer) for outer in found[index + 1 :]):
+                stack.append(one)
         chosen = next((timeline for timeline in reversed(stack) if timeline.kind == "count"), stack[0])
         return chosen._replace(per_year=chosen.per_year or next((one.per_year for one in stack if one.per_year), None))
 
-    def counts_within(self, inner: Timeline, outer: Timeline) -> bool:
-        """Whether a line of numbers under a timeline only counts something in its table, such as years in operation."""
-        shared = sorted(inner.periods.keys() & outer.periods.keys())
-        if inner.kind != "count" or not shared or inner.periods[shared[0]] == outer.periods[shared[0]]:
-            return False
-        starts_later = min(inner.periods) > min(outer.periods) and outer.kind == "count"
-        is_derived = outer.kind == "count" and outer.key(shared[-1]) in self._anatomy.graph.precedents(
-            inner.key(shared[-1])
-        )
-        return (starts_later and len(shared) == len(inner.periods)) or is_derived
-
-    def _find(self, sheet: str, across: bool, line: int) -> list[Timeline]:
-        runs: list[dict[int, int]] = [{}]
-        last_place = last = 0
-        for place in filled_places(self._anatomy, sheet, across, line):
-            number = self._number(key_at(sheet, across, line, place), last if runs[-1] else None)
-            follows = number is not None and (number - last == 1 or (last > 10_000 and 27 < number - last < 367))
-            if runs[-1] and not (follows and place - last_place <= 2):
+    def _find(self, sheet: str, across: bool, line: int) -> list[TimeAxis]:
+        places = filled_places(self._cells, sheet, across, line)
+        if len(places) < _SHORTEST:
+            return []
+        runs: list[dict[int, int]] = []
+        value_of = self._cells.value
+        last_place, last = 0, None
+        for place in places:
+            number = _period_number(value_of((sheet, line, place) if across else (sheet, place, line)), last)
+            if number is None:
+                continue
+            is_near = place - last_place <= (_WIDEST_INTERLUDE + 1 if across and number >= 1900 else 2)
+            if last is None or not (is_near and _follows(last, number)):
                 runs.append({})
-            if number is not None:
-                runs[-1][place] = last = number
-                last_place = place
+            runs[-1][place] = last = number
+            last_place = place
         found = (self._timeline(sheet, across, line, run) for run in runs if len(run) >= _SHORTEST)
         return [timeline for timeline in found if timeline]
 
-    def _number(self, key: Key, before: int | None) -> int | None:
-        value = self._anatomy.value(key)
-        if isinstance(value, float):
-            return int(value) if value.is_integer() else None
-        if not isinstance(value, str) or len(value) > 30:
-            return None
-        text = value.strip().lower()
-        if found := _NUMBERED.fullmatch(text):
-            return abs(int(found[1])) if text[0] != "-" else int(found[1])
-        if found := _MONTH.fullmatch(text):
-            month = _MONTHS.index(found[1]) + 1
-            return before + 1 if before is not None and before % 12 + 1 == month else month
-        return 0 if _START.fullmatch(text) else None
-
-    def _timeline(self, sheet: str, across: bool, line: int, run: dict[int, int]) -> Timeline | None:
-        anatomy, places, numbers = self._anatomy, list(run), list(run.values())
+    def _timeline(self, sheet: str, across: bool, line: int, run: dict[int, int]) -> TimeAxis | None:
+        places, numbers = list(run), list(run.values())
         second = key_at(sheet, across, line, places[1])
-        if numbers[0] > 10_000:
+        if numbers[0] > _EARLIEST_DATE:
             days = (numbers[-1] - numbers[1]) / (len(numbers) - 2)
-            if days < 27 or not is_date_format(anatomy.labels.number_format(second)):
+            if days < 27 or not is_date_format(self.formats.of(second)):
                 return None
-            return Timeline(sheet, across, line, {at: n for n, at in enumerate(places)}, "date", round(365.25 / days))
-        header = anatomy.value(second)
+            return TimeAxis(sheet, across, line, {at: n for n, at in enumerate(places)}, "date", round(365.25 / days))
+        header = self._cells.value(second)
         written = header.strip().lower() if isinstance(header, str) else ""
+        if _QUARTER.fullmatch(written):
+            return TimeAxis(sheet, across, line, run, "calendar", 4)
         if 1900 <= numbers[0] <= 2200 or (written.startswith("fy") and numbers[0] > 1):
-            return Timeline(sheet, across, line, run, "calendar", 1)
+            return TimeAxis(sheet, across, line, run, "calendar", 1)
         if _MONTH.fullmatch(written):
-            return Timeline(sheet, across, line, run, "calendar", 12)
+            return TimeAxis(sheet, across, line, run, "calendar", 12)
         caption = self._caption(sheet, across, line, places[0])
-        named = bool(_TIME_WORD.search(caption)) or written[:1].isalpha()
-        if not named and not (numbers[0] in (0, 1) and len(run) > 4):
+        if not (caption or written[:1].isalpha() or (numbers[0] in (0, 1) and len(run) >= _SHORTEST_UNNAMED)):
             return None
-        return Timeline(sheet, across, line, run, "count", periods_a_year(written) or periods_a_year(caption))
+        return TimeAxis(sheet, across, line, run, "count", periods_a_year(written) or periods_a_year(caption))
 
     def _caption(self, sheet: str, across: bool, line: int, first: int) -> str:
-        places = filled_places(self._anatomy, sheet, across, line)
+        """The word for time that stands before the first period, or over it."""
+        places = filled_places(self._cells, sheet, across, line)
         before = [(line, place) for place in places[: bisect_left(places, first)][::-1][:4]] + [(line - 1, first)]
-        values = (self._anatomy.value(key_at(sheet, across, *at)) for at in before)
+        values = (self._cells.value(key_at(sheet, across, *at)) for at in before)
         return next((value for value in values if isinstance(value, str) and _TIME_WORD.search(value)), "")
+
+
+def _follows(last: int, number: int) -> bool:
+    """The next count or year, or a date between a month and a year later."""
+    return number - last == 1 or (last > _EARLIEST_DATE and 27 < number - last < 367)
+
+
+def _period_number(value: Value, before: int | None) -> int | None:
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else None
+    if not isinstance(value, str) or len(value) > _LONGEST_HEADER:
+        return None
+    text = value.strip().lower()
+    if found := _QUARTER.fullmatch(text):
+        return 4 * int(found[3]) + int(found[1] or found[2]) - 1
+    if found := _NUMBERED.fullmatch(text):
+        return abs(int(found[1])) if text[0] != "-" else int(found[1])
+    if found := _MONTH.fullmatch(text):
+        month = _MONTHS.index(found[1]) + 1
+        return before + 1 if before is not None and before % 12 + 1 == month else month
+    return 0 if _START.fullmatch(text) else None

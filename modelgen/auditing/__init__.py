@@ -1,6 +1,7 @@
 """Finding the faults in workbooks that other people built."""
 
-from modelgen.auditing.report import Audit, AuditFinding, Effect, FileAudit, Recalculation
+from modelgen.auditing.outcome import Audit
+from modelgen.auditing.report import AuditFinding, Effect, FileAudit, Recalculation
 from modelgen.auditing.rule import Rule, all_rules
 from modelgen.auditing.run import audit
 

@@ -1,19 +1,13 @@
-"""What an audit returns."""
+"""What an audit finds in each file."""
 
-from __future__ import annotations
-
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from modelgen.anatomy.recalculation.comparison import Recalculation as Recalculation
 from modelgen.findings import Finding, Severity
 from modelgen.reader import Area
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
 
@@ -108,42 +102,12 @@ class FileAudit:
 
 
 @dataclass(frozen=True)
-class Audit:
+class AuditedFiles:
     files: tuple[FileAudit, ...]
-    fail_on: Severity = "error"
 
     @property
     def findings(self) -> list[AuditFinding]:
         return [finding for file in self.files for finding in file.findings]
 
-    @property
-    def ok(self) -> bool:
-        """Whether every file was read, and none has a finding as grave as `fail_on`."""
-        failing = SEVERITIES[: SEVERITIES.index(self.fail_on) + 1]
-        return not any(file.error for file in self.files) and not any(one.severity in failing for one in self.findings)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"files": [file.to_dict() for file in self.files]}
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row a finding."""
-        import pandas as pd
-
-        columns = ["path", "rule", "severity", "sheet", "cells", "label", "found", "expected", "message"]
-        rows = [{"path": str(file.path), **one.to_dict()} for file in self.files for one in file.findings]
-        return pd.DataFrame(rows, columns=columns)
-
-    def write_html(self, path: str | os.PathLike[str]) -> None:
-        """Write one self-contained page, with a map of each sheet and findings that can be filtered."""
-        from modelgen.auditing.reports.html import write_html
-
-        write_html(self, Path(path))
-
-    def annotate(self, path: str | os.PathLike[str]) -> list[Path]:
-        """Write a copy of each workbook with its cells marked and commented, and a linked list of the findings.
-
-        `path` is the copy's name if it ends in .xlsx or .xlsm, else a folder. Returns the copies.
-        """
-        from modelgen.auditing.reports.annotate import write_annotated
-
-        return write_annotated(self, Path(path))
+Audit = AuditedFiles

@@ -12,9 +12,11 @@ from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.shapes import rectangles
 from modelgen.auditing.config import Config, read_config
 from modelgen.auditing.effects import ranked_findings
-from modelgen.auditing.report import Audit, FileAudit, SheetMap
+from modelgen.auditing.outcome import Audit
+from modelgen.auditing.report import FileAudit, SheetMap
 from modelgen.auditing.rule import Check, Fault, without_repeats
 from modelgen.errors import ModelgenError
+from modelgen.files import find_workbooks
 from modelgen.reader import Area, open_workbook
 from modelgen.reader.formats import SUFFIXES
 from modelgen.reader.recalc.guarded import GuardedEngines
@@ -64,7 +66,9 @@ def audit(
     elif overrides or mapping:
         raise ModelgenError("Overrides and a mapping file need a case to compare with. Add --against CASE.")
     plan = _Plan(settings, recalculate, checks)
-    files = find_workbooks([paths] if isinstance(paths, str | os.PathLike) else paths)
+    files = find_workbooks([paths] if isinstance(paths, str | os.PathLike) else paths, SUFFIXES)
+    if not files:
+        raise ModelgenError("There is nothing to audit. Name a workbook or a folder.")
     jobs = min(jobs or usable_cores(), len(files))
     if jobs > 1:
         return Audit(tuple(_in_parallel(files, plan, jobs)), settings.fail_on)
@@ -73,23 +77,6 @@ def audit(
         return Audit(tuple(_audit_file(path, plan, engines) for path in files), settings.fail_on)
     finally:
         engines.close()
-
-
-def find_workbooks(paths: Iterable[PathLike]) -> list[Path]:
-    files = []
-    for path in map(Path, paths):
-        if not path.is_dir():
-            files.append(path)
-            continue
-        inside = [found for found in path.rglob("*") if found.suffix.lower() in SUFFIXES and found.is_file()]
-        # Excel leaves ~$ files beside the workbooks that it has open, and macOS leaves ._ files.
-        inside = sorted(found for found in inside if not found.name.startswith(("~$", ".")))
-        if not inside:
-            raise ModelgenError(f"{path} holds no workbook ({', '.join(SUFFIXES)}). Check the folder.")
-        files += inside
-    if not files:
-        raise ModelgenError("There is nothing to audit. Name a workbook or a folder.")
-    return list(dict.fromkeys(files))
 
 
 def _tuple(names: Iterable[str]) -> tuple[str, ...]:

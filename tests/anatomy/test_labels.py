@@ -26,3 +26,19 @@ SHEET = {
 def test_a_cell_is_called_what_the_sheet_calls_it(cell, caption, unit):
     labels, key = anatomy_of(SHEET).labels, ("Model", *parse_address(cell))
     assert (labels.caption(key), labels.unit(key)) == (caption, unit)
+
+
+def test_a_column_of_units_or_remarks_is_never_the_label():
+    sheet = [["Input", "Unit", "Source", "Value"], ["Price increase", "% of last tariff", "Order of 2021", 0.02]]
+    labels = anatomy_of(sheet).labels
+    assert (labels.row_label(("Model", 2, 4)), labels.unit(("Model", 2, 4))) == ("Price increase", "% of last tariff")
+
+
+@pytest.mark.parametrize("template", ["wind-farm", "india-wind-project"])
+def test_our_own_figures_are_called_by_the_first_text_of_their_row(template, built):
+    anatomy = anatomy_of(built(template).read_bytes())
+    inputs = anatomy.book.sheets["Inputs"]
+    figures = [("Inputs", *at) for at in inputs.cells if anatomy.is_typed_number(("Inputs", *at))]
+    labelled = [key for key in figures if isinstance(inputs.value(key[1], 1), str)]
+    assert len(labelled) > 10
+    assert [anatomy.labels.row_label(key) for key in labelled] == [inputs.value(key[1], 1) for key in labelled]

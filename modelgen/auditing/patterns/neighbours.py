@@ -59,7 +59,7 @@ class Expectation:
     @cached_property
     def is_series(self) -> bool:
         """Whether the strip is one item over time, as a row mostly is. A column with no timeline lists many items."""
-        return self.strip.across or self.anatomy.labels.timeline(self.target, across=False) is not None
+        return self.strip.across or self.anatomy.timelines.over(self.target, across=False) is not None
 
     @cached_property
     def tree(self) -> Node | None:
@@ -135,5 +135,5 @@ def takes_off_an_outlay(anatomy: Anatomy, key: Key) -> bool:
 
 
 def _opens_timeline(anatomy: Anatomy, key: Key, across: bool) -> bool:
-    timeline = anatomy.labels.timeline(key, across)
+    timeline = anatomy.timelines.over(key, across)
     return timeline is not None and place_of(key, across) == min(timeline.periods)

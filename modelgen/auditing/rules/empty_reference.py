@@ -99,7 +99,7 @@ def _drift(anatomy: Anatomy, shape: Shape, reference: Reference) -> Fault | None
     if len(cells) < 2 or not in_line or not anatomy.number(source) or shape.tree is None:
         return None
     across = cells[0][1] == shape.anchor[1]
-    if anatomy.labels.timeline(source, across) and source[1 + across] == shape.anchor[1 + across]:
+    if anatomy.timelines.over(source, across) and source[1 + across] == shape.anchor[1 + across]:
         return None
     if not all(any(anatomy.number(one) for one in anatomy.graph.precedents(key)) for key in cells[:2]):
         return None

@@ -123,7 +123,7 @@ def _is_beyond_chance(expected: Expectation) -> bool:
         return False
     if any(area.height * area.width > _LONGEST_RUN * 4 for area in expected.moving):
         return False
-    if anatomy.labels.is_period(expected.target) or _ACTUALS.search(anatomy.labels.heading(expected.target)):
+    if anatomy.timelines.is_period(expected.target) or _ACTUALS.search(anatomy.labels.heading(expected.target)):
         return False
     # In a line that repeats one typed figure, some cell will agree with some formula.
     beside = [stepped(expected.target, steps, not expected.strip.across) for steps in (-1, 1)]
@@ -156,7 +156,7 @@ def _is_override(expected: Expectation) -> bool:
     repeats = set(expected.areas) == {base} and base.is_cell and _ARITHMETIC.isdisjoint(expected.shape.outline)
     if not repeats or expected.shape.functions - _CHOICES or base[:2] != key[:2] or base.first in anatomy.shape_of:
         return False
-    timeline = anatomy.labels.timeline(key)
+    timeline = anatomy.timelines.over(key)
     return not expected.strip.across or not (timeline and expected.support > 2)
 
 
@@ -165,12 +165,12 @@ def _is_telling(expected: Expectation, run: list[Key]) -> bool:
     anatomy, key = expected.anatomy, expected.target
     if expected.is_inside:
         return expected.support > 2 or not expected.is_link
-    if expected.runs_on and (expected.lacks_inputs or anatomy.labels.is_period(key)):
+    if expected.runs_on and (expected.lacks_inputs or anatomy.timelines.is_period(key)):
         return False
     # A discount factor or an index is 1 in period 0, whatever the rate.
-    if anatomy.number(key) == 1 and expected.is_before and anatomy.labels.timeline(key, expected.strip.across):
+    if anatomy.number(key) == 1 and expected.is_before and anatomy.timelines.over(key, expected.strip.across):
         return False
-    if anatomy.labels.is_period(key) or expected.is_link or not expected.moving:
+    if anatomy.timelines.is_period(key) or expected.is_link or not expected.moving:
         is_last = not expected.is_before and bool(expected.moving)
         return expected.support > 2 and key == run[0] and (is_last or len(run) <= 1 + expected.runs_on)
     return not (expected.is_before and _ACTUALS.search(anatomy.labels.heading(key)))
@@ -225,10 +225,10 @@ def _is_lone_end(expected: Expectation, run: list[Key]) -> bool:
         return False
     if len(run) > 1 + 2 * _is_total(expected) or any(area.holds(key) for area in anatomy.areas(expected.source)):
         return False
-    if _ACTUALS.search(anatomy.labels.heading(key)) or anatomy.labels.is_period(key):
+    if _ACTUALS.search(anatomy.labels.heading(key)) or anatomy.timelines.is_period(key):
         return False
     if expected.is_before:
-        timeline = anatomy.labels.timeline(key, strip.across)
+        timeline = anatomy.timelines.over(key, strip.across)
         if (timeline and timeline.periods[strip.place(key)] == 0 and not _is_like_any_year(expected)) or _among_typed(
             expected
         ):

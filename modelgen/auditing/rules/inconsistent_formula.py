@@ -154,7 +154,7 @@ def _is_part_period(expected: Expectation) -> bool:
     anatomy, key = expected.anatomy, expected.target
     shares = set(anatomy.shape_of[key].numbers) - set(expected.shape.numbers)
     own, usual = anatomy.number(key), expected.value
-    if not own or not usual or not isinstance(usual, float) or not anatomy.labels.timeline(key, expected.strip.across):
+    if not own or not usual or not isinstance(usual, float) or not anatomy.timelines.over(key, expected.strip.across):
         return False
     return own / usual < 1 and any(
         agree(own / usual, part) for one in shares if one for part in (one, one / 100, 1 / one)
@@ -172,7 +172,7 @@ def _is_copied_slip(expected: Expectation, change: Difference) -> bool:
     """A reference that slipped in one cell, which was then copied on. So too a wrong sign."""
     if change.kind == "operator":
         is_later = not expected.is_before and expected.support > 3
-        return is_later and expected.anatomy.labels.timeline(expected.target, expected.strip.across) is not None
+        return is_later and expected.anatomy.timelines.over(expected.target, expected.strip.across) is not None
     if change.kind not in ("reference", "range") or change.distance > _SLIP or len(change.has) > 1:
         return False
     if expected.is_link or (expected.is_before and expected.runs_on) or expected.support < 3:
