@@ -12,6 +12,7 @@ LARGE_UNITS: dict[Grouping, tuple[tuple[float, str], tuple[float, str]]] = {
     "western": ((1e6, "million"), (1e9, "billion")),
     "indian": ((1e5, "lakh"), (1e7, "crore")),
 }
+MONEY_UNITS = {"whole": 1.0, "thousand": 1e3, "lakh": 1e5, "million": 1e6, "crore": 1e7, "billion": 1e9}
 
 
 def grouped(number: float, decimals: int, grouping: Grouping = "western") -> str:
