@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from modelgen.anatomy.cells import Cells
-from modelgen.anatomy.labels import Labels
+from modelgen.anatomy.labelled import LabelledCells
 from modelgen.anatomy.shapes import Block, Shape
 from modelgen.anatomy.sums import terms
 from modelgen.reader import CellError, Key, Node, Value
@@ -80,8 +80,8 @@ class OwnCheck:
         return [key for key in self.cells if not self.passes(key, cells.value(key))]
 
 
-def find_checks(cells: Cells, labels: Labels) -> list[OwnCheck]:
-    return [check for block in cells.blocks if _may_check(block.shape) for check in _checks_in(cells, labels, block)]
+def find_checks(cells: LabelledCells) -> list[OwnCheck]:
+    return [check for block in cells.blocks if _may_check(block.shape) for check in _checks_in(cells, block)]
 
 
 def _may_check(shape: Shape) -> bool:
@@ -90,15 +90,15 @@ def _may_check(shape: Shape) -> bool:
     return bool(shape.references) and bool(shape.functions & _LOGICAL or signs.intersection(shape.outline))
 
 
-def _checks_in(cells: Cells, labels: Labels, block: Block) -> Iterator[OwnCheck]:
+def _checks_in(cells: LabelledCells, block: Block) -> Iterator[OwnCheck]:
     area, shape = block
     speaks = any(token.kind == "text" and _verdict_of_text(token.text[1:-1]) is not None for token in shape.tokens)
-    heading = labels.heading(area.first)
+    heading = cells.labels.heading(area.first)
     if (area.height > 1 and _is_called_a_check(heading)) or area.height > _MOST_LABELLED_ROWS:
         parts = [(block.cells, heading)]
     else:
         rows = ([key for key in block.cells if key[1] == row] for row in range(area.top, area.bottom + 1))
-        parts = [(row, _label(cells, labels, row[0], heading)) for row in rows]
+        parts = [(row, _label(cells, row[0], heading)) for row in rows]
     for keys, label in parts:
         is_named = _is_called_a_check(label) or _is_on_a_sheet_of_checks(cells, keys[0], label)
         is_a_claim = len(label) <= _LONGEST_LABEL and bool(_CLAIM.search(label)) and not _A_FLAG.search(label)
@@ -109,9 +109,9 @@ def _checks_in(cells: Cells, labels: Labels, block: Block) -> Iterator[OwnCheck]
                 yield OwnCheck(tuple(keys), label, sides, tolerances={key: _tolerance(cells, key) for key in keys})
 
 
-def _label(cells: Cells, labels: Labels, key: Key, heading: str) -> str:
+def _label(cells: LabelledCells, key: Key, heading: str) -> str:
     """The row's label, unless that is only the verdict of the check beside it, or the heading says more."""
-    label = labels.row_label(key)
+    label = cells.labels.row_label(key)
     if _verdict_of_text(label) is not None and not _is_called_a_check(label):
         before = (cells.saved((*key[:2], column)) for column in cells.book.sheets[key[0]].rows[key[1]])
         label = next((text.strip() for text in before if isinstance(text, str) and text.strip()), "")

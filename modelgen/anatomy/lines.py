@@ -3,23 +3,26 @@
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
-from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.timelines import Timeline, Timelines, filled_places, key_at, line_of, place_of
+from modelgen.anatomy.axes import filled_places, key_at, line_of, place_of
+from modelgen.anatomy.labelled import LabelledCells
+from modelgen.anatomy.timelines import TimeAxis
 from modelgen.reader import Key, Reference, Value
 
 _NOTHING = re.compile(r"[\s\-–—]*|nil|n\.?/?a\.?", re.IGNORECASE)
 _LONGEST_LABEL = 80
 _LONGEST_UNIT = 16
+_LABELS: WeakKeyDictionary[LabelledCells, dict[str, dict[str, list[Key]]]] = WeakKeyDictionary()
 
 
-class Line(NamedTuple):
+class Series(NamedTuple):
     """`cells` hold figures. Under a timeline, they are only those that lie in a period."""
 
     label: str
     across: bool
     cells: list[Key]
-    timeline: Timeline | None
+    timeline: TimeAxis | None
 
     @property
     def number(self) -> int:
@@ -30,13 +33,13 @@ class Line(NamedTuple):
         """This line's cell in the period of another line's."""
         return key_at(key[0], self.across, self.number, place_of(key, self.across))
 
-    def distance(self, other: "Line") -> int | None:
+    def distance(self, other: "Series") -> int | None:
         """How many lines later `other` comes, if it belongs to the same table."""
         if (self.cells[0][0], self.across) != (other.cells[0][0], other.across):
             return None
         return other.number - self.number if any(self.beside(key) in self.cells for key in other.cells[:3]) else None
 
-    def when(self, anatomy: Anatomy, key: Key) -> str:
+    def when(self, anatomy: LabelledCells, key: Key) -> str:
         """Such as " in year 8"; empty without a timeline."""
         place = place_of(key, self.across)
         return f" in {self.timeline.name(anatomy, place)}" if self.timeline and place in self.timeline.periods else ""
@@ -47,27 +50,37 @@ def means_nothing(value: Value) -> bool:
     return value is None or (isinstance(value, str) and bool(_NOTHING.fullmatch(value)))
 
 
-def texts(anatomy: Anatomy, words: re.Pattern[str], sheet: str | None = None) -> Iterator[tuple[Key, str]]:
+def texts(anatomy: LabelledCells, words: re.Pattern[str], sheet: str | None = None) -> Iterator[tuple[Key, str]]:
     """The labels that have these words."""
     for name in [sheet] if sheet else anatomy.book.sheets:
-        for position, cell in anatomy.book.sheets[name].cells.items():
-            if isinstance(text := cell.value, str) and len(text) <= _LONGEST_LABEL and words.search(text):
-                yield (name, *position), " ".join(text.split())
+        found = [(key, text) for text, keys in _labels(anatomy)[name].items() if words.search(text) for key in keys]
+        yield from sorted(found)
+
+
+def _labels(anatomy: LabelledCells) -> dict[str, dict[str, list[Key]]]:
+    """Where each short text stands, by sheet. Many rules ask, so the cells are gone through only once."""
+    if anatomy not in _LABELS:
+        _LABELS[anatomy] = {name: {} for name in anatomy.book.sheets}
+        for name, found in _LABELS[anatomy].items():
+            for position, cell in anatomy.book.sheets[name].cells.items():
+                if isinstance(text := cell.value, str) and 0 < len(text) <= _LONGEST_LABEL:
+                    found.setdefault(" ".join(text.split()), []).append((name, *position))
+    return _LABELS[anatomy]
 
 
 def labelled_lines(
-    anatomy: Anatomy, timelines: Timelines, words: re.Pattern[str], shortest: int = 3, sheet: str | None = None
-) -> list[Line]:
-    lines: dict[tuple[Key, bool], Line] = {}
+    anatomy: LabelledCells, words: re.Pattern[str], shortest: int = 3, sheet: str | None = None
+) -> list[Series]:
+    lines: dict[tuple[Key, bool], Series] = {}
     for key, label in texts(anatomy, words, sheet):
-        found = [_line_after(anatomy, timelines, key, label, across) for across in (True, False)]
+        found = [_line_after(anatomy, key, label, across) for across in (True, False)]
         line = max(found, key=lambda one: len(one.cells) if one.across or len(one.cells) > 2 else 0)
         if len(line.cells) >= shortest:
             lines[line.cells[0], line.across] = line
     return list(lines.values())
 
 
-def _line_after(anatomy: Anatomy, timelines: Timelines, label_key: Key, label: str, across: bool) -> Line:
+def _line_after(anatomy: LabelledCells, label_key: Key, label: str, across: bool) -> Series:
     sheet, line, start = label_key[0], line_of(label_key, across), place_of(label_key, across)
     cells: list[Key] = []
     last = start
@@ -82,12 +95,12 @@ def _line_after(anatomy: Anatomy, timelines: Timelines, label_key: Key, label: s
         elif not means_nothing(value) and (cells or len(str(value)) > _LONGEST_UNIT or place - start > 1 + across):
             break
         last = place
-    timeline = timelines.over(cells[len(cells) // 2], across) if len(cells) > 1 else None
+    timeline = anatomy.timelines.over(cells[len(cells) // 2], across) if len(cells) > 1 else None
     inside = [key for key in cells if timeline and timeline.period(key) is not None]
     # A total or two may lie outside the periods. If more does, the timeline is another table's, or is broken.
     if timeline and len(inside) >= max(len(cells) - 2, len(cells) * 0.6):
-        return Line(label, across, inside, timeline)
-    return Line(label, across, cells, None)
+        return Series(label, across, inside, timeline)
+    return Series(label, across, cells, None)
 
 
 def step(key: Key, across: bool, steps: int = 1) -> Key:
@@ -100,7 +113,7 @@ def reference(key: Key, seen_from: Key, last: Key | None = None, fixed: bool = F
     return Reference(sheet, *key[1:], *(last or key)[1:], fixed, fixed, fixed, fixed)
 
 
-def wording(anatomy: Anatomy, key: Key) -> str:
+def wording(anatomy: LabelledCells, key: Key) -> str:
     """All that the sheet says about one figure, in lower case: its label, or else its heading, and its unit."""
     labels = anatomy.labels
     after = anatomy.value(step(key, True))
@@ -108,7 +121,9 @@ def wording(anatomy: Anatomy, key: Key) -> str:
     is_unit = isinstance(after, str) and len(after) <= _LONGEST_UNIT and anatomy.number(step(key, True, 2)) is None
     unit = after if is_unit else ""
     name, before = labels.row_label(key), anatomy.value(step(key, True, -1))
-    is_in_a_column = labels.timeline(key, across=False) or (isinstance(before, float) and not labels.timeline(key))
+    is_in_a_column = anatomy.timelines.over(key, across=False) or (
+        isinstance(before, float) and not anatomy.timelines.over(key)
+    )
     if isinstance(before, str) and len(before) > 2 and before != labels.unit(key):
         name = before if before in name or name in before else f"{before} {name * (not is_in_a_column)}"
     elif not name or is_in_a_column:

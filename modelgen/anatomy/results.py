@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Literal, NamedTuple
 
-from modelgen.anatomy.cells import Cells
-from modelgen.anatomy.labels import Labels
+from modelgen.anatomy.labelled import LabelledCells
 from modelgen.anatomy.shapes import Shape
 from modelgen.reader import CellError, Key, parse_reference
 
@@ -46,14 +45,13 @@ class _Candidate(NamedTuple):
     label: str
 
 
-def find_results(cells: Cells, labels: Labels | None = None, *, with_errors: bool = False) -> list[Key]:
+def find_results(cells: LabelledCells, *, with_errors: bool = False) -> list[Key]:
     """NPV, IRR and their kin first, then the final totals that draw on most of the workbook.
 
     Each holds a number, unless `with_errors` lets in an NPV or the like that shows an error value.
     """
-    labels = labels or Labels(cells.book, cells.value)
     sheets = {name: index for index, name in enumerate(cells.book.sheets)}
-    found = sorted(_candidates(cells, labels, with_errors), key=lambda one: (one.rank, sheets[one.key[0]], one.key))
+    found = sorted(_candidates(cells, with_errors), key=lambda one: (one.rank, sheets[one.key[0]], one.key))
     breadth = _breadths(cells, [one.key for one in found[:_MOST_WEIGHED]])
     widest = max(breadth.values(), default=0)
     seen: Counter[str] = Counter()
@@ -72,17 +70,17 @@ def find_results(cells: Cells, labels: Labels | None = None, *, with_errors: boo
     return list(distinct.values())[:_MOST_RESULTS]
 
 
-def measure_of(cells: Cells, labels: Labels, key: Key) -> Measure | None:
+def measure_of(cells: LabelledCells, key: Key) -> Measure | None:
     """What kind of result a cell is, by its label or else by its function. None for a mere total."""
-    label = labels.row_label(key)
+    label = cells.labels.row_label(key)
     shape = cells.shape_of.get(_origin(cells, key))
     called = (_BY_FUNCTION[name] for name in _BY_FUNCTION if shape and name in shape.functions)
-    return _measure_named(label) or next(called, None) or (None if label else _measure_named(labels.heading(key)))
+    return _measure_named(label) or next(called, None) or (None if label else _measure_named(cells.labels.heading(key)))
 
 
-def is_headline(cells: Cells, key: Key, labels: Labels | None = None) -> bool:
+def is_headline(cells: LabelledCells, key: Key) -> bool:
     """Whether a result is an NPV, an IRR or their kin, as opposed to a total."""
-    return measure_of(cells, labels or cells.labels, key) is not None  # type: ignore[attr-defined]
+    return measure_of(cells, key) is not None
 
 
 def _measure_named(text: str) -> Measure | None:
@@ -92,7 +90,7 @@ def _measure_named(text: str) -> Measure | None:
     return next((measure for measure, words in _WORDS if words.search(text)), None)
 
 
-def _candidates(cells: Cells, labels: Labels, with_errors: bool) -> Iterator[_Candidate]:
+def _candidates(cells: LabelledCells, with_errors: bool) -> Iterator[_Candidate]:
     named = {
         reference.area("").first: measure
         for defined in cells.book.names
@@ -113,9 +111,9 @@ def _candidates(cells: Cells, labels: Labels, with_errors: bool) -> Iterator[_Ca
             is_final = key == last and isinstance(value, float) and not cells.graph.is_read(key)
             if not (is_small or is_final) or _repeats_an_input(cells, key):
                 continue
-            label = labels.row_label(key)
-            measure = (named.get(key) or measure_of(cells, labels, key)) if is_small else None
-            if measure and not _is_in_a_series(cells, labels, key):
+            label = cells.labels.row_label(key)
+            measure = (named.get(key) or measure_of(cells, key)) if is_small else None
+            if measure and not _is_in_a_series(cells, key):
                 is_unnamed = measure == "npv" and not (key in named or _measure_named(label))
                 is_a_step = _ON_THE_WAY.search(label) or (is_unnamed and cells.graph.is_read(key))
                 yield _Candidate(_A_PART if is_a_step else _RANK[measure], key, label)
@@ -124,17 +122,17 @@ def _candidates(cells: Cells, labels: Labels, with_errors: bool) -> Iterator[_Ca
                 yield _Candidate(_A_TOTAL if is_total else _ANY_OTHER, key, label)
 
 
-def _is_in_a_series(cells: Cells, labels: Labels, key: Key) -> bool:
+def _is_in_a_series(cells: LabelledCells, key: Key) -> bool:
     """True for year 0 of a row called "Cumulative NPV", but not for an IRR that stands at the head of its flows."""
     if not cells.shape_of[key].functions.isdisjoint(_BY_FUNCTION):
         return False
     sheet, row, column = key
     beside = range(column - _WIDEST_ROW_OF_RESULTS, column + _WIDEST_ROW_OF_RESULTS + 1)
     figures = sum(cells.number((sheet, row, other)) is not None for other in beside)
-    return figures > _WIDEST_ROW_OF_RESULTS or (figures > 2 and labels.timeline(key) is not None)
+    return figures > _WIDEST_ROW_OF_RESULTS or (figures > 2 and cells.timelines.over(key) is not None)
 
 
-def _origin(cells: Cells, key: Key) -> Key:
+def _origin(cells: LabelledCells, key: Key) -> Key:
     """The cell at the far end of a chain of plain links."""
     seen = {key}
     while (shape := cells.shape_of.get(key)) and shape.outline in (("@",), ("+", "@")):
@@ -145,11 +143,11 @@ def _origin(cells: Cells, key: Key) -> Key:
     return key
 
 
-def _repeats_an_input(cells: Cells, key: Key) -> bool:
+def _repeats_an_input(cells: LabelledCells, key: Key) -> bool:
     return not cells.is_calculated(_origin(cells, key))
 
 
-def _breadths(cells: Cells, keys: list[Key]) -> dict[Key, int]:
+def _breadths(cells: LabelledCells, keys: list[Key]) -> dict[Key, int]:
     """About how many distinct formulas each cell draws on. Only the ends of a range are followed, which is quick."""
 
     @cache

@@ -10,7 +10,7 @@ LAST = ("Model", 4, 4)
 
 def checks(label, formula, sheet=TOTALS):
     anatomy = anatomy_of(sheet | {"A4": label, "B4:D4": formula})
-    return anatomy, find_checks(anatomy, anatomy.labels)
+    return anatomy, find_checks(anatomy)
 
 
 @pytest.mark.parametrize(

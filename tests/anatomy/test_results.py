@@ -25,7 +25,7 @@ MODEL = {
 
 def results(sheet, **options):
     anatomy = anatomy_of(sheet)
-    return [address(*key[1:]) for key in find_results(anatomy, anatomy.labels, **options)]
+    return [address(*key[1:]) for key in find_results(anatomy, **options)]
 
 
 def test_what_is_decided_by_comes_first_and_inputs_repeats_and_series_are_left_out():
@@ -39,7 +39,7 @@ def test_a_result_that_is_an_error_value_counts_only_on_request():
 
 def test_a_result_is_known_by_its_label_or_its_function():
     anatomy = anatomy_of(MODEL)
-    assert [measure_of(anatomy, anatomy.labels, ("Model", row, 2)) for row in (8, 9, 10)] == [None, "npv", "irr"]
+    assert [measure_of(anatomy, ("Model", row, 2)) for row in (8, 9, 10)] == [None, "npv", "irr"]
 
 
 @pytest.mark.shared

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.axes import key_at, line_of, place_of
 from modelgen.anatomy.lines import reference
-from modelgen.anatomy.timelines import key_at, line_of, place_of
 from modelgen.auditing.rule import Fault
 from modelgen.findings import Severity
 from modelgen.reader import Area, Book, Cell, Key, Node, Sheet, Value, parse_formula, tokenize

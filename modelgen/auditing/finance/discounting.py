@@ -4,8 +4,7 @@ import re
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.lines import Line, labelled_lines
-from modelgen.anatomy.timelines import Timelines
+from modelgen.anatomy.lines import Series, labelled_lines
 from modelgen.auditing.finance.calls import composed
 from modelgen.reader import Node
 
@@ -29,10 +28,8 @@ class Power(NamedTuple):
         return tree.replace(self.node, self.node._replace(args=(first, second.replace(self.periods, periods), *rest)))
 
 
-def discounting_lines(anatomy: Anatomy, timelines: Timelines) -> list[Line]:
-    return [
-        line for line in labelled_lines(anatomy, timelines, _DISCOUNTING, shortest=4) if not _SUMMED.search(line.label)
-    ]
+def discounting_lines(anatomy: Anatomy) -> list[Series]:
+    return [line for line in labelled_lines(anatomy, _DISCOUNTING, shortest=4) if not _SUMMED.search(line.label)]
 
 
 def power_in(tree: Node | None) -> Power | None:

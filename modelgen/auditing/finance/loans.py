@@ -6,8 +6,7 @@ from itertools import pairwise
 from math import isclose
 
 from modelgen.anatomy.anatomy import Anatomy, quote
-from modelgen.anatomy.lines import Line, labelled_lines, reference, step, texts, wording
-from modelgen.anatomy.timelines import Timelines
+from modelgen.anatomy.lines import Series, labelled_lines, reference, step, texts, wording
 from modelgen.auditing.finance import frequency
 from modelgen.auditing.finance.calls import number_of
 from modelgen.auditing.rule import Fault
@@ -34,8 +33,8 @@ _NEAR = 7
 _LEFT_BY_ROUNDING = 0.002
 
 
-def unpaid_loans(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault]:
-    for line in labelled_lines(anatomy, timelines, _OWED):
+def unpaid_loans(anatomy: Anatomy) -> Iterator[Fault]:
+    for line in labelled_lines(anatomy, _OWED):
         if OPENING.search(line.label) or _NO_LOAN.search(line.label) or _INTEREST.search(line.label):
             continue
         balances = [anatomy.number(key) or 0 for key in line.cells]
@@ -47,22 +46,22 @@ def unpaid_loans(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault]:
         never_falls = all(later >= earlier for earlier, later in pairwise(owed))
         if not (is_falling or never_falls) or abs(owed[-1]) <= _LEFT_BY_ROUNDING * max(owed):
             continue
-        repayment = _repayment_of(anatomy, timelines, line)
+        repayment = _repayment_of(anatomy, line)
         if not repayment or any(texts(anatomy, _MEANT_TO_REMAIN, line.cells[0][0])):
             continue
         if is_falling:
             yield from _judge(anatomy, line, repayment, owed, falls)
         else:
-            yield from _judge_growing(anatomy, timelines, line, repayment)
+            yield from _judge_growing(anatomy, line, repayment)
 
 
-def _judge_growing(anatomy: Anatomy, timelines: Timelines, line: Line, repayment: Line) -> Iterator[Fault]:
+def _judge_growing(anatomy: Anatomy, line: Series, repayment: Series) -> Iterator[Fault]:
     """A balance that never falls, though payments are made and nothing more is borrowed."""
     sheet, last = line.cells[0][0], line.cells[-1]
     payments = sum(bool(anatomy.number(repayment.beside(key))) for key in line.cells)
     if payments < 3 or _NO_REPAYMENT.search(repayment.label) or not any(texts(anatomy, _LOAN, sheet)):
         return
-    if not line.timeline or not _moves_by_payments(anatomy, timelines, line, repayment):
+    if not line.timeline or not _moves_by_payments(anatomy, line, repayment):
         return
     term = _term(anatomy, line)
     # With no term stated, a level balance may be an interest-only loan that outlasts the sheet.
@@ -77,24 +76,24 @@ def _judge_growing(anatomy: Anatomy, timelines: Timelines, line: Line, repayment
     )
 
 
-def _moves_by_payments(anatomy: Anatomy, timelines: Timelines, line: Line, repayment: Line) -> bool:
+def _moves_by_payments(anatomy: Anatomy, line: Series, repayment: Series) -> bool:
     """Whether the last rise is made of the payment and the interest alone, with whatever signs."""
     before, last = line.cells[-2:]
 
-    def size(one: Line) -> float:
+    def size(one: Series) -> float:
         return abs(anatomy.number(one.beside(last)) or 0)
 
     rise, paid = size(line) - abs(anatomy.number(before) or 0), size(repayment)
-    near = labelled_lines(anatomy, timelines, _INTEREST, sheet=last[0])
+    near = labelled_lines(anatomy, _INTEREST, sheet=last[0])
     interest = [0.0, *(size(one) for one in near if 0 < abs(line.distance(one) or 0) <= _NEAR)]
     return any(isclose(rise, one + sign * paid, abs_tol=paid / 100) for one in interest for sign in (-1, 0, 1))
 
 
-def _repayment_of(anatomy: Anatomy, timelines: Timelines, line: Line) -> Line | None:
+def _repayment_of(anatomy: Anatomy, line: Series) -> Series | None:
     """The line that pays this balance down, if the balance is a loan's."""
 
-    def near(words: re.Pattern[str]) -> list[Line]:
-        found = labelled_lines(anatomy, timelines, words, shortest=2, sheet=line.cells[0][0])
+    def near(words: re.Pattern[str]) -> list[Series]:
+        found = labelled_lines(anatomy, words, shortest=2, sheet=line.cells[0][0])
         return [
             other for other in found if 0 < abs(line.distance(other) or 0) <= _NEAR and not _OWED.search(other.label)
         ]
@@ -111,7 +110,7 @@ def _repayment_of(anatomy: Anatomy, timelines: Timelines, line: Line) -> Line | 
     return by_fit[0] if is_loan and by_fit else None
 
 
-def _judge(anatomy: Anatomy, line: Line, repayment: Line, owed: list[float], falls: list[float]) -> Iterator[Fault]:
+def _judge(anatomy: Anatomy, line: Series, repayment: Series, owed: list[float], falls: list[float]) -> Iterator[Fault]:
     last, left = line.cells[-1], owed[-1]
     paid_last = abs(anatomy.number(repayment.beside(last)) or 0)
     # A balance that is taken before each payment ends one payment above zero.
@@ -140,7 +139,7 @@ def _judge(anatomy: Anatomy, line: Line, repayment: Line, owed: list[float], fal
     yield Fault("error" if is_certain else "warning", [last], message)
 
 
-def _is_before_payment(anatomy: Anatomy, line: Line, repayment: Line) -> bool:
+def _is_before_payment(anatomy: Anatomy, line: Series, repayment: Series) -> bool:
     if CLOSING.search(line.label):
         return False
     second = line.cells[1]
@@ -149,7 +148,7 @@ def _is_before_payment(anatomy: Anatomy, line: Line, repayment: Line) -> bool:
     return line.number < repayment.number
 
 
-def _term(anatomy: Anatomy, line: Line) -> float | None:
+def _term(anatomy: Anatomy, line: Series) -> float | None:
     """The number of payments that the workbook gives the loan: by a label, or else in a PMT that the balance uses."""
     per_year = (line.timeline.per_year if line.timeline else None) or 0
     counts = []

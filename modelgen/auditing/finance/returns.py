@@ -8,8 +8,8 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.finance.calls import Call, Flow, flow_of, is_running, sole_flow
 
 _DAYS_A_YEAR = 365
+# Opposite flows a few days apart give true roots far outside this range, which mean nothing.
 _LOWEST, _HIGHEST = -0.99, 100.0
-_GRID_POINTS = 2_000
 
 
 class Payments(NamedTuple):
@@ -39,19 +39,9 @@ class Payments(NamedTuple):
 
         from modelgen.engine.irr import all_roots
 
-        if not self.is_dated:
-            return [float(root) for root in all_roots(np.array(self.amounts)[:, None])[:, 0] if np.isfinite(root)]
-        # Uneven dates make no polynomial, so the roots are bracketed on a grid.
-        logs = np.linspace(log1p(_LOWEST), log1p(_HIGHEST), _GRID_POINTS)
-        gains = np.exp(np.minimum(-np.outer(logs, self.times), 600)) @ np.array(self.amounts) > 0
-        return [self._bisect(*np.expm1(logs[at : at + 2])) for at in np.flatnonzero(gains[:-1] != gains[1:])]
-
-    def _bisect(self, low: float, high: float) -> float:
-        gains_at_low = sum(self.present_values(low)) > 0
-        for _ in range(50):
-            middle = (low + high) / 2
-            low, high = (middle, high) if (sum(self.present_values(middle)) > 0) == gains_at_low else (low, middle)
-        return float(low)
+        times = np.array(self.times)[:, None] if self.is_dated else None
+        roots = [float(root) for root in all_roots(np.array(self.amounts)[:, None], times)[:, 0] if np.isfinite(root)]
+        return [root for root in roots if not self.is_dated or _LOWEST <= root <= _HIGHEST]
 
 
 def payments_of(anatomy: Anatomy, call: Call) -> Payments | None:

@@ -3,8 +3,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from modelgen.anatomy.anatomy import Anatomy, quote
-from modelgen.anatomy.lines import Line, labelled_lines, reference
-from modelgen.anatomy.timelines import Timelines, filled_places, key_at, line_of, place_of
+from modelgen.anatomy.axes import filled_places, key_at, line_of, place_of
+from modelgen.anatomy.lines import Series, labelled_lines, reference
 from modelgen.auditing.finance.loans import CLOSING, OPENING, unpaid_loans
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
@@ -32,14 +32,13 @@ _LONGEST_ACCOUNT, _LONGEST_STATEMENT = 14, 70
     good="Year 5 opens with a link to the closing balance of year 4.",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    timelines = Timelines(anatomy)
-    breaks = list(_broken_chains(anatomy, timelines))
+    breaks = list(_broken_chains(anatomy))
     yield from breaks
     # A loan that is left over because its chain is broken has one fault, not two.
     broken = [key for fault in breaks for key in fault.cells]
     inheriting = anatomy.graph.downstream(broken) if broken else set()
-    yield from (fault for fault in unpaid_loans(anatomy, timelines) if fault.cells[0] not in inheriting)
-    yield from _unbalanced_sheets(anatomy, timelines)
+    yield from (fault for fault in unpaid_loans(anatomy) if fault.cells[0] not in inheriting)
+    yield from _unbalanced_sheets(anatomy)
 
 
 def _differ(one: float, other: float) -> bool:
@@ -51,9 +50,9 @@ def _differ(one: float, other: float) -> bool:
     return abs(one - other) > max(min(rounding, size * 0.002), size * 1e-6, 1e-6)
 
 
-def _broken_chains(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault]:
+def _broken_chains(anatomy: Anatomy) -> Iterator[Fault]:
     openings, closings = (
-        [line for line in labelled_lines(anatomy, timelines, words) if not _NOT_A_BALANCE.search(line.label)]
+        [line for line in labelled_lines(anatomy, words) if not _NOT_A_BALANCE.search(line.label)]
         for words in (OPENING, CLOSING)
     )
     for opening in openings:
@@ -67,7 +66,7 @@ def _broken_chains(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault]:
             yield _chain_fault(anatomy, opening, judged[0][0])
 
 
-def _breaks(anatomy: Anatomy, opening: Line, closing: Line) -> dict[Key, Key] | None:
+def _breaks(anatomy: Anatomy, opening: Series, closing: Series) -> dict[Key, Key] | None:
     """Each opening cell that departs from the closing cell before it. None if the two lines are no chain."""
     links = {key: closing.beside(earlier) for earlier, key in pairwise(opening.cells)}
     links = {key: source for key, source in links.items() if anatomy.number(source)}
@@ -84,7 +83,7 @@ def _breaks(anatomy: Anatomy, opening: Line, closing: Line) -> dict[Key, Key] | 
     return breaks if links and (len(breaks) <= len(links) / 2 or is_miswired) else None
 
 
-def _reads_the_account(anatomy: Anatomy, key: Key, opening: Line, closing: Line) -> bool:
+def _reads_the_account(anatomy: Anatomy, key: Key, opening: Series, closing: Series) -> bool:
     tree, sources = anatomy.tree(key), anatomy.graph.precedents(key)
     if tree is None or tree.kind != "reference" or len(sources) != 1 or sources[0][0] != key[0]:
         return False
@@ -92,7 +91,7 @@ def _reads_the_account(anatomy: Anatomy, key: Key, opening: Line, closing: Line)
     return is_earlier and opening.number <= line_of(sources[0], opening.across) <= closing.number
 
 
-def _chain_fault(anatomy: Anatomy, opening: Line, breaks: dict[Key, Key]) -> Fault:
+def _chain_fault(anatomy: Anatomy, opening: Series, breaks: dict[Key, Key]) -> Fault:
     fix = {key: Formula(str(reference(source, key))) for key, source in breaks.items()}
     key, source = next(iter(breaks.items()))
     message = (
@@ -103,12 +102,12 @@ def _chain_fault(anatomy: Anatomy, opening: Line, breaks: dict[Key, Key]) -> Fau
     return Fault("error", list(breaks), message, fix)
 
 
-def _unbalanced_sheets(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault]:
-    totals = labelled_lines(anatomy, timelines, _ASSETS, shortest=1)
+def _unbalanced_sheets(anatomy: Anatomy) -> Iterator[Fault]:
+    totals = labelled_lines(anatomy, _ASSETS, shortest=1)
     if not totals:
         return
     both, liabilities, equity = (
-        labelled_lines(anatomy, timelines, words, shortest=1) for words in (_BOTH_CLAIMS, _LIABILITIES, _EQUITY)
+        labelled_lines(anatomy, words, shortest=1) for words in (_BOTH_CLAIMS, _LIABILITIES, _EQUITY)
     )
     for assets in totals:
         claims = _partner(assets, both, totals) or [
@@ -133,10 +132,10 @@ def _unbalanced_sheets(anatomy: Anatomy, timelines: Timelines) -> Iterator[Fault
             )
 
 
-def _partner(assets: Line, lines: list[Line], totals: list[Line]) -> list[Line]:
+def _partner(assets: Series, lines: list[Series], totals: list[Series]) -> list[Series]:
     """The line, if any, that belongs to the same statement as these total assets."""
 
-    def gap(one: Line, other: Line) -> int:
+    def gap(one: Series, other: Series) -> int:
         is_alike = (one.cells[0][0], one.across, len(one.cells)) == (other.cells[0][0], other.across, len(other.cells))
         return other.number - one.number if is_alike else 10**6
 
@@ -151,7 +150,7 @@ def _partner(assets: Line, lines: list[Line], totals: list[Line]) -> list[Line]:
     return sorted(chosen, key=lambda line: ("total" not in line.label.lower(), abs(gap(assets, line))))[:1]
 
 
-def _balances(anatomy: Anatomy, assets: Line, own: Key, others: list[Key]) -> bool:
+def _balances(anatomy: Anatomy, assets: Series, own: Key, others: list[Key]) -> bool:
     held, parts = anatomy.number(own) or 0, [anatomy.number(key) or 0 for key in others]
     if not _differ(abs(held), abs(sum(parts))) or not any(parts):
         return True

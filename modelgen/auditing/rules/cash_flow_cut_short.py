@@ -2,10 +2,11 @@ import re
 from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.axes import line_of, place_of
 from modelgen.anatomy.lines import step, texts, wording
 from modelgen.anatomy.results import TOTAL
 from modelgen.anatomy.sums import terms
-from modelgen.anatomy.timelines import Timeline, Timelines, line_of, place_of
+from modelgen.anatomy.timelines import TimeAxis
 from modelgen.auditing.finance.calls import (
     FLOW_ARGUMENT,
     Call,
@@ -33,13 +34,11 @@ _TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
     good="=IRR(B2:L2).",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    timelines = Timelines(anatomy)
-
     def judge(call: Call) -> Fault | None:
         flow = sole_flow(anatomy, call)
         if flow is None or is_running(anatomy, call, flow):
             return None
-        timeline = timelines.over(flow.cells[-1], flow.across)
+        timeline = anatomy.timelines.over(flow.cells[-1], flow.across)
         before, after = (_missed(anatomy, call, flow, timeline, direction) for direction in (-1, 1))
         if call.function.endswith("NPV") and _is_counted_elsewhere(anatomy, call, before, timeline):
             before = []
@@ -64,7 +63,7 @@ def _is_npv(anatomy: Anatomy, call: Call) -> bool:
     return is_plain and bool(_NET.search(wording(anatomy, call.key)))
 
 
-def _missed(anatomy: Anatomy, call: Call, flow: Flow, timeline: Timeline | None, direction: int) -> list[Key]:
+def _missed(anatomy: Anatomy, call: Call, flow: Flow, timeline: TimeAxis | None, direction: int) -> list[Key]:
     """The cells past one end of the range, as far as the last flow that the formula doesn't read."""
     edge = flow.cells[0 if direction < 0 else -1]
     beyond = []
@@ -96,7 +95,7 @@ def _continues(anatomy: Anatomy, key: Key, edge: Key, flow: Flow) -> bool:
     return labels.number_format(key) == labels.number_format(edge) and not is_setting
 
 
-def _is_counted_elsewhere(anatomy: Anatomy, call: Call, before: list[Key], timeline: Timeline | None) -> bool:
+def _is_counted_elsewhere(anatomy: Anatomy, call: Call, before: list[Key], timeline: TimeAxis | None) -> bool:
     """An NPV rightly starts after the outlay, if that is added here or later, or it is only called a present value."""
     if timeline and timeline.kind == "count" and any((timeline.period(key) or 0) > 0 for key in before):
         added = [area.first for area in anatomy.areas(call.key) if area.is_cell]
@@ -109,7 +108,7 @@ def _is_added_to(anatomy: Anatomy, call: Call) -> bool:
     return call.tree != call.node or any(tree and len(terms(tree)) > 1 for tree in readers)
 
 
-def _is_meant(anatomy: Anatomy, call: Call, flow: Flow, timeline: Timeline | None, missed: list[Key]) -> bool:
+def _is_meant(anatomy: Anatomy, call: Call, flow: Flow, timeline: TimeAxis | None, missed: list[Key]) -> bool:
     """Whether the label names the span, or the rest is valued apart, as a terminal value or a second stage."""
     caption = wording(anatomy, call.key)
     if anatomy.number(step(call.key, True, -1)) is not None or anatomy.number(step(call.key, True)) is not None:

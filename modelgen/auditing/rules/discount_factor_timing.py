@@ -5,8 +5,8 @@ from statistics import median
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
-from modelgen.anatomy.lines import Line, reference
-from modelgen.anatomy.timelines import Timelines, place_of
+from modelgen.anatomy.axes import place_of
+from modelgen.anatomy.lines import Series, reference
 from modelgen.auditing.finance.calls import cell_of, composed, number_of, outcome, percent
 from modelgen.auditing.finance.discounting import Power, discounting_lines, power_in
 from modelgen.auditing.rule import Fault, rule
@@ -33,7 +33,7 @@ class Discounted(NamedTuple):
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     reported: set[Key] = set()
-    for line in discounting_lines(anatomy, Timelines(anatomy)):
+    for line in discounting_lines(anatomy):
         rate, cells = _from_powers(anatomy, line) or _from_factors(anatomy, line) or (0.0, [])
         wrong = _mistimed(line, cells) if cells else {}
         if wrong and not reported.issuperset((fault := _fault(anatomy, line, rate, wrong)).cells):
@@ -43,7 +43,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             yield from _without_power(anatomy, line)
 
 
-def _without_power(anatomy: Anatomy, line: Line) -> Iterator[Fault]:
+def _without_power(anatomy: Anatomy, line: Series) -> Iterator[Fault]:
     """Every period divided by 1+rate just once, with nothing before or after it that compounds."""
     last, timeline = line.cells[-1], line.timeline
     tree, shape = anatomy.tree(last), anatomy.shape_of.get(last)
@@ -75,7 +75,7 @@ def _is_compounded(anatomy: Anatomy, cells: list[Key]) -> bool:
     return False
 
 
-def _from_powers(anatomy: Anatomy, line: Line) -> tuple[float, list[Discounted]] | None:
+def _from_powers(anatomy: Anatomy, line: Series) -> tuple[float, list[Discounted]] | None:
     """From formulas such as flow/(1+rate)^n, if the line has them throughout and at one rate."""
     cells: list[Discounted] = []
     bases = set()
@@ -92,13 +92,13 @@ def _from_powers(anatomy: Anatomy, line: Line) -> tuple[float, list[Discounted]]
     return (growth - 1, cells) if is_timed and not bases and growth and 1 < growth < 2 else None
 
 
-def _is_stuck(anatomy: Anatomy, line: Line, cells: list[Discounted]) -> bool:
+def _is_stuck(anatomy: Anatomy, line: Series, cells: list[Discounted]) -> bool:
     """Whether every cell takes its power from one and the same period, as after a stray `$`."""
     counters = {cell_of(anatomy, one.power.periods, one.key) if one.power else None for one in cells}
     return len(counters) == 1 and all(counter and _is_period(line, counter) for counter in counters)
 
 
-def _from_factors(anatomy: Anatomy, line: Line) -> tuple[float, list[Discounted]] | None:
+def _from_factors(anatomy: Anatomy, line: Series) -> tuple[float, list[Discounted]] | None:
     """From the values of a line of factors, whatever made them."""
     factors = {key: value for key in line.cells if (value := anatomy.number(key) or 0) > 0}
     values = list(factors.values())
@@ -118,7 +118,7 @@ def _from_factors(anatomy: Anatomy, line: Line) -> tuple[float, list[Discounted]
     )
 
 
-def _mistimed(line: Line, cells: list[Discounted]) -> dict[Discounted, float]:
+def _mistimed(line: Series, cells: list[Discounted]) -> dict[Discounted, float]:
     """The cells that are out by whole periods, and the periods by which each should discount."""
     timeline = line.timeline
     places = [place_of(one.key, line.across) for one in cells]
@@ -153,7 +153,7 @@ def _waits_for_the_start(cells: list[Discounted]) -> bool:
     return all(abs(one.periods) < _SLACK for one in cells[:3])
 
 
-def _fault(anatomy: Anatomy, line: Line, rate: float, wrong: dict[Discounted, float]) -> Fault:
+def _fault(anatomy: Anatomy, line: Series, rate: float, wrong: dict[Discounted, float]) -> Fault:
     first, due = next(iter(wrong.items()))
     fix: dict[Key, Content] = {}
     mistimed = {one.key: round(one.periods - periods) for one, periods in wrong.items()}
@@ -175,11 +175,11 @@ def _fault(anatomy: Anatomy, line: Line, rate: float, wrong: dict[Discounted, fl
     return Fault("error", cells, message + (f", which {gives}." if gives else "."), fix)
 
 
-def _is_period(line: Line, key: Key) -> bool:
+def _is_period(line: Series, key: Key) -> bool:
     return line.timeline is not None and key == line.timeline.key(place_of(key, line.across))
 
 
-def _mended(anatomy: Anatomy, line: Line, cell: Discounted, rate: float, periods: float) -> Node:
+def _mended(anatomy: Anatomy, line: Series, cell: Discounted, rate: float, periods: float) -> Node:
     header = line.timeline.key(place_of(cell.key, line.across)) if line.timeline else None
     is_counted = header is not None and anatomy.number(header) == periods
     exponent = Node("reference", reference(header, cell.key)) if header and is_counted else Node("number", periods + 0)

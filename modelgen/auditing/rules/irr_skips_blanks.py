@@ -2,7 +2,6 @@ from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.lines import means_nothing, step
-from modelgen.anatomy.timelines import Timelines
 from modelgen.auditing.finance.calls import Call, Flow, judge_calls, outcome, sole_flow, value_if
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
@@ -16,12 +15,11 @@ from modelgen.reader.recalc import Content, Formula
     good="D2 holds 0.",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    timelines = Timelines(anatomy)
     reported: set[Key] = set()
 
     def judge(call: Call) -> Fault | None:
         flow = sole_flow(anatomy, call)
-        gaps = _gaps(anatomy, timelines, call, flow) if flow else []
+        gaps = _gaps(anatomy, call, flow) if flow else []
         if reported.issuperset(gaps):
             return None
         reported.update(gaps)
@@ -41,7 +39,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     return judge_calls(anatomy, ("IRR", "MIRR", "NPV"), judge)
 
 
-def _gaps(anatomy: Anatomy, timelines: Timelines, call: Call, flow: Flow) -> list[Key]:
+def _gaps(anatomy: Anatomy, call: Call, flow: Flow) -> list[Key]:
     """The periods without a number that come before some flow. Spacers between periods are no gaps."""
     if any(anatomy.value(key) is None and anatomy.is_calculated(key) for key in flow.cells):
         return []
@@ -49,7 +47,7 @@ def _gaps(anatomy: Anatomy, timelines: Timelines, call: Call, flow: Flow) -> lis
     flows = [key for key in flow.cells if anatomy.number(key) or _amount(anatomy, key)]
     if not numbers or not flows:
         return []
-    timeline = timelines.over(flows[-1], flow.across)
+    timeline = anatomy.timelines.over(flows[-1], flow.across)
     gaps = []
     for key in flow.cells[: flow.cells.index(flows[-1]) + 1]:
         if not (anatomy.value(key) is None or isinstance(anatomy.value(key), str)):

@@ -6,7 +6,6 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.lines import step, texts
 from modelgen.anatomy.recalculation.recalculator import agree
 from modelgen.anatomy.sums import terms
-from modelgen.anatomy.timelines import Timelines
 from modelgen.auditing.finance.calls import Call, cell_node, correction, flow_of, judge_calls, number_of, resized
 from modelgen.auditing.rule import Fault, rule
 from modelgen.findings import Severity
@@ -24,15 +23,13 @@ _VALUATION_DATE = re.compile(r"valuation (date|year)|base year|discount(ed)? to|
     good="=B2+NPV(10%,C2:G2).",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    timelines = Timelines(anatomy)
-
     def judge(call: Call) -> Fault | None:
-        severity = _starts_at_once(anatomy, timelines, call)
+        severity = _starts_at_once(anatomy, call)
         if severity is None or _is_compensated(anatomy, call):
             return None
         mended = call.tree
         for node in dict.fromkeys(call.tree.calls("NPV")):
-            if _starts_at_once(anatomy, timelines, call._replace(node=node)):
+            if _starts_at_once(anatomy, call._replace(node=node)):
                 mended = mended.replace(node, _without_the_first(anatomy, call._replace(node=node)))
         # In a ratio of two present values, such as a levelised cost, the extra period cancels.
         value = anatomy.evaluate(mended, call.key)
@@ -45,12 +42,12 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     return judge_calls(anatomy, ("NPV",), judge)
 
 
-def _starts_at_once(anatomy: Anatomy, timelines: Timelines, call: Call) -> Severity | None:
+def _starts_at_once(anatomy: Anatomy, call: Call) -> Severity | None:
     """An error if the sheet says that the first value falls in period 0, and a warning if it only looks so."""
     flows = [flow_of(anatomy, node, call.key[0]) for node in call.node.args[1:]]
     ranges = [flow for flow in flows if flow and len(flow.cells) > 1]
     if flows and flows[0] not in ranges and ranges and flows[1] is ranges[0]:
-        timeline = timelines.over(ranges[0].cells[0], ranges[0].across)
+        timeline = anatomy.timelines.over(ranges[0].cells[0], ranges[0].across)
         if timeline and timeline.kind == "count":
             return "error" if timeline.period(ranges[0].cells[0]) == 1 else None
     cells = [key for flow in flows if flow for key in flow.cells]
@@ -59,7 +56,7 @@ def _starts_at_once(anatomy: Anatomy, timelines: Timelines, call: Call) -> Sever
     across = cells[-2][1] == cells[-1][1]
     if any(area.is_cell and area.holds(step(cells[0], across, -1)) for area in anatomy.areas(call.key)):
         return None
-    timeline = timelines.over(cells[0], across)
+    timeline = anatomy.timelines.over(cells[0], across)
     if timeline and timeline.kind == "count":
         return "error" if timeline.period(cells[0]) == 0 else None
     caption = anatomy.labels.heading(cells[0]) if across else anatomy.labels.row_label(cells[0])

@@ -5,8 +5,7 @@ from math import isclose
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
-from modelgen.anatomy.lines import Line, labelled_lines, reference, step, wording
-from modelgen.anatomy.timelines import Timelines
+from modelgen.anatomy.lines import Series, labelled_lines, reference, step, wording
 from modelgen.auditing.finance.calls import cell_of
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
@@ -56,17 +55,16 @@ class Basis(NamedTuple):
     good="=IF(C2<=10,$B$1/10,0).",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    timelines = Timelines(anatomy)
     faults: dict[tuple[float, ...], Fault] = {}
-    for line in labelled_lines(anatomy, timelines, _DEPRECIATION):
+    for line in labelled_lines(anatomy, _DEPRECIATION):
         line = _without_its_total(anatomy, line)
         charges = tuple(abs(anatomy.number(key) or 0) for key in line.cells)
         if _NOT_A_CHARGE.search(_bare(line.label)) or sum(map(bool, charges)) < 3:
             continue
         if not line.timeline and len(set(map(anatomy.labels.number_format, line.cells))) > 1:
             continue  # A list of unlike things under a heading.
-        basis = _basis_by_formula(anatomy, line) or _basis_by_label(anatomy, timelines, line, charges)
-        basis = basis or _basis_by_book_value(anatomy, timelines, line, sum(charges))
+        basis = _basis_by_formula(anatomy, line) or _basis_by_label(anatomy, line, charges)
+        basis = basis or _basis_by_book_value(anatomy, line, sum(charges))
         limit = basis.amount(anatomy) if basis else 0
         if basis and max(charges) <= limit and limit * 1.005 < sum(charges) < limit * _LARGEST_EXCESS:
             fault, same = _fault(anatomy, line, charges, basis), tuple(filter(None, charges))
@@ -84,7 +82,7 @@ def _bare(label: str) -> str:
     return re.sub(r"\(.*\d.*\)|[@,].*|\d+ ?(%|years)|for the \w+", "", label)
 
 
-def _without_its_total(anatomy: Anatomy, line: Line) -> Line:
+def _without_its_total(anatomy: Anatomy, line: Series) -> Series:
     values = [anatomy.number(key) or 0 for key in line.cells]
     totals = [index for index in (0, len(values) - 1) if not line.timeline and isclose(2 * values[index], sum(values))]
     return line._replace(cells=[key for index, key in enumerate(line.cells) if index not in totals])
@@ -96,7 +94,7 @@ def _is_cost(words: str) -> bool:
     return bool(_COST.search(words)) and not _NOT_A_COST.search(words)
 
 
-def _basis_by_formula(anatomy: Anatomy, line: Line) -> Basis | None:
+def _basis_by_formula(anatomy: Anatomy, line: Series) -> Basis | None:
     """The costs that the line's own formulas start from. None unless they account for every amount that it reads."""
     costs: set[Key] = set()
     salvage: set[Key] = set()
@@ -130,17 +128,17 @@ def _sources(anatomy: Anatomy, keys: list[Key]) -> set[Key]:
 def _is_another_amount(anatomy: Anatomy, key: Key, largest: float) -> bool:
     """A typed sum of money that is not known as a cost, such as assets that were there before."""
     value = abs(anatomy.number(key) or 0)
-    return anatomy.is_typed_number(key) and value > max(largest, 100) and not anatomy.labels.is_period(key)
+    return anatomy.is_typed_number(key) and value > max(largest, 100) and not anatomy.timelines.is_period(key)
 
 
-def _basis_by_label(anatomy: Anatomy, timelines: Timelines, line: Line, charges: tuple[float, ...]) -> Basis | None:
+def _basis_by_label(anatomy: Anatomy, line: Series, charges: tuple[float, ...]) -> Basis | None:
     """For figures that are typed, even into formulas: the sheet's cost, if the charge is a round share of it."""
     sources = _sources(anatomy, line.cells) - set(line.cells)
     if any(
         _is_another_amount(anatomy, key, max(charges)) or _is_large_result(anatomy, key, charges) for key in sources
     ):
         return None
-    found = [one for one in labelled_lines(anatomy, timelines, _COST, shortest=1) if _is_cost(one.label)]
+    found = [one for one in labelled_lines(anatomy, _COST, shortest=1) if _is_cost(one.label)]
     bases = sorted(
         (Basis([key for key in one.cells if anatomy.number(key)], []) for one in found),
         key=lambda one: -one.amount(anatomy),
@@ -156,14 +154,14 @@ def _basis_by_label(anatomy: Anatomy, timelines: Timelines, line: Line, charges:
 def _is_large_result(anatomy: Anatomy, key: Key, charges: tuple[float, ...]) -> bool:
     return (
         anatomy.is_calculated(key)
-        and not anatomy.labels.is_period(key)
+        and not anatomy.timelines.is_period(key)
         and abs(anatomy.number(key) or 0) >= min(filter(None, charges))
     )
 
 
-def _basis_by_book_value(anatomy: Anatomy, timelines: Timelines, line: Line, total: float) -> Basis | None:
+def _basis_by_book_value(anatomy: Anatomy, line: Series, total: float) -> Basis | None:
     """The cell from which a book value starts, if the charges take that below zero."""
-    for book in labelled_lines(anatomy, timelines, _BOOK_VALUE, sheet=line.cells[0][0]):
+    for book in labelled_lines(anatomy, _BOOK_VALUE, sheet=line.cells[0][0]):
         left = anatomy.number(book.cells[-1]) or 0
         if left < 0 and book.distance(line) is not None:
             starts = [book.cells[0], *anatomy.graph.precedents(book.cells[0])]
@@ -172,7 +170,7 @@ def _basis_by_book_value(anatomy: Anatomy, timelines: Timelines, line: Line, tot
     return None
 
 
-def _fault(anatomy: Anatomy, line: Line, charges: tuple[float, ...], basis: Basis) -> Fault:
+def _fault(anatomy: Anatomy, line: Series, charges: tuple[float, ...], basis: Basis) -> Fault:
     limit, start = basis.amount(anatomy), line.cells[0]
     totals = dict(zip(line.cells, accumulate(charges), strict=True))
     excess = [key for key, total in totals.items() if total > limit * 1.001 and anatomy.number(key)]

@@ -3,9 +3,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.lines import Line, wording
+from modelgen.anatomy.lines import Series, wording
 from modelgen.anatomy.sums import terms
-from modelgen.anatomy.timelines import Timelines
 from modelgen.auditing.finance import frequency
 from modelgen.auditing.finance.calls import (
     Call,
@@ -33,25 +32,23 @@ _PAYMENT_ARGUMENT = {"PV": 2, "FV": 2, "NPER": 1}
     good="=PMT(B1/12,B2*12,-B3).",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    timelines = Timelines(anatomy)
-
     def judge(call: Call) -> Fault | None:
         if call.function == "IRR":
-            return _judge_return(anatomy, timelines, call)
+            return _judge_return(anatomy, call)
         value = number_of(anatomy, call.node.args[0], call.key)
         rate = frequency.of_rate(anatomy, call.node.args[0], call.key)
         if rate is None or value is None or not 0 < value < 1:
             return None
         said = f", whose rate of {percent(value)} is {ADJECTIVES[rate]}"
         if call.function in ("NPV", "XNPV"):
-            return _judge_flows(anatomy, timelines, call, rate, said)
-        return _judge_annuity(anatomy, timelines, call, rate, said)
+            return _judge_flows(anatomy, call, rate, said)
+        return _judge_annuity(anatomy, call, rate, said)
 
     yield from judge_calls(anatomy, (*_COUNT_ARGUMENT, "NPER", "NPV", "XNPV", "IRR"), judge)
-    yield from filter(None, (_judge_factors(anatomy, line) for line in discounting_lines(anatomy, timelines)))
+    yield from filter(None, (_judge_factors(anatomy, line) for line in discounting_lines(anatomy)))
 
 
-def _judge_factors(anatomy: Anatomy, line: Line) -> Fault | None:
+def _judge_factors(anatomy: Anatomy, line: Series) -> Fault | None:
     """Discounting by a yearly rate, with the number of the month as the power."""
     last, timeline = line.cells[-1], line.timeline
     tree = anatomy.tree(last)
@@ -68,12 +65,12 @@ def _judge_factors(anatomy: Anatomy, line: Line) -> Fault | None:
     return replace(fault, cells=cells, fix={key: anatomy.copied(last, key, str(mended)) for key in cells})
 
 
-def _judge_annuity(anatomy: Anatomy, timelines: Timelines, call: Call, rate: int, said: str) -> Fault | None:
+def _judge_annuity(anatomy: Anatomy, call: Call, rate: int, said: str) -> Fault | None:
     args, index = call.node.args, _COUNT_ARGUMENT.get(call.function)
     if index is not None and len(args) <= index:
         return None
     count = frequency.of_count(anatomy, args[index], call.key) if index else None
-    payments = _payment_frequency(anatomy, timelines, call)
+    payments = _payment_frequency(anatomy, call)
     # A loan whose rate and count agree is mended only for what its payment is called.
     wanted = payments if payments and count in (None, rate, payments) else max(rate, count or rate)
     wanted = payments if payments == rate else wanted
@@ -90,7 +87,7 @@ def _judge_annuity(anatomy: Anatomy, timelines: Timelines, call: Call, rate: int
     return correction(anatomy, "error", call, f"{said}, while {odd}.", call.with_arguments(changed))
 
 
-def _payment_frequency(anatomy: Anatomy, timelines: Timelines, call: Call) -> int | None:
+def _payment_frequency(anatomy: Anatomy, call: Call) -> int | None:
     """How often the payment is made, by its label: an argument's, or the cell's own if it is nothing but a PMT."""
     index = _PAYMENT_ARGUMENT.get(call.function, len(call.node.args))
     parts = terms(call.node.args[index]) if index < len(call.node.args) else []
@@ -100,7 +97,9 @@ def _payment_frequency(anatomy: Anatomy, timelines: Timelines, call: Call) -> in
     words = wording(anatomy, call.key)
     # People call any level payment an EMI, so in a line of years the word doesn't make it monthly.
     lines = (
-        timelines.over(call.key, across) for across in (True, False) if anatomy.strips.copies(call.key, across) > 1
+        anatomy.timelines.over(call.key, across)
+        for across in (True, False)
+        if anatomy.strips.copies(call.key, across) > 1
     )
     if any(timeline and timeline.per_year == 1 for timeline in lines):
         words = re.sub(r"\bemi\b", "", words)
@@ -116,14 +115,14 @@ def _converted(node: Node, old: int, new: int) -> Node:
     return composed("{}/{}", node, f"{new / old:g}") if new > old else composed("{}*{}", node, f"{old / new:g}")
 
 
-def _flow_frequency(anatomy: Anatomy, timelines: Timelines, call: Call) -> int | None:
+def _flow_frequency(anatomy: Anatomy, call: Call) -> int | None:
     flow = sole_flow(anatomy, call) or flow_of(anatomy, call.node.args[-1], call.key[0])
-    timeline = timelines.over(flow.cells[-1], flow.across) if flow and len(flow.cells) > 1 else None
+    timeline = anatomy.timelines.over(flow.cells[-1], flow.across) if flow and len(flow.cells) > 1 else None
     return timeline.per_year if timeline and timeline.per_year in ADJECTIVES else None
 
 
-def _judge_flows(anatomy: Anatomy, timelines: Timelines, call: Call, rate: int, said: str) -> Fault | None:
-    wanted = 1 if call.function == "XNPV" else _flow_frequency(anatomy, timelines, call)
+def _judge_flows(anatomy: Anatomy, call: Call, rate: int, said: str) -> Fault | None:
+    wanted = 1 if call.function == "XNPV" else _flow_frequency(anatomy, call)
     if wanted is None or wanted == rate:
         return None
     node = call.node.args[0]
@@ -134,8 +133,8 @@ def _judge_flows(anatomy: Anatomy, timelines: Timelines, call: Call, rate: int, 
     return correction(anatomy, "error", call, f"{said}, while {odd}.", call.with_arguments({0: mended}))
 
 
-def _judge_return(anatomy: Anatomy, timelines: Timelines, call: Call) -> Fault | None:
-    periods = _flow_frequency(anatomy, timelines, call)
+def _judge_return(anatomy: Anatomy, call: Call) -> Fault | None:
+    periods = _flow_frequency(anatomy, call)
     if call.tree != call.node or periods in (None, 1) or frequency.stated(wording(anatomy, call.key)) != 1:
         return None
     why = (

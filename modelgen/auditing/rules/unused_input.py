@@ -68,7 +68,7 @@ def _lists_of_inputs(anatomy: Anatomy, sheet: Sheet) -> Iterator[list[Key]]:
 
 def _has_other_use(anatomy: Anatomy, sheet: Sheet, key: Key) -> bool:
     """Whether the cell is a period, or is read by a data table, a validation or a conditional format."""
-    if anatomy.labels.is_period(key) or any(key[1:] in table.inputs for table in sheet.data_tables):
+    if anatomy.timelines.is_period(key) or any(key[1:] in table.inputs for table in sheet.data_tables):
         return True
     if any(
         area.top - 1 <= key[1] <= area.bottom and area.left - 1 <= key[2] <= area.right for area, _ in sheet.data_tables
