@@ -1,0 +1,71 @@
+"""A copy of a workbook that calculates only what feeds some results.
+
+A data table elsewhere can cost an engine 300 times as much as the model does, and one broken name that nothing uses
+can keep it from loading the file. What is left out is emptied, not frozen, so that a formula that needs it after all
+fails to give its saved value.
+"""
+
+import re
+
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.what_if.feeders import Feeders
+from modelgen.reader import Area, Book, Key, Node, open_workbook, parse_formula
+from modelgen.reader.editing import from_xml, to_xml, with_edits
+from modelgen.reader.package import Package
+from modelgen.reader.recalc import Formula
+
+_WORD = re.compile(r"(?<![\w$])[\w.\\?]++(?!\$)")
+# A loop is run until it is still, so that no point depends on the one that was calculated before it.
+_UNTIL_STILL = {"iterateCount": "1000", "iterateDelta": "1e-10"}
+
+
+def extract(anatomy: Anatomy, feeders: Feeders) -> Book:
+    book = anatomy.book
+    emptied = _needless_cells(anatomy, feeders)
+    package = Package(with_edits(book, dict.fromkeys(emptied)))
+    root = from_xml(package.read(book.part))
+    if not any(feeders.calling(["INDIRECT"])):
+        used = _words_in_use(anatomy, emptied)
+        for entry in root.findall("{*}definedNames/{*}definedName"):
+            if entry.get("name", "").casefold() not in used and (parent := entry.getparent()) is not None:
+                parent.remove(entry)
+    for settings in root.findall("{*}calcPr"):
+        # Set to manual, or to automatic but for tables, formulon would leave a data table as it was saved.
+        settings.attrib.update({"calcMode": "auto"} | (_UNTIL_STILL if feeders.iterates else {}))
+    return open_workbook(package.with_parts({book.part: to_xml(root)}), book.name)
+
+
+def _needless_cells(anatomy: Anatomy, feeders: Feeders) -> set[Key]:
+    needless = anatomy.data_table_cells - feeders.cells
+    if feeders.is_complete:
+        needless.update(key for key in anatomy.shape_of if key not in feeders.cells)
+        needless.update(key for key, anchor in anatomy.array_anchors.items() if anchor not in feeders.cells)
+    return needless
+
+
+def _words_in_use(anatomy: Anatomy, emptied: set[Key]) -> set[str]:
+    """Every word of the formulas that stay, and of the names that they call, however remotely."""
+    formulas = " ".join({anatomy.formula(key) or "" for key in anatomy.shape_of if key not in emptied})
+    used: set[str] = set()
+    while fresh := set(_WORD.findall(formulas.casefold())) - used:
+        used |= fresh
+        formulas = " ".join(name.formula for name in anatomy.book.names if name.name.casefold() in fresh)
+    return used
+
+
+def without_xlookup(anatomy: Anatomy, feeders: Feeders) -> dict[Key, Formula]:
+    """Each formula with a plain XLOOKUP, spelt with INDEX and MATCH: LibreOffice lacks it before version 24.8."""
+    respelt = {}
+    for key, _ in feeders.calling(["XLOOKUP"]):
+        tree = parse_formula(anatomy.formula(key) or "")
+        if tree and anatomy.book.sheets[key[0]].arrays.get(key[1:], Area(*key, *key[1:])).is_cell:
+            respelt[key] = Formula(str(_with_index_and_match(tree)))
+    return respelt
+
+
+def _with_index_and_match(node: Node) -> Node:
+    args = tuple(map(_with_index_and_match, node.args))
+    if node.kind != "function" or node.value != "XLOOKUP" or len(args) not in (3, 4):
+        return node._replace(args=args)
+    found = Node("function", "INDEX", (args[2], Node("function", "MATCH", (args[0], args[1], Node("number", 0.0)))))
+    return Node("function", "IFERROR", (found, args[3])) if len(args) == 4 else found
