@@ -12,14 +12,14 @@ from modelgen.language.figures import NOT_AVAILABLE_TEXT
 from modelgen.limits import MAX_BUILT_CELLS
 from modelgen.workbook.chart_data import ChartData
 from modelgen.workbook.comparison import comparison_parts
-from modelgen.workbook.formulas import formulas_of
 from modelgen.workbook.plan import BOOK, Cell, Part, Plan, Role, SheetPlan, Slot, Style
+from modelgen.workbook.quantity_formulas import quantity_formulas
 from modelgen.workbook.shape import Shape
 from modelgen.workbook.sheets import about, checks, inputs, summary
 from modelgen.workbook.sheets.calculation import calculation_sheet, sections_of
 from modelgen.workbook.sheets.common import label_of, style_of
 from modelgen.workbook.styles import MUTED, TEAL
-from modelgen.workbook.values import FAILED, PASSED, STATUS
+from modelgen.workbook.values import STATUS
 
 MODEL, COMPARISON, CHART_DATA = "Model", "Comparison", "Chart data"
 STUDY_SHEETS = ("Sensitivity", "Simulation")
@@ -122,9 +122,9 @@ def _free_name(wanted: str, taken: set[str]) -> str:
 
 def _write_formulas(plan: Plan, sheet: SheetPlan, part: Part, name: str, look: str) -> None:
     quantity, place = part.spec[name], plan.places[part.key, name]
-    formulas, style, label = formulas_of(plan, part, name), style_of(plan, look, quantity.unit), quantity.label
+    formulas, style, label = quantity_formulas(plan, part, name), style_of(plan, look, quantity.unit), quantity.label
     if quantity.kind in CONDITION_KINDS:
-        formulas, style = [f'IF({formulas[0]},"{PASSED}","{FAILED}")'], Style(look)
+        style = Style(look)
     if len(formulas[-1]) > _LONGEST_FORMULA:
         raise ModelError(f"{quantity.declared.where}: {name} makes a formula too long for Excel. Split it into rows.")
     if sheet.name in (summary.NAME, checks.NAME):

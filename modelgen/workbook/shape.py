@@ -1,7 +1,7 @@
 """What decides a workbook's layout and formulas. Cases of one shape differ only in their values."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from modelgen.language.figures import Grouping
 from modelgen.language.inputs import Yearly
 from modelgen.language.spec import Spec
 from modelgen.limits import MAX_PERIODS
+from modelgen.workbook.display import Display, display_of
 
 FORMAT_VERSION = 1
 SPARE_YEARS = 5
@@ -34,10 +35,21 @@ class Shape(NamedTuple):
     description: str = ""
     title_length: int = 0
     digits: int = 11
+    display: Display = Display()
+    settings: str = ""
 
     @property
     def spec(self) -> Spec:
         return compile_model(self.source.load())
+
+    def alike_in(self, inputs: Collection[str]) -> list[list[int]]:
+        """The scenarios' numbers, in groups whose members were built with the same values of these inputs."""
+        groups: dict[tuple[tuple[str, int], ...], list[int]] = {}
+        for number, (_, overridden) in enumerate(self.scenarios):
+            origins = self.display.first_given_by[number] if self.display.first_given_by else [number] * len(overridden)
+            differences = tuple(pair for pair in zip(overridden, origins, strict=True) if pair[0] in inputs)
+            groups.setdefault(differences, []).append(number)
+        return list(groups.values())
 
 
 def shape_of(case: Case) -> Shape:
@@ -45,7 +57,7 @@ def shape_of(case: Case) -> Shape:
     horizon, periods = timeline_of(spec, input_arrays(spec, list(case.inputs_by_scenario().values())), case)
     overridden = [(name, tuple(filter(given.__contains__, spec.inputs))) for name, given in case.scenarios.items()]
     looks = case.currency, case.grouping, case.description, title_length_of(case.title)
-    return Shape(case.source, ((BASE, ()), *overridden), horizon, periods, *looks)
+    return Shape(case.source, ((BASE, ()), *overridden), horizon, periods, *looks, display=display_of(case))
 
 
 def timeline_of(spec: Spec, given: Mapping[str, Array], case: Case) -> tuple[int, int]:

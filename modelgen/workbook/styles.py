@@ -69,6 +69,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "link": _BOXED,
     "check": {**_RULED, "align": "center", "font_color": GREEN, "bold": True},
     "unused": {"font_color": "#A9B2BB", "bg_color": "#F0F0F0", "align": "right"},
+    "record": {"num_format": ";;;"},
 }
 HIGHLIGHTS: dict[str, dict[str, Any]] = {
     "unused": {"font_color": "#A9B2BB", "bg_color": "#F0F0F0"},
