@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from modelgen.cases.case_file import load_case
+from modelgen.cases.case_file import load_case, read_case
 
-__all__ = ["is_built_workbook", "is_workbook", "load_case"]
+__all__ = ["is_built_workbook", "is_workbook", "load_case", "read_case"]
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _MODEL_NAME = "modelgen_model"
