@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from modelgen.anatomy.checks import OwnCheck, find_checks
 from modelgen.anatomy.labelled import LabelledCells
 from modelgen.anatomy.results import find_results
 from modelgen.anatomy.shapes import rectangles
@@ -25,6 +26,11 @@ class Anatomy(LabelledCells):
     def results(self) -> list[Key]:
         """What the workbook is for: NPV, IRR and their kin first, then its final totals."""
         return find_results(self)
+
+    @cached_property
+    def checks(self) -> list[OwnCheck]:
+        """The checks that the workbook makes of itself."""
+        return find_checks(self)
 
     # Words
 
