@@ -33,7 +33,7 @@ def named_cells(workbook, name):
     """The openpyxl cells that a defined name stands for."""
     ((sheet, address),) = workbook.defined_names[name].destinations
     found = workbook[sheet][address.replace("$", "")]
-    return [row[0] for row in found] if isinstance(found, tuple) else [found]
+    return [cell for row in found for cell in row] if isinstance(found, tuple) else [found]
 
 
 def labelled_cell(sheet, label, year):

@@ -5,7 +5,7 @@ from functools import cached_property
 from modelgen.anatomy.formulas import Formulas
 from modelgen.anatomy.recalculation.comparison import Comparison
 from modelgen.anatomy.recalculation.recalculator import Recalculator
-from modelgen.reader import Book, Key, Node, Value, tokenize
+from modelgen.reader import Book, Key, Node, Value
 from modelgen.reader.recalc.calculator import Calculator
 from modelgen.reader.recalc.guarded import GuardedEngines
 
@@ -27,7 +27,7 @@ class Cells(Formulas):
 
     def evaluate(self, formula: str | Node, at: Key) -> Value:
         """What a formula would give in a cell, from the values around it. None for any but the common functions."""
-        return self._calculator.evaluate(self.resolver.resolve(tokenize(str(formula)), at), at[0])
+        return self._calculator.evaluate(self.tokens_of(str(formula), at), at[0])
 
     @cached_property
     def _calculator(self) -> Calculator:

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from modelgen.anatomy.graph import Graph
+from modelgen.anatomy.intersection import intersected
 from modelgen.anatomy.shapes import Block, Shape, find_blocks, find_shapes
-from modelgen.reader import Area, Book, Key, Node, Value, copy_formula
+from modelgen.reader import Area, Book, Key, Node, Token, Value, copy_formula, tokenize
 from modelgen.reader.names import Resolver
 from modelgen.reader.recalc import Formula
+from modelgen.reader.tokens import LOST
 
 
 class Formulas:
@@ -52,10 +54,20 @@ class Formulas:
     def graph(self) -> Graph:
         return Graph(self.book, self.shapes, self.array_anchors)
 
+    @cached_property
+    def is_traceable(self) -> bool:
+        """Whether the graph has every link. INDIRECT and OFFSET can read a cell that no formula names."""
+        return all(shape.functions.isdisjoint(("INDIRECT", "OFFSET", LOST)) for shape in self.shapes)
+
     def formula(self, key: Key) -> str | None:
         """As written, without "="."""
         cell = self.book.sheets[key[0]].cells.get(key[1:])
         return cell.formula if cell else None
+
+    def tokens_of(self, formula: str, at: Key) -> list[Token]:
+        """A formula as it would be read in that cell, with its names resolved."""
+        tokens = self.resolver.resolve(tokenize(formula), at)
+        return tokens if at[1:] in self.book.sheets[at[0]].arrays else intersected(tokens, at)
 
     def tree(self, key: Key) -> Node | None:
         """The cell's formula, parsed and with its names resolved."""

@@ -10,14 +10,15 @@ from typing import cast
 
 from modelgen.anatomy.shapes import Shape
 from modelgen.reader import Area, Book, Key, Reference
-from modelgen.reader.tokens import function_name
+from modelgen.reader.tokens import in_calls
 
 Vertex = Key | Area
 Links = Mapping[Vertex, list[Vertex]]
 
 _SMALL_RANGE = 64
-# These look at where their first argument is, not at what it holds.
-_POSITION_ONLY = frozenset({"ROW", "ROWS", "COLUMN", "COLUMNS", "CELL", "ISREF", "ISFORMULA", "FORMULATEXT", "OFFSET"})
+# These look at where one of their arguments is, not at what it holds.
+_POSITION_ONLY = dict.fromkeys(("ROW", "ROWS", "COLUMN", "COLUMNS", "ISREF", "ISFORMULA", "FORMULATEXT", "OFFSET"), 0)
+_POSITION_ONLY["CELL"] = 1
 
 
 class Graph:
@@ -121,8 +122,8 @@ def _read_references(shape: Shape) -> Iterable[Reference]:
         return dict.fromkeys(shape.references)
     return dict.fromkeys(
         token.reference
-        for before, token in zip([shape.tokens[-1], *shape.tokens], shape.tokens, strict=False)
-        if token.reference and not (before.kind == "function" and function_name(before.text) in _POSITION_ONLY)
+        for token, calls in in_calls(shape.tokens)
+        if token.reference and not (calls and _POSITION_ONLY.get(calls[-1][0]) == calls[-1][1])
     )
 
 

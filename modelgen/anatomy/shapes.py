@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from modelgen.anatomy.intersection import intersected
 from modelgen.geometry import Position, cover
 from modelgen.reader import Area, Book, Key, Node, Reference, Sheet, Token, parse_formula, tokenize
 from modelgen.reader.names import Resolver
@@ -82,6 +83,7 @@ def _shapes_of(sheet: Sheet, resolver: Resolver) -> Iterator[tuple[Key, Shape]]:
                 if not (latest and latest[0].at(row, column) == formula):
                     written = tokenize(formula)
                     tokens = resolver.resolve(written, key)
+                    tokens = tokens if (row, column) in sheet.arrays else intersected(tokens, key)
                     signature = _signature(tokens, row, column)
                     if signature not in known:
                         known[signature] = Shape(key, tokens)

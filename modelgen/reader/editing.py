@@ -8,9 +8,9 @@ from lxml import etree
 
 from modelgen.geometry import Position
 from modelgen.reader.addresses import address, parse_address
-from modelgen.reader.book import Book, Sheet
+from modelgen.reader.book import Book, CellError, Sheet, Value
+from modelgen.reader.content import Content, Edits, Formula, check_sheets
 from modelgen.reader.package import Package
-from modelgen.reader.recalc.engine import Content, Edits, Formula, check_sheets
 
 Element: TypeAlias = etree._Element
 
@@ -73,6 +73,18 @@ def write_content(cell: Element, content: Content) -> None:
         add_child(cell, "v", repr(float(content)))
 
 
+def write_saved(cell: Element, value: Value) -> None:
+    """Replace the result that is saved with a cell's formula."""
+    cell[:] = cell.findall("{*}f")
+    for key in ("t", "vm"):
+        cell.attrib.pop(key, "")
+    if isinstance(value, float):
+        add_child(cell, "v", repr(value))
+    elif value is not None:
+        cell.set("t", "b" if isinstance(value, bool) else "e" if isinstance(value, CellError) else "str")
+        add_child(cell, "v", str(int(value) if isinstance(value, bool) else value))
+
+
 class SheetEditor:
     """The XML of one sheet."""
 
@@ -119,10 +131,12 @@ class SheetEditor:
                         formula.attrib.clear()
                         formula.text = self.sheet.cells[row, column].formula
                     if not keep_values:
-                        element[:] = [formula]
-                        element.attrib.pop("t", "")
+                        write_saved(element, None)
         for position, content in waiting.items():
             write_content(self.cell(*position), content)
+
+    def cells(self) -> Iterator[tuple[Position, Element]]:
+        return (((row, column), element) for row in self._rows for column, element in self._cells_in(row))
 
     def _cells_in(self, row: int) -> Iterator[tuple[int, Element]]:
         column = 0

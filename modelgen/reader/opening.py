@@ -11,7 +11,7 @@ from modelgen.errors import ModelgenError
 from modelgen.files import read_bytes
 from modelgen.reader.addresses import Area
 from modelgen.reader.book import Book, DefinedName, Sheet, Table
-from modelgen.reader.formats import ENCRYPTED, detect_format, has_xls_password
+from modelgen.reader.formats import detect_format
 from modelgen.reader.package import Package, is_on, unescape
 from modelgen.reader.sheet_xml import OverLimitError, SheetReader, check_cell_count, read_shared_strings
 
@@ -26,7 +26,7 @@ def open_workbook(source: Path | bytes, name: str = "") -> Book:
         data, name = read_bytes(Path(source), limits.MAX_UNPACKED_BYTES), name or str(source)
     try:
         kind = detect_format(data, name)
-        book = _read(data if kind == "xlsx" else _converted(data, kind, name), name)
+        book = _read(_repaired(data), name) if kind == "xlsx" else _converted(data, kind, name)
     except OverLimitError as error:
         raise ModelgenError(f"{name} is too large: {error}. Split it, or simplify it.") from None
     except _DAMAGE as error:
@@ -36,15 +36,29 @@ def open_workbook(source: Path | bytes, name: str = "") -> Book:
     return book
 
 
-def _converted(data: bytes, kind: str, name: str) -> bytes:
-    from modelgen.reader.office import convert_to_xlsx
+def _converted(data: bytes, kind: str, name: str) -> Book:
+    from modelgen.reader.conversion import as_xlsx, with_own_values
 
-    [converted] = convert_to_xlsx([data], kind, recalculate=False, purpose=f"Reading {name}")
-    if converted is not None:
-        return converted
-    if has_xls_password(data):
-        raise ModelgenError(f"{name} {ENCRYPTED}")
-    raise ModelgenError(f"{name} is truncated or damaged: LibreOffice can't open it. Get another copy.")
+    return _read(with_own_values(_read(as_xlsx(data, kind, name), name), data), name)
+
+
+def _repaired(data: bytes) -> bytes:
+    """Few files need it, and the others are spared the import of lxml."""
+    package = Package(data)
+    main = package.linked("", "officeDocument")[0]
+    is_strict = b"//purl.oclc.org/ooxml/" in package.read("_rels/.rels")
+    has_leftovers = not all(entry.get("id") for entry in package.tree(main).iterfind("sheets/sheet"))
+    if not (is_strict or has_leftovers):
+        return data
+    from lxml.etree import XMLSyntaxError
+
+    from modelgen.reader import repairs
+
+    try:
+        data = repairs.as_transitional(package) if is_strict else data
+        return repairs.without_leftover_modules(Package(data), main) if has_leftovers else data
+    except XMLSyntaxError as error:
+        raise ValueError(error.msg) from None
 
 
 def _read(data: bytes, name: str) -> Book:
@@ -59,6 +73,7 @@ def _read(data: bytes, name: str) -> Book:
             book.sheets[sheet.name] = sheet
     if not entries:
         raise ValueError("it has no sheets")
+    book.counts_from_1904 = any(is_on(entry.get("date1904")) for entry in root.iterfind("workbookPr"))
     _read_sheets(book, package)
     book.names = [_defined_name(entry, entries) for entry in root.iterfind("definedNames/definedName")]
     for entry in root.iterfind("externalReferences/externalReference"):
@@ -66,7 +81,6 @@ def _read(data: bytes, name: str) -> Book:
         book.external_links.append(next((link.target for link in targets), ""))
     for entry in root.iterfind("calcPr"):
         book.calculation = dict(entry.attrib)
-    book.counts_from_1904 = any(is_on(entry.get("date1904")) for entry in root.iterfind("workbookPr"))
     for part in package.linked("", "custom-properties"):
         book.properties = {
             entry.get("name", ""): unescape("".join(value.text or "" for value in entry))
@@ -82,7 +96,7 @@ def _read_sheets(book: Book, package: Package) -> None:
     ]
     room = limits.MAX_CELLS
     for sheet in book.sheets.values():
-        SheetReader(sheet, strings, room).read(package)
+        SheetReader(sheet, strings, room, book.counts_from_1904).read(package)
         room -= len(sheet.cells)
         book.tables += [_table(package.tree(part), sheet.name) for part in package.linked(sheet.part, "table")]
 

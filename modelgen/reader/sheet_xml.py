@@ -11,7 +11,7 @@ from modelgen.reader.package import Package, is_on, local_name, unescape, xml_pa
 from modelgen.reader.tokens import Copier, nesting_depth, tokenize
 
 _DIGITS = "0123456789"
-_DAY_ZERO = datetime(1899, 12, 30)
+_DAY_ZERO, _DAY_ZERO_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 
 
 class OverLimitError(Exception):
@@ -62,8 +62,8 @@ def read_shared_strings(package: Package, part: str) -> list[str]:
 class SheetReader:
     """Fills one Sheet from the parser's events. The commonest tags are tested first."""
 
-    def __init__(self, sheet: Sheet, strings: list[str], room: int) -> None:
-        self.sheet, self.strings, self.room = sheet, strings, room
+    def __init__(self, sheet: Sheet, strings: list[str], room: int, from_1904: bool) -> None:
+        self.sheet, self.strings, self.room, self.from_1904 = sheet, strings, room, from_1904
         self.row = self.column = 0
         self.cell: dict[str, str] = {}
         self.formula_attributes: dict[str, str] = {}
@@ -164,7 +164,7 @@ class SheetReader:
             return self.strings[int(stored)]
         if kind == "b":
             return is_on(stored)
-        return _serial_date(stored) if kind == "d" else CellError(stored)
+        return serial_date(stored, self.from_1904) if kind == "d" else CellError(stored)
 
     def read_formula(self, text: str) -> str | None:
         position, attributes = (self.row, self.column), self.formula_attributes
@@ -197,6 +197,8 @@ class SheetReader:
             cells[row, column] = Cell(self.shared[group].at(row, column), value, style)
 
 
-def _serial_date(text: str) -> float:
-    moment = datetime.fromisoformat(text if "-" in text[:5] else f"{_DAY_ZERO:%Y-%m-%d}T{text.lstrip('T')}")
-    return (moment.replace(tzinfo=None) - _DAY_ZERO) / timedelta(days=1)
+def serial_date(text: str, from_1904: bool) -> float:
+    """The number that stands for an ISO date, time or both."""
+    day_zero = _DAY_ZERO_1904 if from_1904 else _DAY_ZERO
+    moment = datetime.fromisoformat(text if "-" in text[:5] else f"{day_zero:%Y-%m-%d}T{text.lstrip('T')}")
+    return (moment.replace(tzinfo=None) - day_zero) / timedelta(days=1)

@@ -1,7 +1,7 @@
 """Formula text as formualizer's tokens, and copying a formula to another cell."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -13,6 +13,9 @@ from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW, column_number
 from modelgen.reader.references import Reference, parse_reference
 
 TokenKind = Literal["reference", "name", "function", "number", "text", "error", "space", "other"]
+
+LOST = "LOST_IN_CONVERSION"
+"""It stands for a name that LibreOffice couldn't translate. No engine has it, so its cell is unchecked."""
 
 _COORDINATES = re.compile(r"\$?[A-Za-z]+|\$?[0-9]+|:")
 _OPERANDS: dict[int, TokenKind] = {
@@ -53,6 +56,19 @@ def _token(raw: formualizer.Token) -> Token:
 def function_name(text: str) -> str:
     """`_xlfn.STDEV.S(` as `STDEV.S`."""
     return text.rstrip("(").upper().removeprefix("_XLFN.").removeprefix("_XLWS.")
+
+
+def in_calls(tokens: Iterable[Token]) -> Iterator[tuple[Token, tuple[tuple[str, int], ...]]]:
+    """Each token with the calls around it, outermost first, as the function's name and the argument's place from 0."""
+    around: list[tuple[str, int]] = []
+    for token in tokens:
+        yield token, tuple(call for call in around if call[0])
+        if token.kind == "function" or (token.kind == "other" and token.text in "({"):
+            around.append((function_name(token.text) if token.kind == "function" else "", 0))
+        elif around and token.kind == "other" and token.text in ")}":
+            around.pop()
+        elif around and token.kind == "other" and token.text == ",":
+            around[-1] = around[-1][0], around[-1][1] + 1
 
 
 class Copier:

@@ -6,6 +6,7 @@ from math import isclose
 from threading import RLock, Thread
 
 from modelgen.anatomy.formulas import Formulas
+from modelgen.anatomy.recalculation.holding import holding_edits, is_google_wrapper, unrepeatable
 from modelgen.reader import CellError, Key, Value
 from modelgen.reader.recalc import Edits
 from modelgen.reader.recalc.calculator import COMMON_FUNCTIONS, Calculator
@@ -18,6 +19,9 @@ _LARGEST_QUICK_RANGE = 60_000_000
 _LARGE = 75_000
 _PLACEHOLDERS = (None, 0.0, "", "0")
 _PLACEHOLDER_PROBES = 200
+# A program may save a true value for a few cells that it cares about, and placeholders for the rest.
+_MOST_TRUE_AMONG_PLACEHOLDERS = 0.2
+_FEWEST_PLACEHOLDERS_AMONG_TRUE = 4
 
 
 def agree(one: Value, other: Value, scale: float = 0) -> bool:
@@ -31,6 +35,7 @@ class Recalculator:
     def __init__(self, formulas: Formulas, engines: GuardedEngines | None) -> None:
         self.formulas, self._engines = formulas, engines
         self._runs: dict[str, dict[Key, Value] | None] = {}
+        self._lacking: dict[str, set[str]] = {}
         self._running = RLock()
         self.failures: list[str] = []
 
@@ -49,20 +54,28 @@ class Recalculator:
         """Whether a program that calculates nothing saved zeros as the results."""
         formulas = self.formulas
         saved = [formulas.saved(key) for key in formulas.shape_of]
-        if not all(value in _PLACEHOLDERS for value in saved) or all(value is None for value in saved):
+        true_ones = sum(value not in _PLACEHOLDERS for value in saved)
+        if true_ones > _MOST_TRUE_AMONG_PLACEHOLDERS * len(saved) or all(value is None for value in saved):
             return False
         # An empty form also holds only zeros, but rightly.
         calculator = Calculator(formulas.book, formulas.saved)
-        probes = formulas.shapes[:_PLACEHOLDER_PROBES]
-        values = [calculator.evaluate(shape.tokens, shape.anchor[0]) for shape in probes]
-        if None in values and not any(values):
+        probes = [shape for shape in formulas.shapes if formulas.saved(shape.anchor) in _PLACEHOLDERS]
+        values = [calculator.evaluate(shape.tokens, shape.anchor[0]) for shape in probes[:_PLACEHOLDER_PROBES]]
+        if not true_ones and None in values and not any(values):
             values += (self.run(QUICK) or {}).values()
-        return any(value not in _PLACEHOLDERS and not isinstance(value, CellError) for value in values)
+        refuted = sum(value not in _PLACEHOLDERS and not isinstance(value, CellError) for value in values)
+        return refuted >= (_FEWEST_PLACEHOLDERS_AMONG_TRUE if true_ones else 1)
 
     @cached_property
     def unsaved(self) -> list[Key]:
         """The calculated cells whose result the file doesn't hold."""
-        return self.cells if self.has_placeholders else [key for key in self.cells if self.formulas.saved(key) is None]
+        missing = _PLACEHOLDERS if self.has_placeholders else (None,)
+        return [key for key in self.cells if self.formulas.saved(key) in missing]
+
+    @cached_property
+    def held(self) -> dict[Key, str]:
+        """The cells that no engine can repeat, each with the reason. Every run holds them at their saved values."""
+        return unrepeatable(self.formulas)
 
     @cached_property
     def stand_ins(self) -> dict[Key, Value]:
@@ -94,7 +107,9 @@ class Recalculator:
 
     def start(self) -> None:
         """Let the worker calculate while the rules run."""
-        if self.is_on and self.cells and not self._is_large and self._suits(self.order[0]):
+        if self.is_on and self.cells and self._suits(self.order[0]):
+            # Worked out here, so that the two threads never both make it.
+            _ = self.held
             Thread(target=self.run, args=self.order[:1], daemon=True).start()
 
     def run(self, engine: str) -> dict[Key, Value] | None:
@@ -105,13 +120,32 @@ class Recalculator:
                 self._runs[engine] = dict(zip(self.cells, outcome[0], strict=True)) if outcome else None
         return self._runs[engine]
 
+    def from_saved_inputs(self, cells: Sequence[Key]) -> dict[Key, Value]:
+        """What the thorough engine gives for these cells when all that they read keeps its saved value."""
+        formulas = self.formulas
+        anchors = {formulas.array_anchors.get(key, key): None for key in cells if key not in formulas.data_table_cells}
+        try:
+            return self._engines.from_saved_inputs(formulas.book, list(anchors)) if self._engines and anchors else {}
+        except RecalculationError as error:
+            self.failures.append(str(error))
+            return {}
+
     def lacking(self, engine: str) -> set[str]:
         """The functions of this workbook that an engine doesn't have."""
-        functions = sorted({function for shape in self.formulas.shapes for function in shape.functions})
-        try:
-            return set(self._engines.lacking(engine, functions)) if self._engines and functions else set()
-        except RecalculationError:
-            return set()
+        with self._running:
+            if engine not in self._lacking:
+                shapes = (shape for shape in self.formulas.shapes if not is_google_wrapper(shape))
+                rare = sorted({function for shape in shapes for function in shape.functions} - COMMON_FUNCTIONS)
+                try:
+                    self._lacking[engine] = set(self._engines.lacking(engine, rare) if self._engines and rare else ())
+                except RecalculationError:
+                    self._lacking[engine] = set()
+        return self._lacking[engine]
+
+    def beyond(self, engine: str) -> set[Key]:
+        """The cells that call a function that an engine doesn't have. Its runs hold them at their saved values too."""
+        lacking = self.lacking(engine)
+        return {key for shape in self.formulas.shapes if shape.functions & lacking for key in shape.cells}
 
     def what_if(self, edits: Sequence[Edits], cells: Sequence[Key]) -> list[dict[Key, Value]]:
         """For each set of edits, the new values of those `cells` whose present values an engine reproduces."""
@@ -124,7 +158,20 @@ class Recalculator:
                 best = max(best, (engine, reproduced), key=lambda choice: len(choice[1]))
         engine, trusted = best
         outcomes = self._try(engine, edits, trusted) if trusted and edits else None
-        return [dict(zip(trusted, values, strict=True)) for values in outcomes] if outcomes else [{} for _ in edits]
+        if not outcomes:
+            return [{} for _ in edits]
+        frozen = (self._frozen_by_holding(engine, one) for one in edits)
+        return [
+            {key: value for key, value in zip(trusted, values, strict=True) if key not in unknown}
+            for values, unknown in zip(outcomes, frozen, strict=True)
+        ]
+
+    def _frozen_by_holding(self, engine: str, edits: Edits) -> set[Key]:
+        """What an edit should move by way of a held cell, and so can't be told."""
+        graph = self.formulas.graph
+        held = {*self.held, *self.beyond(engine)}
+        reached = graph.downstream(edits).intersection(held).difference(edits) if held else set()
+        return reached | graph.downstream(reached)
 
     def _quick_is_enough(self, quick: dict[Key, Value]) -> bool:
         failed = any(isinstance(quick[key], CellError) for key in self.unsaved)
@@ -136,17 +183,17 @@ class Recalculator:
         )
 
     def _downstream_of_unsupported(self) -> set[Key]:
-        formulas, lacking = self.formulas, self.lacking(THOROUGH)
-        origins = {
-            key for shape in formulas.shapes if shape.is_external or shape.functions & lacking for key in shape.cells
-        }
+        formulas = self.formulas
+        external = {key for shape in formulas.shapes if shape.is_external for key in shape.cells}
+        origins = (external | self.beyond(THOROUGH)).intersection(self.unsaved)
         return origins | formulas.graph.downstream(origins)
 
     def _try(self, engine: str, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]] | None:
         if self._engines is None or not self._suits(engine):
             return None
         try:
-            return self._engines.recalculate(engine, self.formulas.book, edits, only)
+            holding = holding_edits(self.formulas, [*self.held, *self.beyond(engine)])
+            return self._engines.recalculate(engine, self.formulas.book, [{**holding, **one} for one in edits], only)
         except RecalculationError as error:
             self.failures.append(str(error))
             return None

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from modelgen.anatomy.anatomy import Anatomy, shorten
-from modelgen.anatomy.timelines import place_of
+from modelgen.anatomy.axes import place_of
 from modelgen.auditing.against.causes import OtherInput, slip
 from modelgen.auditing.against.departures import Departure, input_cells
 from modelgen.auditing.against.readings import SCALE_NAMES, Reading

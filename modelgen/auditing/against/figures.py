@@ -6,8 +6,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.axes import filled_places, key_at, line_of
 from modelgen.anatomy.lines import means_nothing, step
-from modelgen.anatomy.timelines import Timeline, Timelines, filled_places, key_at, line_of
+from modelgen.anatomy.timelines import TimeAxis, Timelines
 from modelgen.reader import Key
 
 _MOST_FIGURES, _MOST_TIMELINES = 2_000, 300
@@ -26,7 +27,7 @@ class Figures(NamedTuple):
 
     texts: tuple[str, ...]
     cells: tuple[Key, ...]
-    timeline: Timeline | None = None
+    timeline: TimeAxis | None = None
 
     @property
     def label(self) -> str:
@@ -34,7 +35,7 @@ class Figures(NamedTuple):
 
 
 def find_figures(anatomy: Anatomy) -> list[Figures]:
-    finder = Timelines(anatomy)
+    finder = anatomy.timelines
     timelines = _outermost(finder)
     series = [one for timeline in timelines for one in _series_under(anatomy, finder, timeline, timelines)]
     taken = {key for one in series for key in one.cells}
@@ -43,17 +44,17 @@ def find_figures(anatomy: Anatomy) -> list[Figures]:
     return series[:_MOST_FIGURES] + singles[:_MOST_FIGURES]
 
 
-def _outermost(finder: Timelines) -> list[Timeline]:
+def _outermost(finder: Timelines) -> list[TimeAxis]:
     """One timeline for each table: of several stacked together, the longest, and then the one that counts periods."""
 
-    def yields(one: Timeline, other: Timeline) -> bool:
+    def yields(one: TimeAxis, other: TimeAxis) -> bool:
         if (one.sheet, one.across) != (other.sheet, other.across) or not one.periods.keys() <= other.periods.keys():
             return False
         if abs(one.line - other.line) <= 2:
             return rank(one) > rank(other)
         return one.line > other.line and finder.counts_within(one, other)
 
-    def rank(one: Timeline) -> tuple[int, bool, int]:
+    def rank(one: TimeAxis) -> tuple[int, bool, int]:
         return -len(one.periods), one.kind != "count", one.line
 
     timelines = list(islice(finder.everywhere(), _MOST_TIMELINES))
@@ -61,7 +62,7 @@ def _outermost(finder: Timelines) -> list[Timeline]:
 
 
 def _series_under(
-    anatomy: Anatomy, finder: Timelines, timeline: Timeline, timelines: list[Timeline]
+    anatomy: Anatomy, finder: Timelines, timeline: TimeAxis, timelines: list[TimeAxis]
 ) -> Iterator[Figures]:
     rivals = [
         other.line

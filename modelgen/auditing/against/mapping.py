@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from modelgen import limits
-from modelgen.anatomy.timelines import line_of
+from modelgen.anatomy.axes import line_of
 from modelgen.auditing.against.figures import Figures
 from modelgen.errors import ModelgenError, did_you_mean
 from modelgen.files import read_bytes

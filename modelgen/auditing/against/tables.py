@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.timelines import Timeline
+from modelgen.anatomy.timelines import TimeAxis
 from modelgen.auditing.against.figures import Figures
 from modelgen.auditing.against.labels import similarity
 from modelgen.auditing.against.readings import SCALE_NAMES, Series, known, lay_out, tolerance
@@ -45,7 +45,7 @@ class Table:
     and `fidelity` how well that part did.
     """
 
-    def __init__(self, series: list[Series], timeline: Timeline | None = None, start: int = 0) -> None:
+    def __init__(self, series: list[Series], timeline: TimeAxis | None = None, start: int = 0) -> None:
         self.series, self.timeline, self.start = series, timeline, start
         self.money_scale: float | None = None
         self.weight = self.fidelity = 0.0

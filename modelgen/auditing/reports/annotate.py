@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
-from modelgen.auditing.report import Audit, AuditFinding, FileAudit
+from modelgen.auditing.report import AuditedFiles, AuditFinding, FileAudit
 from modelgen.auditing.reports.comments import add_comments
 from modelgen.auditing.reports.styles import Styles
 from modelgen.auditing.reports.terminal import tally
@@ -17,6 +17,7 @@ from modelgen.reader.parts import LINKS, MAIN, SPREADSHEET, Parts
 
 _FILLS = {"error": "FFB3B3", "warning": "FFE08A", "info": "E3E7EC"}
 _COLUMNS = {"No.": 5, "Severity": 10, "Where": 28, "Rule": 23, "Finding": 95, "Proposed": 36}
+_KINDS_OF_SHEET = ("worksheet", "chartsheet", "dialogsheet", "xlMacrosheet", "xlIntlMacrosheet")
 _HEADER_ROW = 4
 _MOST_COMMENTS_A_FINDING = 20
 _LONGEST_TEXT = 2_000
@@ -27,7 +28,7 @@ _EMPTY_LIST = f"""<worksheet xmlns="{MAIN}"><sheetPr><tabColor rgb="FFC0262D"/><
 </sheetViews></worksheet>"""
 
 
-def write_annotated(audit: Audit, path: Path) -> list[Path]:
+def write_annotated(audit: AuditedFiles, path: Path) -> list[Path]:
     files = [file for file in audit.files if not file.error]
     copies = _name_copies(audit, files, path)
     for file, copy in zip(files, copies, strict=True):
@@ -45,7 +46,7 @@ def _suffix_of_copy(file: FileAudit) -> str:
     return suffix if suffix in (".xlsm", ".xltx", ".xltm") else ".xlsx"
 
 
-def _name_copies(audit: Audit, files: Sequence[FileAudit], path: Path) -> list[Path]:
+def _name_copies(audit: AuditedFiles, files: Sequence[FileAudit], path: Path) -> list[Path]:
     copies: list[Path] = []
     for file in files:
         suffix = _suffix_of_copy(file)
@@ -72,10 +73,11 @@ def _annotated(book: Book, file: FileAudit) -> bytes:
     for sheet in book.sheets.values():
         editor = SheetEditor(parts.package, sheet)
         parts.trees[sheet.part] = editor.root
-        # Two selected sheets would make a group, in which an edit goes to both.
-        for view in editor.root.iterfind("{*}sheetViews/{*}sheetView"):
-            view.attrib.pop("tabSelected", "")
         _mark(parts, styles, editor, sheet, file.findings)
+    # Two selected sheets would make a group, in which an edit goes to both.
+    for part in (part for kind in _KINDS_OF_SHEET for part in parts.package.linked(book.part, kind)):
+        for view in parts.tree(part).iterfind("{*}sheetViews/{*}sheetView"):
+            view.attrib.pop("tabSelected", "")
     _add_sheet(parts, book, _list_of_findings(styles, file))
     return parts.save()
 
@@ -146,5 +148,8 @@ def _add_sheet(parts: Parts, book: Book, root: Element) -> None:
     name = next(name for name in names if name.casefold() not in taken)
     sheet_id = max(int(entry.get("sheetId", 0)) for entry in sheets) + 1
     add_child(sheets, "sheet", name=name, sheetId=str(sheet_id), **{f"{{{LINKS}}}id": link_id})
+    if workbook.find("{*}bookViews") is None:
+        sheets.addprevious(views := add_child(workbook, "bookViews"))
+        add_child(views, "workbookView")
     for view in workbook.findall("{*}bookViews/{*}workbookView")[:1]:
         view.set("activeTab", str(len(sheets) - 1))

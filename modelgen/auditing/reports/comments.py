@@ -43,6 +43,8 @@ def add_comments(parts: Parts, sheet_part: str, texts: Mapping[Position, str]) -
             )
             new.append(position)
         add_child(add_child(body, "r"), "t", text)
+        # The schema puts the phonetic guides after all the runs.
+        body.extend([*body.findall("{*}rPh"), *body.findall("{*}phoneticPr")])
     _add_boxes(parts, sheet_part, new)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from modelgen.anatomy.shapes import rectangles
-from modelgen.auditing.report import SEVERITIES, Audit, FileAudit, SheetMap
+from modelgen.auditing.report import SEVERITIES, AuditedFiles, FileAudit, SheetMap
 from modelgen.auditing.reports.terminal import describe_recalculation
 from modelgen.pages.page import write_page
 from modelgen.reader import Area, column_letters, parse_address
@@ -39,7 +39,7 @@ class Drawing(NamedTuple):
     faults: int
 
 
-def write_html(audit: Audit, path: Path) -> None:
+def write_html(audit: AuditedFiles, path: Path) -> None:
     write_page(
         path,
         "audit.html",

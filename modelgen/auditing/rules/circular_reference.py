@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.recalculation.recalculator import QUICK, agree
 from modelgen.auditing.rule import Fault, rule
 from modelgen.findings import Severity
 from modelgen.reader import Key, full_address
@@ -38,6 +39,10 @@ def _judge(anatomy: Anatomy, cycle: list[Key]) -> tuple[Severity, str]:
         return "warning", "Iterative calculation is on, so the result depends on whether it settles."
     is_selective = any(anatomy.shape_of[key].functions & _SELECTIVE for key in cycle if key in anatomy.shape_of)
     if is_selective and any(map(anatomy.saved, cycle)):
+        # The quick engine follows only the branches that are taken, and gives an error value if they loop.
+        run = anatomy.recalculator.run(QUICK)
+        if run and all(agree(run[key], anatomy.saved(key)) for key in cycle):
+            return "info", "With today's inputs the loop isn't closed, but other inputs may close it."
         return "warning", "The loop runs through a choice or a lookup, so it may close only for some inputs."
     return "error", "Iterative calculation is off, so these cells have no true value. Break the loop."
 

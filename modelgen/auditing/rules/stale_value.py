@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from itertools import groupby
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.rule import Fault, rule
@@ -19,14 +20,21 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     elif 2 * len(recalculator.unsaved) > len(recalculator.cells):
         message = f"The file holds no cached values for {len(recalculator.unsaved):,} of its formulas."
         yield Fault("info", [], f"{message} {cure}")
+    for cells in anatomy.by_shape(anatomy.comparison.given_up):
+        shown = anatomy.show(anatomy.saved(cells[0]), cells[0])
+        message = f"{anatomy.describe(cells)} shows {shown}, and may show something else in another program"
+        yield Fault("info", cells, f"{message}: they differ in when they give up the search for a rate.")
     stale = anatomy.comparison.stale
-    for cells in anatomy.by_shape(stale):
+    # One save without recalculating leaves them all stale, so a sheet's are one finding.
+    for _, on_sheet in groupby(sorted(stale), key=lambda key: key[0]):
+        cells = list(on_sheet)
         first = cells[0]
         formula = anatomy.content(anatomy.array_anchors.get(first, first))
+        others = f" So are {len(cells) - 1:,} more on this sheet." if len(cells) > 2 else " So is one more."
         yield Fault(
             "error",
             cells,
-            f"{anatomy.describe(cells)} shows {anatomy.show(anatomy.saved(first), first)}, but {formula} gives "
-            f"{anatomy.show(stale[first], first)}. The file was saved without recalculating, so what depends on it "
-            "is out of date too. Press Ctrl+Alt+F9 and save it.",
+            f"{anatomy.describe(first)} shows {anatomy.show(anatomy.saved(first), first)}, but {formula} gives "
+            f"{anatomy.show(stale[first], first)}, so it is out of date.{others * (len(cells) > 1)} The file was saved "
+            "without recalculating, which affects all that follows. Press Ctrl+Alt+F9 and save it.",
         )

@@ -7,20 +7,13 @@ from dataclasses import dataclass
 
 from modelgen.errors import ModelgenError
 from modelgen.reader.addresses import Key
-from modelgen.reader.book import Book, CellError, Value
+from modelgen.reader.book import Book, Value
+from modelgen.reader.content import Content as Content
+from modelgen.reader.content import Edits as Edits
+from modelgen.reader.content import Formula as Formula
+from modelgen.reader.content import as_content as as_content
+from modelgen.reader.content import check_sheets
 from modelgen.reader.opening import open_workbook
-
-
-@dataclass(frozen=True)
-class Formula:
-    """Formula text without its "="."""
-
-    text: str
-
-
-Content = float | str | bool | Formula | None
-"""What an edit puts in a cell. None clears it, and a str stays text."""
-Edits = Mapping[Key, Content]
 
 
 @dataclass(frozen=True)
@@ -106,13 +99,6 @@ def failures_named(book: Book, engine: str) -> Iterator[None]:
         raise failure(book, engine, error) from error
 
 
-def check_sheets(book: Book, edits: Edits) -> Edits:
-    for sheet, _, _ in edits:
-        if sheet not in book.sheets:
-            raise ModelgenError(f'{book.name} has no sheet "{sheet}" to edit. It has {", ".join(book.sheets)}.')
-    return edits
-
-
 def all_values(book: Book) -> dict[Key, Value]:
     return {
         (name, row, column): cell.value
@@ -124,11 +110,6 @@ def all_values(book: Book) -> dict[Key, Value]:
 def _same(one: Content, other: Content) -> bool:
     """Python holds 1.0 and True to be equal, and a sheet does not."""
     return one == other and isinstance(one, bool) == isinstance(other, bool)
-
-
-def as_content(value: Value) -> Content:
-    """What to put in a cell so that it has this value."""
-    return Formula(value.code) if isinstance(value, CellError) else value
 
 
 def _original(book: Book, key: Key) -> Content:

@@ -91,6 +91,8 @@ class _Opened:
         _start()
         self.workbook, self.book = formulon.Workbook.load(data), book
         weakref.finalize(self, self.workbook.close).atexit = False
+        # In any other mode it leaves data tables as they were saved.
+        self.workbook.set_calc_mode(formulon.CalcMode.AUTO)
         self.index = {self.workbook.sheet_name(index): index for index in range(self.workbook.sheet_count())}
         self.clashes = {name.name.upper() for name in book.names if self.workbook.function_metadata(name.name)}
         if self.clashes:
