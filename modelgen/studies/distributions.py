@@ -12,7 +12,7 @@ from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError, did_you_mean, listed
 from modelgen.language.units import NUMBER, Limits
-from modelgen.studies.snapshots import settings_of
+from modelgen.studies.study import settings_of
 from modelgen.studies.varied_inputs import VariedInput
 
 _STANDARD = NormalDist()
@@ -131,6 +131,12 @@ _KINDS: dict[str, tuple[Callable[[_Parameters], Distribution], tuple[str, ...]]]
     "triangular": (_triangular, ("low", "mode", "high")),
     "discrete": (_discrete, ("values", "weights")),
 }
+_AS_FLAGS: dict[str, tuple[tuple[str, ...], ...]] = {
+    "normal": (("sd",), ("mean", "sd")),
+    "lognormal": (("sd",), ("mean", "sd")),
+    "uniform": (("low", "high"),),
+    "triangular": (("low", "high"), ("low", "mode", "high")),
+}
 
 
 def read_correlations(entries: object, names: Sequence[str], place: str) -> Array:
@@ -141,7 +147,7 @@ def read_correlations(entries: object, names: Sequence[str], place: str) -> Arra
             raise ModelgenError(f'{place} must be a list of pairs, as in [["capex", "initial_fixed_cost", 0.5]].')
         for name in entry[:2]:
             if name not in names:
-                hint = did_you_mean(str(name), names) or " Give it one under [simulation.inputs]."
+                hint = did_you_mean(str(name), names) or " Give it one first."
                 raise ModelgenError(f"{place}: {quoted(str(name))} has no distribution.{hint}")
         first, second = pair = tuple(sorted(map(names.index, entry[:2])))
         if first == second or pair in seen:
@@ -174,3 +180,19 @@ def draw(distributions: Sequence[Distribution], correlations: Array, count: int,
 def _of_normals(rank_correlations: Array) -> Array:
     """The correlations that normal variables need in order to have these between their ranks."""
     return np.asarray(2 * np.sin(np.pi / 6 * rank_correlations))
+
+
+def distribution_in(text: str, place: str) -> dict[str, object]:
+    """A flag's "normal:SD", "triangular:LOW:MODE:HIGH" and the like, as the table that a file would hold."""
+    kind, *values = (part.strip() for part in text.split(":"))
+    kind = kind.casefold()
+    if kind == "discrete" and values:
+        return {"distribution": kind, "values": values}
+    if keys := next((keys for keys in _AS_FLAGS.get(kind, ()) if len(keys) == len(values)), None):
+        return {"distribution": kind, **dict(zip(keys, values, strict=True))}
+    forms = [":".join([name, *map(str.upper, keys)]) for name, ways in _AS_FLAGS.items() for keys in ways]
+    forms = [form for form in forms if form.startswith(f"{kind}:")] or [*forms, "discrete:VALUE:VALUE"]
+    raise ModelgenError(
+        f"{place} needs a distribution after an = sign: {listed(forms, 'or')}. "
+        'A figure can be a share of the input\'s own value, as in "normal:10% of base".'
+    )

@@ -8,19 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modelgen.cases.case import Case
 from modelgen.cases.numbers import quoted
-from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
-from modelgen.language.spec import Quantity
-from modelgen.language.units import Limits
-from modelgen.studies.variants import Outcomes, decision_of, known_result
-from modelgen.studies.varied_inputs import shown_closely
+from modelgen.studies.evaluator import Evaluator
+from modelgen.studies.outcomes import Outcomes
+from modelgen.studies.studied_results import StudiedResult
 
-_CONDITION = re.compile(r"\s*(\w+)\s*(<=|>=|<|>|≤|≥)\s*(.+?)\s*")
-# These exist only with a loan, and with no loan there is none to be in breach of.
-_COVER_RATIOS = ("dscr", "llcr")
+_CONDITION = re.compile(r"\s*(.+?)\s*(<=|>=|<|>|≤|≥)\s*([^<>]+?)\s*")
 
 
 @dataclass(frozen=True)
@@ -34,7 +29,7 @@ class Risk:
 
 
 class _Condition(NamedTuple):
-    result: Quantity
+    result: StudiedResult
     sign: str
     bound: float
 
@@ -47,53 +42,58 @@ class _Condition(NamedTuple):
 
     @property
     def counts_missing(self) -> bool:
-        """A payback that never comes is worse than a late one, so a result that doesn't exist is taken to be bad."""
-        return not self.result.name.endswith(_COVER_RATIOS)
+        """A payback that never comes is worse than a late one. But with no loan there is no cover to fall short."""
+        return not self.result.is_cover_ratio
 
     def opposite(self) -> "_Condition":
         return self._replace(sign={"<": ">=", "<=": ">", ">": "<=", ">=": "<"}[self.sign])
 
-    def words(self, case: Case) -> str:
+    def words(self) -> str:
         side = {"<": "below", "<=": "at most", ">": "above", ">=": "at least"}[self.sign]
-        return f"{self.result.label} is {side} {shown_closely(self.bound, self.result.unit, case)}"
+        return f"{self.result.label} is {side} {self.result.shown(self.bound)}"
 
 
-def _condition(case: Case, text: object, place: str) -> _Condition:
+def _condition(evaluator: Evaluator, text: object, place: str) -> _Condition:
     found = _CONDITION.fullmatch(text) if isinstance(text, str) else None
     if found is None:
         raise ModelgenError(f'{place} is {quoted(str(text))}. Compare a result with a number, as in "irr >= 12%".')
-    result, own = known_result(case.spec, found[1], place), case.inputs.get(found[3])
-    bound = own if isinstance(own, int | float) else read_figure(found[3], result.unit, Limits(), place)
-    return _Condition(result, found[2].replace("≤", "<=").replace("≥", ">="), bound)
+    result = evaluator.result(found[1], place)
+    sign = found[2].replace("≤", "<=").replace("≥", ">=")
+    return _Condition(result, sign, _bound(evaluator, result, found[3], place))
 
 
-def read_loss(case: Case, settings: Mapping[str, Any], place: str) -> _Condition | None:
-    if "loss" in settings:
-        return _condition(case, settings["loss"], f"{place}.loss")
-    decision = decision_of(case.spec)
-    if decision and decision.best == "highest" and case.spec[decision.measure].unit.is_money:
-        return _Condition(case.spec[decision.measure], "<", 0)
-    return None
+def _bound(evaluator: Evaluator, result: StudiedResult, text: str, place: str) -> float:
+    """A number, or the value of the input that it names."""
+    try:
+        return result.read(text, place)
+    except ModelgenError:
+        if text[0].isdigit() or text[0] in "+-−.(" or math.isnan(bound := evaluator.input(text, place).base):
+            raise
+        return bound
 
 
-def read_breaches(case: Case, settings: Mapping[str, Any], place: str) -> list[_Condition]:
-    has_a_loan = "min_dscr" in case.spec.results and "covenant_dscr" in case.spec.inputs
-    texts = settings.get("covenants", ["min_dscr >= covenant_dscr"] * has_a_loan)
-    texts = texts if isinstance(texts, list | tuple) else [texts]
-    return [_condition(case, text, f"{place}.covenants").opposite() for text in texts]
+def read_conditions(
+    evaluator: Evaluator, settings: Mapping[str, Any], place: str
+) -> tuple[_Condition | None, list[_Condition]]:
+    """What counts as a loss, and each breach of a covenant."""
+    usual_loss, usual_covenants = evaluator.usual_conditions()
+    loss, covenants = settings.get("loss", usual_loss), settings.get("covenants", usual_covenants)
+    covenants = covenants if isinstance(covenants, list | tuple) else [covenants]
+    breaches = [_condition(evaluator, text, f"{place}.covenants").opposite() for text in covenants]
+    return None if loss is None else _condition(evaluator, loss, f"{place}.loss"), breaches
 
 
 def risks_of(
-    case: Case, outcomes: Outcomes, counted: Array, loss: _Condition | None, breaches: Sequence[_Condition]
+    outcomes: Outcomes, counted: Array, loss: _Condition | None, breaches: Sequence[_Condition]
 ) -> Iterator[Risk]:
     def risk(kind: str, event: str, happens: Array) -> Risk:
         chance = float(happens[counted].mean())
         return Risk(kind, event, chance, math.sqrt(chance * (1 - chance) / len(counted)))
 
     if loss:
-        yield risk("loss", f"A loss: {loss.words(case)}", loss.holds(outcomes))
+        yield risk("loss", f"A loss: {loss.words()}", loss.holds(outcomes))
     for breach in breaches:
-        yield risk("breach", f"A breach: {breach.words(case)}", breach.holds(outcomes))
+        yield risk("breach", f"A breach: {breach.words()}", breach.holds(outcomes))
     if len(breaches) > 1:
         yield risk("breach", "Any breach", np.any([breach.holds(outcomes) for breach in breaches], axis=0))
     if outcomes.failed_checks:
@@ -110,7 +110,7 @@ def caveats(outcomes: Outcomes, loss: _Condition | None, breaches: Sequence[_Con
     if breaches and debt is not None and np.nanmax(debt) - np.nanmin(debt) > 1e-9 * np.nanmax(debt):
         yield (
             "The loan is sized afresh in each draw, as it would be before financial close. "
-            "A loan that has been signed may be likelier to breach: set fixed_debt to see."
+            "A loan that has been signed may be likelier to breach: add --loan signed to see."
         )
     if outcomes.notes:
         yield f"In {len(outcomes.notes):,} draws an IRR has several roots, so its spread may mislead. Go by the NPV."

@@ -3,34 +3,35 @@
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from modelgen import limits
-from modelgen.cases.case import Case
 from modelgen.cases.case_file import CaseSource, Overrides
+from modelgen.cases.case_file import _parse as read_toml
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import figure
-from modelgen.language.spec import Quantity
 from modelgen.language.units import COUNT, FRACTION, Limits
-from modelgen.runs.loading import load_case
 from modelgen.runs.text_tables import TextTable
-from modelgen.studies.distributions import draw, read_correlations, read_distribution
-from modelgen.studies.risks import Risk, caveats, read_breaches, read_loss, risks_of
-from modelgen.studies.snapshots import Snapshot, Study, caption_of, chart_scale, left_out, roots_followed, settings_of
-from modelgen.studies.variants import known_result, main_results, own_roots, public_name
-from modelgen.studies.varied_inputs import VariedInput, numbers_in_use, outcomes_at, require_movable
+from modelgen.studies.distributions import distribution_in, draw, read_correlations, read_distribution
+from modelgen.studies.evaluator import Evaluator, Output
+from modelgen.studies.risks import Risk, caveats, read_conditions, risks_of
+from modelgen.studies.snapshots import Snapshot
+from modelgen.studies.sources import evaluator_for
+from modelgen.studies.studied_results import Scale, StudiedResult
+from modelgen.studies.study import Study, left_out, roots_followed, settings_of
 from modelgen.workbook.layout import STUDY_SHEETS
-from modelgen.workbook.plan import ChartPlan, Plan, Series, SheetPlan
+from modelgen.workbook.plan import ChartPlan, Series
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_SETTINGS = ("draws", "seed", "loss", "covenants", "correlations", "inputs")
+_SETTINGS = ("draws", "seed", "loss", "covenants", "correlations", "inputs", "results", "loan")
 _USUAL_DRAWS = 10_000
 _WHICH_WAY = (
     "P10 is the low figure: 10% of the draws fall below it, and 90% below P90. "
@@ -65,6 +66,9 @@ class Simulation(Study):
     chance_of_loss: float | None
     chance_of_breach: float | None
     _samples: Mapping[str, Array] = field(repr=False, compare=False)
+    _listed: tuple[StudiedResult, ...] = field(repr=False)
+    _charted: StudiedResult = field(repr=False)
+    _titles: Mapping[str, str] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -94,13 +98,10 @@ class Simulation(Study):
 
     def _exhibits(self) -> Iterator[tuple[str, TextTable]]:
         yield self._method(), TextTable(["Input", "Drawn as"], list(self._assumptions()))
-        rows = []
-        for result in main_results(self.case.spec):
-            *figures, missing = asdict(self.results[result.name]).values()
-            shown = (
-                figure(value, result.unit, self.case.grouping, 1 if result.unit.whole else None) for value in figures
-            )
-            rows.append([caption_of(result, self.case), *shown, figure(missing, FRACTION) if missing else "–"])
+        rows = [
+            [caption, *map(scale.shown, figures), figure(missing, FRACTION) if missing else "–"]
+            for caption, scale, figures, missing in self._spreads()
+        ]
         yield _WHICH_WAY, TextTable(["Result", *_HEADS], rows)
         if self.risks:
             rows = [[risk.event, figure(risk.chance, FRACTION), figure(risk.error, FRACTION)] for risk in self.risks]
@@ -109,11 +110,17 @@ class Simulation(Study):
                 TextTable(["Risk", "Chance", "Standard error"], rows),
             )
 
+    def _spreads(self) -> Iterator[tuple[str, Scale, list[float | None], float]]:
+        for result in self._listed:
+            *figures, missing = asdict(self.results[result.name]).values()
+            scale = result.scale(*figures)
+            yield result.caption(scale), scale, figures, missing
+
     def _method(self) -> str:
-        return f"{self.draws:,} draws of the base scenario, with seed {self.seed}."
+        return f"{self.draws:,} draws{' of the base scenario' * bool(self.case)}, with seed {self.seed}."
 
     def _assumptions(self) -> Iterator[tuple[str, str]]:
-        yield from self.inputs.items()
+        yield from ((self._titles[name], words) for name, words in self.inputs.items())
         yield from (
             (f"{first} and {second}", f"rank correlation {size:g}") for first, second, size in self.correlations
         )
@@ -122,9 +129,12 @@ class Simulation(Study):
 def simulate(
     case: CaseSource,
     *,
-    inputs: Mapping[str, Mapping[str, object]] | None = None,
+    inputs: Mapping[str, Mapping[str, object] | str] | None = None,
     correlations: Sequence[Sequence[object]] | None = None,
     covenants: Sequence[str] | None = None,
+    distributions: str | os.PathLike[str] | None = None,
+    results: Sequence[str] | None = None,
+    loan: str | None = None,
     draws: int | None = None,
     seed: int | None = None,
     overrides: Overrides = None,
@@ -132,42 +142,72 @@ def simulate(
     verify: bool = True,
     force: bool = False,
 ) -> Simulation:
-    """Evaluates the base scenario in full for each random draw of its uncertain inputs.
+    """Works out a case, or any workbook, in full for each random draw of its uncertain inputs.
 
-    What is not given here comes from the case's [simulation] table. With `output`, the workbook is written too.
+    What is not given here comes from the [simulation] table of the file `distributions`, or else of the case. With
+    `output`, a workbook is written too.
     """
-    case = load_case(case, overrides)
-    place = f"{case.place}: simulation"
-    settings = dict(settings_of(case.studies.get("simulation", {}), _SETTINGS, place))
-    if inputs is not None:
-        settings["correlations"] = []  # The case's own are between other inputs.
-    pairs = None if correlations is None else list(map(list, correlations))
-    given = {"inputs": inputs, "correlations": pairs, "covenants": covenants, "draws": draws, "seed": seed}
-    settings |= {key: value for key, value in given.items() if value is not None}
+    with evaluator_for(case, overrides) as evaluator:
+        place = f"{distributions or evaluator.place}: simulation"
+        table = evaluator.settings("simulation") if distributions is None else _table_in(Path(distributions))
+        settings = dict(settings_of(table, _SETTINGS, place))
+        if inputs is not None:
+            settings["correlations"] = []  # The file's own are between other inputs.
+        pairs = None if correlations is None else list(map(list, correlations))
+        given = {"inputs": inputs, "correlations": pairs, "covenants": covenants, "results": results}
+        given |= {"draws": draws, "seed": seed, "loan": loan}
+        settings |= {key: value for key, value in given.items() if value is not None}
+        evaluator.hold_base(settings.get("loan"), f"{place}.loan" if loan is None else "--loan")
+        study = _study(evaluator, settings, place)
+        if output is None:
+            return study
+        where = Output(output, verify, force)
+        written = evaluator.save_sheet(STUDY_SHEETS[1], "simulate", lambda snapshot: _draw(snapshot, study), where)
+        return replace(study, workbook=written)
+
+
+def _table_in(path: Path) -> object:
+    """A file that holds nothing else may leave out the word "simulation"."""
+    content = read_toml(path, str(path))
+    return content.get("simulation", content)
+
+
+def _study(evaluator: Evaluator, settings: Mapping[str, Any], place: str) -> Simulation:
     count = int(read_figure(settings.get("draws", _USUAL_DRAWS), COUNT, Limits(2, limits.MAX_DRAWS), f"{place}.draws"))
     seed = int(read_figure(settings.get("seed", 0), COUNT, Limits(0, 2**53), f"{place}.seed"))
+    names = settings.get("results", [])
+    named = [
+        evaluator.result(name, f"{place}.results") for name in (names if isinstance(names, list | tuple) else [names])
+    ]
+    if not named:
+        evaluator.watch_usual_results()
     tables = settings.get("inputs")
     if not tables or not isinstance(tables, Mapping):
-        raise _nothing_to_draw(case)
-    varied_inputs = [VariedInput(case, name, f"{place}.inputs") for name in tables]
-    require_movable(case, varied_inputs)
-    distributions = [
-        read_distribution(varied, tables[varied.name], f"{place}.inputs.{varied.name}") for varied in varied_inputs
-    ]
+        raise _nothing_to_draw(evaluator)
+    distributions = []
+    for name, table in tables.items():
+        varied, own_place = evaluator.input(name, f"{place}.inputs"), f"{place}.inputs.{name}"
+        table = distribution_in(table, own_place) if isinstance(table, str) else table
+        distributions.append(read_distribution(varied, table, own_place))
     names = list(tables)
     matrix = read_correlations(settings.get("correlations", []), names, f"{place}.correlations")
-    loss, breaches = read_loss(case, settings, place), read_breaches(case, settings, place)
+    loss, breaches = read_conditions(evaluator, settings, place)
 
     drawn = draw(distributions, matrix, count, seed)
-    outcomes = outcomes_at(case, drawn, own_roots(case))
+    outcomes = evaluator.outcomes(drawn)
     counted = np.delete(np.arange(count), list(outcomes.problems))
     if not len(counted):
         raise ModelgenError(f"{place}: no draw can be worked out. In the first, {outcomes.problems[0]}")
-    risks = list(risks_of(case, outcomes, counted, loss, breaches))
+    risks = list(risks_of(outcomes, counted, loss, breaches))
     chances = {risk.kind: risk.chance for risk in risks}
-    study = Simulation(
-        case=case,
+    listed = named or evaluator.main_results()
+    return Simulation(
+        case=evaluator.case,
+        title=evaluator.title,
+        loan=evaluator.loan,
+        notes=tuple(evaluator.notes()),
         warnings=(
+            *evaluator.warnings(),
             *left_out(outcomes.problems, count, "draws are left out, as they"),
             *caveats(outcomes, loss, breaches),
             *roots_followed(len(outcomes.rerooted), len(counted), "draws"),
@@ -183,17 +223,25 @@ def simulate(
         chance_of_breach=chances.get("breach"),
         _samples={varied.name: values[counted] for varied, values in drawn.items()}
         | {name: figures[counted] for name, figures in outcomes.results.items()},
+        _listed=tuple(listed),
+        _charted=listed[0] if named or not evaluator.case else evaluator.result(None, place),
+        _titles={varied.name: varied.title for varied in drawn},
     )
-    return study._saved(lambda plan: _sheet(study, plan), output, verify, force)
 
 
-def _nothing_to_draw(case: Case) -> ModelgenError:
-    sizeable = [varied.name for varied in numbers_in_use(case) if not varied.unit.whole and not varied.unit.percent]
-    name = next(iter(sizeable or case.spec.inputs), "capex")
+def _nothing_to_draw(evaluator: Evaluator) -> ModelgenError:
+    usual = evaluator.usual_inputs(evaluator.main_results()[0]).single
+    sizeable = [varied.name for varied in usual if not varied.unit.whole and not varied.unit.percent]
+    name = next(iter(sizeable or [varied.name for varied in usual]), "capex")
+    opening = f"{evaluator.place} doesn't say which inputs are uncertain."
+    if evaluator.case is None:
+        return ModelgenError(
+            f'{opening} Give each a distribution, as in --vary "{name}=triangular:90% of base:120% of base", or list '
+            "them in a file for --distributions. `modelgen sensitivity` shows which inputs matter."
+        )
     return ModelgenError(
-        f"{case.place} doesn't say which inputs are uncertain. Add lines like these at the end of the case file "
-        "(`modelgen new` copies a template to one):\n\n[simulation.inputs]\n"
-        f'{name} = {{ distribution = "triangular", low = "90% of base", high = "120% of base" }}'
+        f"{opening} Add lines like these at the end of the case file (`modelgen new` copies a template to one):\n\n"
+        f'[simulation.inputs]\n{name} = {{ distribution = "triangular", low = "90% of base", high = "120% of base" }}'
     )
 
 
@@ -205,19 +253,18 @@ def _spread(figures: Array) -> Spread:
     return Spread(p10, p50, p90, float(present.mean()), 1 - len(present) / len(figures))
 
 
-def _sheet(study: Simulation, plan: Plan) -> SheetPlan:
-    case, snapshot = study.case, Snapshot(plan, study.case, STUDY_SHEETS[1], "simulate", 1 + len(_HEADS))
-    watched = known_result(case.spec, None, case.place)
+def _draw(snapshot: Snapshot, study: Simulation) -> None:
+    snapshot.begin(1 + len(_HEADS))
+    for note in study.notes:
+        snapshot.paragraph(note)
     snapshot.section("The spread of the results")
     snapshot.paragraph(f"{study._method()} {_WHICH_WAY}")
-    figures = study._samples[public_name(watched, case.spec)]
+    figures = study._samples[study._charted.name]
     figures = figures[~np.isnan(figures)]
     place_chart = snapshot.leave_room(16) if len(figures) else None
     snapshot.head("Result", *_HEADS)
-    for result in main_results(case.spec):
-        *values, missing = asdict(study.results[result.name]).values()
-        unit = result.unit._replace(decimals=1) if result.unit.whole else result.unit
-        snapshot.line(caption_of(result, case), *((value, unit) for value in values), (missing, FRACTION))
+    for caption, scale, values, missing in study._spreads():
+        snapshot.line(caption, *((scale.of(value), scale.unit) for value in values), (missing, FRACTION))
     if study.risks:
         snapshot.section("Risks")
         snapshot.head("In a draw", "Chance", "Standard error")
@@ -229,24 +276,23 @@ def _sheet(study: Simulation, plan: Plan) -> SheetPlan:
     for name, words in study._assumptions():
         snapshot.paragraph(f"{name}: {words}")
     if place_chart:
-        place_chart(_draw_histogram(snapshot, case, watched, figures))
-    return snapshot.finish()
+        place_chart(_draw_histogram(snapshot, study._charted, figures))
 
 
-def _draw_histogram(snapshot: Snapshot, case: Case, result: Quantity, figures: Array) -> ChartPlan:
-    scale, unit, unit_name = chart_scale(result, case, float(np.abs(figures).max()))
-    edges = _round_edges(figures / scale)
+def _draw_histogram(snapshot: Snapshot, result: StudiedResult, figures: Array) -> ChartPlan:
+    scale = result.scale(*np.percentile(figures, (1, 99)).tolist())
+    unit, edges = scale.unit, _round_edges(figures / scale.size)
     # The bins at the ends take in the few draws beyond them.
-    counts = np.histogram((figures / scale).clip(edges[0], edges[-1]), edges)[0]
-    snapshot.section(f"What the chart draws: {result.label} ({unit_name})", 17 * len(counts) + 60)
+    counts = np.histogram((figures / scale.size).clip(edges[0], edges[-1]), edges)[0]
+    snapshot.section(f"What the chart draws: {result.caption(scale)}", 17 * len(counts) + 60)
     snapshot.head("Band", "Share of the draws")
     decimals = max(0, -math.floor(math.log10((edges[1] - edges[0]) * (100 if unit.percent else 1)) + 1e-9))
-    ends = [figure(edge, unit, case.grouping, decimals) for edge in edges.tolist()]
+    ends = [figure(edge, unit, scale.grouping, decimals) for edge in edges.tolist()]
     bands = [f"below {ends[1]}", *map("{} to {}".format, ends[1:-2], ends[2:-1]), f"from {ends[-2]}"]
     for band, count in zip(bands, counts.tolist(), strict=True):
         snapshot.line(band, (count / len(figures), FRACTION))
     series = Series("Share of the draws", snapshot.column(2, len(counts)), snapshot.column(1, len(counts)))
-    return ChartPlan(f"{result.label} ({unit_name}): share of the draws", "histogram", (series,), "", FRACTION)
+    return ChartPlan(f"{result.caption(scale)}: share of the draws", "histogram", (series,), "", FRACTION)
 
 
 def _round_edges(figures: Array) -> Array:

@@ -124,7 +124,7 @@ def decision_of(spec: Spec) -> Decision | None:
     return spec.model.decision or (Decision("npv") if "npv" in spec.results else None)
 
 
-def known_result(spec: Spec, name: str | None, place: str) -> Quantity:
+def known_result(spec: Spec, name: object, place: str) -> Quantity:
     """Without a name, the result that decides."""
     if name is None:
         decision = decision_of(spec)

@@ -1,0 +1,92 @@
+"""A study's points from a model's reference engine."""
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from modelgen.cases.case import Case, default_of, missing_inputs
+from modelgen.engine.operations import Array
+from modelgen.errors import ModelgenError
+from modelgen.language.spec import Quantity
+from modelgen.runs.building import Build, workbook_path, write_draft
+from modelgen.studies.evaluator import Evaluator, Output, Settings, UsualInputs
+from modelgen.studies.model_inputs import ModelInput, numbers_in_use
+from modelgen.studies.outcomes import Outcomes
+from modelgen.studies.snapshots import Snapshot
+from modelgen.studies.studied_results import StudiedResult
+from modelgen.studies.variants import Root, Variants, decision_of, known_result, main_results, own_roots, public_name
+from modelgen.studies.varied_inputs import VariedInput
+from modelgen.workbook.rendering import draft
+
+
+class ModelEvaluator(Evaluator):
+    case: Case
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.title, self.place = case, case.title, case.place
+        self._roots: Mapping[str, Root] = {}
+
+    def result(self, name: object, place: str) -> StudiedResult:
+        return self._studied(known_result(self.case.spec, name, place))
+
+    def main_results(self) -> list[StudiedResult]:
+        return list(map(self._studied, main_results(self.case.spec)))
+
+    def input(self, name: str, place: str) -> VariedInput:
+        return ModelInput(self.case, name, place)
+
+    def usual_inputs(self, watched: StudiedResult) -> UsualInputs:
+        return UsualInputs(list(numbers_in_use(self.case)))
+
+    def outcomes(self, settings: Settings, *, confirm: bool = True) -> Outcomes:
+        return self._variants(settings).evaluate(self._roots)
+
+    def hold_base(self, loan: object, place: str, watched: StudiedResult | None = None) -> None:
+        self._roots = own_roots(self.case)
+
+    def usual_conditions(self) -> tuple[str | None, list[str]]:
+        spec = self.case.spec
+        decision = decision_of(spec)
+        is_a_gain = decision and decision.best == "highest" and spec[decision.measure].unit.is_money
+        has_a_loan = "min_dscr" in spec.results and "covenant_dscr" in spec.inputs
+        return f"{decision.measure} < 0" if decision and is_a_gain else None, ["min_dscr >= covenant_dscr"] * has_a_loan
+
+    def notes(self) -> list[str]:
+        return []
+
+    def warnings(self) -> list[str]:
+        return list(getattr(self.case, "warnings", ()))
+
+    def save_sheet(self, sheet: str, command: str, draw: Callable[[Snapshot], None], output: Output) -> Build:
+        case, drafted = self.case, draft(self.case)
+        snapshot = Snapshot(
+            sheet,
+            "each took a full evaluation of the base scenario. To bring them up to date, change the case file and run "
+            f"modelgen {command} again.",
+        )
+        draw(snapshot)
+        snapshot.watch_inputs(drafted.plan, case.inputs)
+        path = workbook_path(case, output.path)
+        return write_draft(case, drafted, path, verify=output.verify, force=output.force, extra_sheets=[snapshot.sheet])
+
+    def save_solved(self, varied: VariedInput, value: float, output: Output) -> Build:
+        case = self._variants({varied: np.array([value])}).case_of(0)
+        path = workbook_path(case._replace(name=f"{case.name}-solved"), output.path)
+        return write_draft(case, draft(case), path, verify=output.verify, force=output.force)
+
+    def _studied(self, result: Quantity) -> StudiedResult:
+        case = self.case
+        looks = case.grouping, case.currency, getattr(case, "money_unit", "")
+        return StudiedResult(public_name(result, case.spec), result.label, result.unit, *looks)
+
+    def _variants(self, settings: Settings) -> Variants:
+        changes: dict[str, Array] = {}
+        for varied, values in settings.items():
+            assert isinstance(varied, ModelInput)
+            varied.move(changes, values)
+        # Moving an input off its default may call for others, as bonds call for a coupon rate.
+        unset = {name: default_of(self.case.spec.inputs[name]) for name in changes}
+        if problem := missing_inputs(self.case.spec, {**unset, **self.case.given, **dict.fromkeys(changes, math.nan)}):
+            raise ModelgenError(f"{self.place}: {problem}")
+        return Variants(self.case, changes, max(map(len, settings.values()), default=1))

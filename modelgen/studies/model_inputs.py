@@ -1,0 +1,83 @@
+"""The inputs of a model, as a study moves them."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from modelgen.cases.case import Case, known_input
+from modelgen.engine.inputs import input_array
+from modelgen.engine.operations import Array
+from modelgen.errors import ModelgenError
+from modelgen.language.inputs import Choice, Switch, Yearly
+from modelgen.language.units import YEAR, Limits
+from modelgen.studies.varied_inputs import VariedInput
+
+_ENTRY = re.compile(r"(\w+)\[([0-9]{1,4})\]")
+
+
+class ModelInput(VariedInput):
+    """A number, one entry of a list such as `capex[1]`, or a whole list.
+
+    A list moves in proportion. Its value is its total if its entries add up, and else their average.
+    """
+
+    def __init__(self, case: Case, name: str, place: str) -> None:
+        entry = _ENTRY.fullmatch(name)
+        typed = entry[1] if entry else name
+        declared = known_input(case.spec, typed, f"{place}: {typed}")
+        if isinstance(declared, Choice | Switch):
+            raise ModelgenError(f"{place}: {name} is not a number. Compare its settings as scenarios, or in a batch.")
+        self.name, self.input, self.grouping = name, declared.name, case.grouping
+        self.unit, self.limits, self.label = declared.unit, declared.limits, declared.label
+        self.lengthens_timeline = self.input in case.spec.needed_for(["_last_period"])
+        self._entries = input_array(declared, [case.inputs[self.input]])
+        self._entry = int(entry[2]) if entry else None if isinstance(declared, Yearly) else 0
+        if entry:
+            self._require_entry(case.inputs[self.input], place)
+            self.label += f" [{entry[2]}]"
+        self.base = self._level_of_list(place) if self._entry is None else float(self._entries[self._entry, 0])
+
+    def move(self, changes: dict[str, Array], values: Array) -> None:
+        """Puts the input at each of `values` among the changes, which may have moved other entries of it."""
+        moved = np.array(np.broadcast_to(changes.get(self.input, self._entries), (len(self._entries), len(values))))
+        if self._entry is None:
+            moved *= values / self.base
+        else:
+            moved[self._entry] = values
+        changes[self.input] = moved
+
+    def _require_entry(self, entries: object, place: str) -> None:
+        if not isinstance(entries, tuple):
+            raise ModelgenError(f"{place}: {self.input} is one number, not a list. Leave out the brackets.")
+        if (self._entry or 0) >= len(entries):
+            raise ModelgenError(f"{place}: {self.input} has {len(entries)} entries, counted from 0. Name one of them.")
+
+    def _level_of_list(self, place: str) -> float:
+        level = float(np.nansum(self._entries)) / (1 if self.unit.adds_up else len(self._entries))
+        if abs(level) <= 1e-12 * np.nansum(np.abs(self._entries)) or self.unit.whole:
+            raise ModelgenError(
+                f"{place}: {self.name} can't be moved in proportion, as it is empty, sums to zero or must be whole. "
+                f"Give it entries and name one, as in {self.name}[0]."
+            )
+        if len(self._entries) > 1:
+            self.measured_by = "total" if self.unit.adds_up else "average"
+            self.label += f", {self.measured_by}"
+            # The level at which the first entry reaches one of its own limits.
+            shares = self._entries[self._entries != 0] / level
+            ends = np.sort(np.array([[self.limits.low], [self.limits.high]]) / shares, axis=0)
+            low, high = float(ends[0].max()), float(ends[1].min())
+            lower = Limits(above=low) if self.limits.above is not None else Limits(at_least=low)
+            upper = Limits(below=high) if self.limits.below is not None else Limits(at_most=high)
+            self.limits = (lower if math.isfinite(low) else Limits()).over(upper if math.isfinite(high) else Limits())
+        return level
+
+
+def numbers_in_use(case: Case) -> Iterator[ModelInput]:
+    """Those that the case sets, and that a share can move: no zero, and no date."""
+    for name, declared in case.spec.inputs.items():
+        with suppress(ModelgenError):
+            if name in case.given and declared.unit != YEAR and abs((varied := ModelInput(case, name, "")).base) > 0:
+                yield varied
