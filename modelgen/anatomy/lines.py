@@ -75,9 +75,15 @@ def labelled_lines(
     for key, label in texts(anatomy, words, sheet):
         found = [_line_after(anatomy, key, label, across) for across in (True, False)]
         line = max(found, key=lambda one: len(one.cells) if one.across or len(one.cells) > 2 else 0)
-        if len(line.cells) >= shortest:
+        if len(line.cells) >= shortest and not _is_a_header(anatomy, line):
             lines[line.cells[0], line.across] = line
     return list(lines.values())
+
+
+def _is_a_header(anatomy: LabelledCells, line: Series) -> bool:
+    """True for the years that stand after a title such as "Balance Sheet"."""
+    timeline = anatomy.timelines.through(line.cells[len(line.cells) // 2], line.across)
+    return timeline is not None and timeline.kind != "count"
 
 
 def _line_after(anatomy: LabelledCells, label_key: Key, label: str, across: bool) -> Series:

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from modelgen.anatomy.labelled import LabelledCells
+from modelgen.anatomy.links import origin
 from modelgen.anatomy.shapes import Shape
 from modelgen.reader import CellError, Key, parse_reference
 
@@ -66,14 +67,14 @@ def find_results(cells: LabelledCells, *, with_errors: bool = False) -> list[Key
     distinct: dict[object, Key] = {}
     for *_, key in sorted(ranked):
         number = cells.number(key)
-        distinct.setdefault(f"{number:.10g}" if number else _origin(cells, key), key)
+        distinct.setdefault(f"{number:.10g}" if number else origin(cells, key), key)
     return list(distinct.values())[:_MOST_RESULTS]
 
 
 def measure_of(cells: LabelledCells, key: Key) -> Measure | None:
     """What kind of result a cell is, by its label or else by its function. None for a mere total."""
     label = cells.labels.row_label(key)
-    shape = cells.shape_of.get(_origin(cells, key))
+    shape = cells.shape_of.get(origin(cells, key))
     called = (_BY_FUNCTION[name] for name in _BY_FUNCTION if shape and name in shape.functions)
     return _measure_named(label) or next(called, None) or (None if label else _measure_named(cells.labels.heading(key)))
 
@@ -132,19 +133,8 @@ def _is_in_a_series(cells: LabelledCells, key: Key) -> bool:
     return figures > _WIDEST_ROW_OF_RESULTS or (figures > 2 and cells.timelines.over(key) is not None)
 
 
-def _origin(cells: LabelledCells, key: Key) -> Key:
-    """The cell at the far end of a chain of plain links."""
-    seen = {key}
-    while (shape := cells.shape_of.get(key)) and shape.outline in (("@",), ("+", "@")):
-        key = cells.areas(key)[0].first
-        if key in seen:
-            break
-        seen.add(key)
-    return key
-
-
 def _repeats_an_input(cells: LabelledCells, key: Key) -> bool:
-    return not cells.is_calculated(_origin(cells, key))
+    return not cells.is_calculated(origin(cells, key))
 
 
 def _breadths(cells: LabelledCells, keys: list[Key]) -> dict[Key, int]:

@@ -1,12 +1,13 @@
 """Calls of the finance functions, the cash flows that they read, and what a corrected call would give."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.axes import key_at, line_of, place_of
 from modelgen.anatomy.lines import reference
+from modelgen.auditing.report import SEVERITIES
 from modelgen.auditing.rule import Fault
 from modelgen.findings import Severity
 from modelgen.reader import Area, Book, Cell, Key, Node, Sheet, Value, parse_formula, tokenize
@@ -42,25 +43,43 @@ class Flow(NamedTuple):
     across: bool
 
 
-def judge_calls(anatomy: Anatomy, functions: tuple[str, ...], judge: Callable[[Call], Fault | None]) -> Iterator[Fault]:
-    """The faults that `judge` finds in calls of these functions, as one for each copied block."""
+def judge_calls(
+    anatomy: Anatomy,
+    functions: tuple[str, ...],
+    judge: Callable[[Call], Fault | None],
+    cause: Callable[[Call], Hashable] | None = None,
+) -> Iterator[Fault]:
+    """The faults that `judge` finds in calls of these functions: one for each copied block, or for each `cause`."""
+    faults: dict[Hashable, list[Fault]] = {}
     for block in anatomy.blocks_calling(*functions):
-        faults = []
         for key in block.cells[-_MOST_CELLS_OF_A_BLOCK:]:
-            if tree := anatomy.tree(key):
-                found = (judge(Call(key, tree, node)) for node in dict.fromkeys(tree.calls(*functions)) if node.args)
-                faults += [fault] if (fault := next(filter(None, found), None)) else []
-        if faults:
-            yield _merged(anatomy, faults)
+            tree = anatomy.tree(key)
+            for node in dict.fromkeys(tree.calls(*functions)) if tree else ():
+                if tree and node.args and (fault := judge(call := Call(key, tree, node))):
+                    faults.setdefault((key[0], cause(call)) if cause else block, []).append(fault)
+                    break
+    return (_merged(anatomy, found) for found in faults.values())
+
+
+def is_taken(anatomy: Anatomy, call: Call) -> bool:
+    """False for a call in the branch of an IF that today's values don't lead to."""
+    for choice in call.tree.calls("IF"):
+        branches = [call.node in branch.walk() for branch in choice.args[1:3]]
+        if branches.count(True) == 1:
+            test = anatomy.evaluate(choice.args[0], call.key)
+            if isinstance(test, bool | float) and bool(test) != branches[0]:
+                return False
+    return True
 
 
 def _merged(anatomy: Anatomy, faults: list[Fault]) -> Fault:
-    first = faults[0]
+    first = min(faults, key=lambda fault: SEVERITIES.index(fault.severity))
     more = sorted({key for fault in faults for key in fault.cells if key[0] == first.cells[0][0]} - set(first.cells))
     if not more:
         return first
     fix = {key: content for fault in faults for key, content in fault.fix.items()}
-    message = f"{first.message} The same goes for {anatomy.describe(more)}."
+    found, expected, mend = first.message.partition(" Expected ")
+    message = f"{found} The same goes for {anatomy.describe(more)}.{expected}{mend}"
     return replace(first, cells=[*first.cells, *more], message=message, fix=fix)
 
 

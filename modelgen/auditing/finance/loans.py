@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import isclose
 
-from modelgen.anatomy.anatomy import Anatomy, quote
-from modelgen.anatomy.lines import Series, labelled_lines, reference, step, texts, wording
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.lines import Series, labelled_lines, step, texts, wording
 from modelgen.auditing.finance import frequency
 from modelgen.auditing.finance.calls import number_of
 from modelgen.auditing.rule import Fault
@@ -22,7 +22,9 @@ _LOAN = re.compile(r"loan|debt|mortgage|principal|borrow", re.IGNORECASE)
 _REPAYMENT = re.compile(r"principal|repa[yi]|amorti[sz]|instal+ment|\bemi\b|payment|debt service", re.IGNORECASE)
 _NO_REPAYMENT = re.compile(r"^(?!.*principal).*interest|coupon|cumul|to date", re.IGNORECASE)
 _INTEREST = re.compile(r"interest", re.IGNORECASE)
-_NO_LOAN = re.compile(r"reserve|dsra|cash|saving|fund|equity|asset|book|depreci|tax|loss|revolv|average|total|%", re.I)
+_NO_LOAN = re.compile(
+    r"reserve|dsra|cash|saving|fund|equity|asset|book|depreci|tax|loss|revolv|average|total|%|sheet", re.I
+)
 _MEANT_TO_REMAIN = re.compile(r"balloon|bullet|refinanc|residual", re.IGNORECASE)
 _TERM = re.compile(
     r"\b(term|tenor|tenure|maturity)\b|(loan|repayment|amorti[sz]ation|debt) (period|years|life)"
@@ -33,7 +35,15 @@ _NEAR = 7
 _LEFT_BY_ROUNDING = 0.002
 
 
-def unpaid_loans(anatomy: Anatomy) -> Iterator[Fault]:
+def unpaid_loans(anatomy: Anatomy) -> list[Fault]:
+    """Of schedules that end on the same amount, one is a copy of the other; the one with more formulas counts."""
+    faults: dict[float | None, Fault] = {}
+    for fault in sorted(_every_unpaid_loan(anatomy), key=lambda one: -len(anatomy.graph.upstream(one.cells))):
+        faults.setdefault(anatomy.number(fault.cells[0]), fault)
+    return list(faults.values())
+
+
+def _every_unpaid_loan(anatomy: Anatomy) -> Iterator[Fault]:
     for line in labelled_lines(anatomy, _OWED):
         if OPENING.search(line.label) or _NO_LOAN.search(line.label) or _INTEREST.search(line.label):
             continue
@@ -121,19 +131,11 @@ def _judge(anatomy: Anatomy, line: Series, repayment: Series, owed: list[float],
     if left > 0 and not has_stopped and (periods < 0.8 * term if term else left > max(owed) / 2):
         return
     end = line.cells[len(owed) - 1 - next(index for index, fall in enumerate(reversed(falls)) if fall)]
-    final = repayment.beside(end)
-    paid = anatomy.number(final) or 0
-    needed = (abs(paid) + left) * (-1 if paid < 0 else 1)
-    cure = ""
-    if paid and needed * paid > 0:
-        written = anatomy.formula(final) or f"{paid:.15g}"
-        formula = f"{written}{'+' if needed > paid else '-'}{abs(left):.10g}"
-        cure = f" Mend the payments; or clear it with {quote(formula)} in {reference(final, last)}, which gives "
-        cure += f"{anatomy.show(needed)}."
     state = "is still owed" if left > 0 else "has been overpaid"
     message = (
         f"{anatomy.describe(last)} ends at {anatomy.show(anatomy.number(last), last)}, not zero: "
-        f"that much {state} after the last payment{line.when(anatomy, end)}.{cure}"
+        f"that much {state} after the last payment{line.when(anatomy, end)}. "
+        f"Check the payments in {anatomy.describe(repayment.cells)} against the amount and the term."
     )
     is_certain = left < 0 or has_stopped or (term and periods >= term)
     yield Fault("error" if is_certain else "warning", [last], message)

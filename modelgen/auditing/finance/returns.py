@@ -5,7 +5,7 @@ from math import exp, log1p
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.auditing.finance.calls import Call, Flow, flow_of, is_running, sole_flow
+from modelgen.auditing.finance.calls import Call, Flow, flow_of, is_running, is_taken, sole_flow
 
 _DAYS_A_YEAR = 365
 # Opposite flows a few days apart give true roots far outside this range, which mean nothing.
@@ -49,7 +49,9 @@ def payments_of(anatomy: Anatomy, call: Call) -> Payments | None:
     flow = sole_flow(anatomy, call)
     if flow is None or (is_running(anatomy, call, flow) and call.key != anatomy.shape_of[call.key].cells[-1]):
         return None
-    if any(anatomy.value(key) is None and anatomy.is_calculated(key) for key in flow.cells):
+    if not is_taken(anatomy, call) or any(
+        anatomy.value(key) is None and anatomy.is_calculated(key) for key in flow.cells
+    ):
         return None
     numbers = [anatomy.number(key) for key in flow.cells]
     if call.function == "IRR":

@@ -1,5 +1,7 @@
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
+from itertools import takewhile
+from math import isclose
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import line_of, place_of
@@ -36,7 +38,7 @@ _TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     def judge(call: Call) -> Fault | None:
         flow = sole_flow(anatomy, call)
-        if flow is None or is_running(anatomy, call, flow):
+        if flow is None or is_running(anatomy, call, flow) or _is_one_of_two_ways(call):
             return None
         timeline = anatomy.timelines.over(flow.cells[-1], flow.across)
         before, after = (_missed(anatomy, call, flow, timeline, direction) for direction in (-1, 1))
@@ -51,9 +53,23 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         mended = _widened(anatomy, call, flow, before, after)
         return correction(anatomy, "error" if timeline else "warning", call, why, mended)
 
-    yield from judge_calls(anatomy, tuple(FLOW_ARGUMENT), judge)
+    def span(call: Call) -> Hashable:
+        """Ranges of one table that all start and stop at the same periods are one mistake."""
+        flow = sole_flow(anatomy, call)
+        return flow and (flow.cells[0][0], *(place_of(flow.cells[end], flow.across) for end in (0, -1)))
+
+    yield from judge_calls(anatomy, tuple(FLOW_ARGUMENT), judge, cause=span)
     if any(texts(anatomy, _NET)):
         yield from judge_calls(anatomy, ("SUM",), lambda call: judge(call) if _is_npv(anatomy, call) else None)
+
+
+def _is_one_of_two_ways(call: Call) -> bool:
+    """True in =IF(loan=0,IRR(B2:K2),IRR(C2:K2)), where each branch has its own span on purpose."""
+    return any(
+        len({node.args[:2] for branch in choice.args[1:] for node in branch.calls(call.function)}) > 1
+        for choice in call.tree.calls("IF")
+        if all(branch.calls(call.function) for branch in choice.args[1:])
+    )
 
 
 def _is_npv(anatomy: Anatomy, call: Call) -> bool:
@@ -76,9 +92,18 @@ def _missed(anatomy: Anatomy, call: Call, flow: Flow, timeline: TimeAxis | None,
             beyond.append(key)
             key = step(key, flow.across, direction)
     read = anatomy.areas(call.key)
+    beyond = list(takewhile(lambda key: not _sums_up_the_flow(anatomy, key, flow), beyond))
     while beyond and (_is_nothing(anatomy, beyond[-1], flow) or any(area.holds(beyond[-1]) for area in read)):
         beyond.pop()
     return sorted(beyond) if call.key not in beyond else []
+
+
+def _sums_up_the_flow(anatomy: Anatomy, key: Key, flow: Flow) -> bool:
+    """True for a row's total or present value that stands at one end of it, even under the heading of year 0."""
+    if any(area.holds(flow.cells[0]) and area.holds(flow.cells[-1]) for area in anatomy.areas(key)):
+        return True
+    amounts = [amount for cell in flow.cells if (amount := anatomy.number(cell))]
+    return len(amounts) > 2 and isclose(anatomy.number(key) or 0, sum(amounts))
 
 
 def _is_nothing(anatomy: Anatomy, key: Key, flow: Flow) -> bool:

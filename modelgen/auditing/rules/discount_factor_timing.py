@@ -1,18 +1,20 @@
+import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from math import expm1, isclose, log
 from statistics import median
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.axes import place_of
-from modelgen.anatomy.lines import Series, reference
+from modelgen.anatomy.lines import Series, reference, wording
 from modelgen.auditing.finance.calls import cell_of, composed, number_of, outcome, percent
 from modelgen.auditing.finance.discounting import Power, discounting_lines, power_in
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Content, Formula
 
+_OPERATION = re.compile(r"operat|production|\bcod\b|commission|construction|building")
 _SLACK = 0.08
 """Of a period: what rounding a factor can do to the period that it implies."""
 
@@ -35,7 +37,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     reported: set[Key] = set()
     for line in discounting_lines(anatomy):
         rate, cells = _from_powers(anatomy, line) or _from_factors(anatomy, line) or (0.0, [])
-        wrong = _mistimed(line, cells) if cells else {}
+        wrong = _mistimed(line, cells) if cells and not _starts_with_operation(anatomy, line, cells) else {}
         if wrong and not reported.issuperset((fault := _fault(anatomy, line, rate, wrong)).cells):
             reported.update(fault.cells)
             yield fault
@@ -143,14 +145,27 @@ def _mistimed(line: Series, cells: list[Discounted]) -> dict[Discounted, float]:
     # With no timeline, a long jump may be meant, and a repeat at the end may be a terminal value's.
     if not timeline and (any(abs(jump) > 1 for jump in jumps) or not any(map(round, errors[:-1]))):
         return {}
-    if errors[-1] < -0.5 and abs(errors[0]) < 0.5 and _waits_for_the_start(cells):
-        return {}
     return {one: round(one.periods - round(error), 1) for one, error in zip(cells, errors, strict=True) if round(error)}
 
 
-def _waits_for_the_start(cells: list[Discounted]) -> bool:
-    """Whether several building years are all left undiscounted, which is a convention."""
-    return all(abs(one.periods) < _SLACK for one in cells[:3])
+def _starts_with_operation(anatomy: Anatomy, line: Series, cells: list[Discounted]) -> bool:
+    """Whether the periods are counted evenly from the start of operation, and not of the timeline: a convention.
+
+    The building years are then left undiscounted, or left out of the line, or the counter says that it counts so.
+    """
+    running = list(dropwhile(lambda one: abs(one.periods) < _SLACK, cells))
+    steps = [later.periods - earlier.periods for earlier, later in pairwise(running)]
+    if not steps or any(abs(step - 1) > 2 * _SLACK for step in steps):
+        return False
+    starts_late = line.timeline is not None and line.timeline.start < place_of(line.cells[0], line.across) - 1
+    last = cells[-1]
+    read = (
+        (area.first for node in last.power.periods.walk() if (area := anatomy.area(node, last.key[0])))
+        if last.power
+        else ()
+    )
+    is_said = any(_OPERATION.search(wording(anatomy, key)) for key in read)
+    return len(cells) - len(running) > 1 or starts_late or is_said
 
 
 def _fault(anatomy: Anatomy, line: Series, rate: float, wrong: dict[Discounted, float]) -> Fault:
@@ -172,7 +187,9 @@ def _fault(anatomy: Anatomy, line: Series, rate: float, wrong: dict[Discounted, 
         + (f"; {len(wrong)} cells of the line are out of step. " if len(wrong) > 1 else ". ")
         + f"Expected {quote(mended)}"
     )
-    return Fault("error", cells, message + (f", which {gives}." if gives else "."), fix)
+    # A line that is out by the same throughout may follow a convention; one that skips or repeats can't.
+    is_uniform = len(wrong) >= len(line.cells) and len(set(mistimed.values())) == 1 and abs(first.periods - due) < 2
+    return Fault("warning" if is_uniform else "error", cells, message + (f", which {gives}." if gives else "."), fix)
 
 
 def _is_period(line: Series, key: Key) -> bool:

@@ -45,7 +45,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         advice = f"{quote(call.with_arguments(guess))} gives {percent(others[0])}. Decide by the NPV, or use MIRR."
         return Fault("warning", [call.key], message + advice)
 
-    return judge_calls(anatomy, ("IRR", "XIRR"), judge)
+    return judge_calls(anatomy, ("IRR", "XIRR"), judge, cause=lambda call: anatomy.area(call.node.args[0], call.key[0]))
 
 
 def _rates_named(anatomy: Anatomy) -> Iterator[tuple[float, float]]:

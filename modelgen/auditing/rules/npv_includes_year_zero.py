@@ -1,5 +1,5 @@
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from math import isclose
 
 from modelgen.anatomy.anatomy import Anatomy
@@ -30,16 +30,34 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         mended = call.tree
         for node in dict.fromkeys(call.tree.calls("NPV")):
             if _starts_at_once(anatomy, call._replace(node=node)):
-                mended = mended.replace(node, _without_the_first(anatomy, call._replace(node=node)))
+                one = call._replace(node=node)
+                mended = mended.replace(_with_its_division(anatomy, one), _without_the_first(anatomy, one))
         # In a ratio of two present values, such as a levelised cost, the extra period cancels.
         value = anatomy.evaluate(mended, call.key)
         if value is not None and agree(value, anatomy.evaluate(call.tree, call.key)):
             return None
         first = "the year-0 flow" if severity == "error" else "the opening outlay, which is usually not discounted"
         why = f". Its first value is {first}; NPV() discounts that by one period, and every later flow by one too many."
+        if _with_its_division(anatomy, call) != call.node:
+            why += " Dividing by 1 + the rate discounts them all once more."
         return correction(anatomy, severity, call, why, mended)
 
-    return judge_calls(anatomy, ("NPV",), judge)
+    def cause(call: Call) -> Hashable:
+        """NPVs whose ranges start in the same column are one mistake."""
+        area = anatomy.area(call.node.args[1], call.key[0])
+        return (area.sheet, area.left) if area else call.key
+
+    return judge_calls(anatomy, ("NPV",), judge, cause)
+
+
+def _with_its_division(anatomy: Anatomy, call: Call) -> Node:
+    """NPV(r,…)/(1+r) as a whole, which tries to undo the extra period and doubles it; or else the call alone."""
+    rate = number_of(anatomy, call.node.args[0], call.key) or 0
+    for node in call.tree.walk():
+        is_divided = node.kind == "operator" and node.value == "/" and node.args[0] == call.node
+        if is_divided and isclose(number_of(anatomy, node.args[1], call.key) or 0, 1 + rate):
+            return node
+    return call.node
 
 
 def _starts_at_once(anatomy: Anatomy, call: Call) -> Severity | None:

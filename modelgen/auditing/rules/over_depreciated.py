@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.lines import Series, labelled_lines, reference, step, wording
-from modelgen.auditing.finance.calls import cell_of
+from modelgen.anatomy.sums import terms
+from modelgen.auditing.finance.calls import cell_of, number_of
 from modelgen.auditing.rule import Fault, rule
-from modelgen.reader import Key
+from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Formula
 
 _DEPRECIATION = re.compile(
@@ -33,6 +34,8 @@ _BOOK_VALUE = re.compile(r"book value|\b(nbv|wdv)\b|carrying|written.down value|
 _SALVAGE = re.compile(r"salvage|residual|scrap")
 _BY_FUNCTION = ("SLN", "SYD", "DB", "DDB", "VDB")
 _FURTHEST_SOURCE = 3
+_LONGEST_LIFE = 60
+_LEFT_BY_ROUNDING = 1.005
 _LARGEST_EXCESS = 8
 """Past this many times the cost, the two are more likely in different units."""
 
@@ -64,9 +67,11 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         if not line.timeline and len(set(map(anatomy.labels.number_format, line.cells))) > 1:
             continue  # A list of unlike things under a heading.
         basis = _basis_by_formula(anatomy, line) or _basis_by_label(anatomy, line, charges)
+        if basis and (_has_a_wider_base(anatomy, line, basis) or _is_a_going_concern(line, basis)):
+            continue
         basis = basis or _basis_by_book_value(anatomy, line, sum(charges))
         limit = basis.amount(anatomy) if basis else 0
-        if basis and max(charges) <= limit and limit * 1.005 < sum(charges) < limit * _LARGEST_EXCESS:
+        if basis and max(charges) <= limit and limit * _LEFT_BY_ROUNDING < sum(charges) < limit * _LARGEST_EXCESS:
             fault, same = _fault(anatomy, line, charges, basis), tuple(filter(None, charges))
             if same not in faults or faults[same].cells[0] in anatomy.graph.downstream(fault.cells):
                 faults[same] = fault
@@ -75,6 +80,46 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         sources = anatomy.graph.upstream(fault.cells)
         if not any(other is not fault and sources.intersection(other.cells) for other in faults.values()):
             yield fault
+
+
+def _has_a_wider_base(anatomy: Anatomy, line: Series, basis: Basis) -> bool:
+    """Whether, on the way from the cost to the charge, something is added to it.
+
+    That is so in =(capex+construction_interest)/life, and in =old_assets_charge+capex/life.
+    """
+    on_the_way = anatomy.graph.upstream(line.cells) & anatomy.graph.downstream(basis.costs) | set(line.cells)
+    carrying = on_the_way | set(basis.costs)
+
+    def reads(node: Node, key: Key, cells: set[Key]) -> bool:
+        areas = (area for part in node.walk() if (area := anatomy.area(part, key[0])))
+        return any(cell in cells for area in areas for cell in anatomy.filled(area))
+
+    def amounts(node: Node, key: Key) -> list[Key | None]:
+        """The cells that a sum adds, and None for each other term. Zeros are left out."""
+        found: list[Key | None] = []
+        for term in (term for sign, term in terms(node) if sign > 0):
+            area = anatomy.area(term, key[0])
+            found += (
+                filter(anatomy.number, anatomy.filled(area)) if area else [None] * bool(number_of(anatomy, term, key))
+            )
+        return found
+
+    for copies in anatomy.by_shape(on_the_way):
+        for key in copies[:_LONGEST_LIFE]:
+            tree = anatomy.tree(key)
+            for node in tree.walk() if tree else ():
+                added = amounts(node, key) if node.value in ("+", "SUM") and reads(node, key, carrying) else []
+                if len(added) > 1 and not {*basis.costs, *line.cells}.issuperset(added):
+                    return True
+    return False
+
+
+def _is_a_going_concern(line: Series, basis: Basis) -> bool:
+    """A firm that invests in nearly every period also writes off what it bought before the first."""
+    return (
+        len(basis.costs) >= max(len(line.cells) - 1, 3)
+        and len({key[1 if line.across else 2] for key in basis.costs}) == 1
+    )
 
 
 def _bare(label: str) -> str:
@@ -132,9 +177,9 @@ def _is_another_amount(anatomy: Anatomy, key: Key, largest: float) -> bool:
 
 
 def _basis_by_label(anatomy: Anatomy, line: Series, charges: tuple[float, ...]) -> Basis | None:
-    """For figures that are typed, even into formulas: the sheet's cost, if the charge is a round share of it."""
+    """For figures that are typed, even into formulas: the sheet's cost, if the charge is a level, round share of it."""
     sources = _sources(anatomy, line.cells) - set(line.cells)
-    if any(
+    if charges.count(max(charges)) < 3 or any(
         _is_another_amount(anatomy, key, max(charges)) or _is_large_result(anatomy, key, charges) for key in sources
     ):
         return None
@@ -192,7 +237,8 @@ def _fault(anatomy: Anatomy, line: Series, charges: tuple[float, ...], basis: Ba
         f"It passes that{line.when(anatomy, first) or ' at its first cell'}. Expected {quote(fix[first])}, which gives "
         f"{anatomy.show(round(-allowed if sign else allowed, 6) + 0.0)}."
     )
-    return Fault("error", excess, message, fix)
+    is_linked = not anatomy.graph.upstream(line.cells).isdisjoint(basis.costs)
+    return Fault("error" if is_linked else "warning", excess, message, fix)
 
 
 def _as_formula(anatomy: Anatomy, basis: Basis, seen_from: Key) -> str:

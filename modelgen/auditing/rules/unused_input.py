@@ -2,11 +2,19 @@ import re
 from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.auditing.finance.assumptions import Assumption, can_read_unnamed_cells, lists_of_assumptions
+from modelgen.auditing.finance.calls import Call, sole_flow
+from modelgen.auditing.finance.typed_numbers import stand_ins
 from modelgen.auditing.rule import Fault, rule
-from modelgen.reader import Key, Sheet, tokenize
 
-_WIDEST_GAP = 3
 _INPUT_SHEET = re.compile(r"input|assumption|parameter", re.IGNORECASE)
+_LIFE = re.compile(
+    r"(project|plant|analysis|economic|operating|study)[ _](life(time)?|time|period|term|horizon)|^life(time)?\b",
+    re.IGNORECASE,
+)
+_MEMO = re.compile(r"total|memo|reference|actual|reported|benchmark|source|for info|\bnote|version", re.IGNORECASE)
+_ADDING = frozenset({"@", "+", "-", "(", ")", ",", "SUM(", "AVERAGE("})
+_MOST_IDLE, _FEWEST_IN_USE, _MOST_NAMED = 2, 3, 4
 
 
 @rule(
@@ -14,70 +22,59 @@ _INPUT_SHEET = re.compile(r"input|assumption|parameter", re.IGNORECASE)
     "A labelled input feeds no formula, though the inputs around it do.",
     bad="B4 (Inflation) holds 2%, and nothing reads it.",
     good="The cost rows read B4, or it is removed.",
+    yields_to=("duplicate-input", "wrong-input"),
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    # These can read any cell without naming it.
-    is_traceable = not any(shape.functions & {"INDIRECT", "OFFSET"} for shape in anatomy.shapes)
-    for sheet in anatomy.book.sheets.values() if anatomy.shapes else ():
-        for inputs in _lists_of_inputs(anatomy, sheet):
-            idle = [key for key in inputs if not anatomy.graph.is_read(key)]
-            used = len(inputs) - len(idle)
-            if not idle or used < len(idle):
-                continue
-            idle = [key for key in idle if anatomy.labels.row_label(key) and not _has_other_use(anatomy, sheet, key)]
-            if idle:
-                names = ", ".join(f'"{anatomy.labels.row_label(key)}"' for key in idle[:4]) + " and more" * (
-                    len(idle) > 4
-                )
-                what = f"holds {anatomy.content(idle[0])}" if len(idle) == 1 else f"holds the inputs {names}"
-                stands_out = (
-                    is_traceable
-                    and (used >= 2 * len(idle) or bool(_INPUT_SHEET.search(sheet.name)))
-                    and len(idle) <= 2
-                    and any(map(_is_figure, map(anatomy.number, idle)))
-                )
-                yield Fault(
-                    "warning" if stands_out else "info",
-                    idle,
-                    f"{anatomy.describe(idle)} {what}, which no formula reads, so changing it changes nothing. "
-                    "Link it in, or remove it.",
-                )
+    is_traceable = not can_read_unnamed_cells(anatomy)
+    # embedded-constant reports these, at the formula that has the figure typed in.
+    typed_in = {one.source.key for one in stand_ins(anatomy)}
+    for listed in lists_of_assumptions(anatomy):
+        idle = [one for one in listed if not one.is_read and one.key not in typed_in]
+        if is_traceable and (fault := next(filter(None, (_ignored_life(anatomy, one) for one in idle)), None)):
+            yield fault
+        elif idle and 2 * len(idle) <= len(listed):
+            cells = [one.key for one in idle]
+            names = ", ".join(f'"{one.label}"' for one in idle[:_MOST_NAMED]) + " and more" * (len(idle) > _MOST_NAMED)
+            what = f"holds {anatomy.content(cells[0])}" if len(idle) == 1 else f"holds the inputs {names}"
+            yield Fault(
+                "warning" if is_traceable and _stands_out(anatomy, idle, listed) else "info",
+                cells,
+                f"{anatomy.describe(cells)} {what}, which no formula reads, so changing it changes nothing. "
+                "Link it in, or remove it.",
+            )
 
 
-def _is_figure(number: float | None) -> bool:
-    """Zero changes nothing anyway, and a year is as likely to be a heading."""
-    return bool(number) and number not in range(1900, 2101)
+def _stands_out(anatomy: Anatomy, idle: list[Assumption], listed: list[Assumption]) -> bool:
+    """Whether a reader would take it for live: one or two idle figures in a list that drives the model."""
+    if len(idle) > _MOST_IDLE or not any(one.matters and not _MEMO.search(one.label) for one in idle):
+        return False
+    needed = 1 if _INPUT_SHEET.search(idle[0].key[0]) else max(_FEWEST_IN_USE, 2 * len(idle), len(listed) // 2)
+    return sum(_drives_a_calculation(anatomy, one) for one in listed) >= needed
 
 
-def _lists_of_inputs(anatomy: Anatomy, sheet: Sheet) -> Iterator[list[Key]]:
-    """Typed numbers down a column that stand alone in their rows, unlike the entries of a table."""
-    for column, rows in sheet.columns.items():
-        inputs: list[Key] = []
-        last = 0
-        for row in rows:
-            if inputs and row - last > _WIDEST_GAP:
-                yield inputs
-                inputs = []
-            last = row
-            key = sheet.name, row, column
-            beside = (sheet.value(row, column + step) for step in (-1, 1))
-            if anatomy.is_typed_number(key) and not any(isinstance(value, float) for value in beside):
-                inputs.append(key)
-        yield inputs
+def _drives_a_calculation(anatomy: Anatomy, one: Assumption) -> bool:
+    """False for the items of a statement or a cost list, which are only added up or averaged."""
+    readers = (anatomy.shape_of.get(key) for key in anatomy.graph.some_dependents(one.key, 5))
+    return any(shape and (shape.outline == ("@",) or not _ADDING.issuperset(shape.outline)) for shape in readers)
 
 
-def _has_other_use(anatomy: Anatomy, sheet: Sheet, key: Key) -> bool:
-    """Whether the cell is a period, or is read by a data table, a validation or a conditional format."""
-    if anatomy.timelines.is_period(key) or any(key[1:] in table.inputs for table in sheet.data_tables):
-        return True
-    if any(
-        area.top - 1 <= key[1] <= area.bottom and area.left - 1 <= key[2] <= area.right for area, _ in sheet.data_tables
-    ):
-        return True
-    return any(
-        token.reference.area(other.name).holds(key)
-        for other in anatomy.book.sheets.values()
-        for formula in set(other.other_formulas)
-        for token in anatomy.resolver.resolve(tokenize(formula), (other.name, 1, 1))
-        if token.reference and token.reference.top_fixed
+def _ignored_life(anatomy: Anatomy, one: Assumption) -> Fault | None:
+    """A life that nothing reads, on a sheet whose NPV or IRR runs for another number of years."""
+    if not _LIFE.search(one.label) or not one.number.is_integer():
+        return None
+    lengths = {}
+    for block in anatomy.blocks_calling("NPV", "IRR"):
+        key, tree = block.area.first, anatomy.tree(block.area.first)
+        for node in tree.calls("NPV", "IRR") if tree and key[0] == one.key[0] else ():
+            if tree and (flow := sole_flow(anatomy, Call(key, tree, node))):
+                lengths[key] = sum(bool(anatomy.number(cell)) for cell in flow.cells) - (node.value == "IRR")
+    near = [key for key, length in lengths.items() if abs(length - one.number) <= one.number / 2]
+    if not near or one.number in lengths.values():
+        return None
+    key = near[0]
+    return Fault(
+        "warning",
+        [one.key],
+        f"{anatomy.describe(one.key)} holds {one.number:g}, which no formula reads, while the cash flow of "
+        f"{anatomy.describe(key)} runs for {lengths[key]} periods. Let the life decide when the cash flow ends.",
     )

@@ -41,7 +41,7 @@ SIDE_BY_SIDE = {"A5": "Total Assets", "B5": 870, "D5": "Total Equity & Liabiliti
         (ACCOUNT, {"B8:F8": "=$B$1/6"}, "F9", "166.667, not zero: that much is still owed"),
         (ACCOUNT, {"B8:F8": 220}, "F9", "-100, not zero: that much has been overpaid"),
         (ACCOUNT, {"B8:F8": [200, 200, 200, 200, 0]}, "F9", "ends at 200"),
-        (ACCOUNT, {"B8:F8": -150, "B9:F9": "=B6+B8"}, "F9", "gives -400"),
+        (ACCOUNT, {"B8:F8": -150, "B9:F9": "=B6+B8"}, "F9", "ends at 250"),
         (SCHEDULE, {"B3:B14": 1000}, "D14", f"ends at {npf.fv(0.01, 12, 1000, -12000):.3f}"),
         (SCHEDULE, {"B3:B14": "=PMT(0.01,14,-$D$2)"}, "D14", "is still owed"),
         (ACCOUNT, {"D6": 700}, "D6", "closed at 600. Expected =C9"),
@@ -98,3 +98,17 @@ def test_a_loan_that_never_falls_is_not_repaid(change):
 )
 def test_a_balance_may_rightly_grow(change):
     assert flagged(RULE, ACCOUNT | change) == []
+
+
+def test_the_years_after_a_title_are_no_balance():
+    sheet = {"A1": "Loan balance", "B1:F1": range(2025, 2030), "A2": "Loan repayment", "B2:F2": 1, "A3": "Interest"}
+    assert flagged(RULE, sheet | {"B3:F3": 2, "A5": "Year", "B5:F5": range(1, 6)}, notes=True) == []
+
+
+def test_a_statement_in_percentages_is_not_compared_with_the_one_beside_it():
+    assert flagged(RULE, STATEMENT | {"F4": "Total assets", "G4:I4": "=B4/B4"}) == []
+
+
+def test_no_plug_is_offered_for_a_loan_that_is_left_over():
+    [finding] = findings(RULE, ACCOUNT | {"B8:F8": "=$B$1/6"})
+    assert (finding.fix, "+" in finding.message) == ({}, False)

@@ -58,3 +58,13 @@ def test_the_year_beside_which_a_result_stands_is_not_its_label():
 def test_an_npv_may_be_a_sum_of_present_values(formula, cells):
     sheet = {"A1:A2": ["Year", "Present value"], "B1:F1": range(5), "B2:F2": [-90, 40, 35, 30, 25]}
     assert flagged("cash-flow-cut-short", sheet | {"A4:B4": ["NPV", formula]}) == cells
+
+
+@pytest.mark.parametrize("total", ["=SUM(C3:H3)", sum(FLOWS[1:])])
+def test_a_total_under_the_heading_of_year_zero_is_no_flow(total):
+    assert flagged(RULE, ACROSS | {"B3:H3": [total, *FLOWS[1:]], "A12": "NPV", "B12": "=NPV(0.1,C3:H3)"}) == []
+
+
+def test_ranges_that_all_stop_at_the_same_period_are_one_finding():
+    sheet = ACROSS | {"B4:H4": FLOWS, "A12": "IRR", "B12": "=IRR(B3:G3)", "A15": "Equity IRR", "B15": "=IRR(B4:G4)"}
+    assert flagged(RULE, sheet) == ["B12 B15"]

@@ -101,3 +101,15 @@ def test_a_factor_with_no_power_discounts_every_year_alike():
 
 def test_one_year_factors_may_be_chained():
     assert flagged(RULE, FROM_ONE | {"B4:I4": "=1/(1+$B$1)", "B5": "=B4", "C5:I5": "=B5*C4"}) == []
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        FROM_ONE | powers(0, 0, 1, 2, 3, 4, 5, 6),
+        BASE | {"A5": "Operating year", "B5:I5": "=B2-1", "B4:I4": "=1/(1+$B$1)^B5"},
+        BASE | {"D4:I4": "=1/(1+$B$1)^(D2-1)"},
+    ],
+)
+def test_discounting_may_start_with_operation(sheet):
+    assert flagged(RULE, sheet) == []

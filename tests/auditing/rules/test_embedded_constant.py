@@ -38,3 +38,23 @@ def test_an_equal_input_of_another_name_is_chance():
 def test_the_outlay_of_year_zero_is_no_plug():
     sheet = {"A1": "Year", "B1:E1": range(4), "B2:E3": 20, "B4": "=SUM(B2:B3)-900", "C4:E4": "=SUM(C2:C3)"}
     assert findings(None, sheet) == []
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        pytest.param({"A1:B1": ["Dividend", 0.05]} | MODEL, id="an idle figure of another kind"),
+        pytest.param({"A1:B1": ["Outreach", 650], "A2:B2": ["Outreach, later", "=B1+650"]}, id="an increment"),
+        pytest.param(
+            {"A1:B1": ["Shed", 5000], "A2:B2": ["Shed, by size", "=IF(D1<200,3000,IF(D1<500,5000,7000))"], "D1": 9},
+            id="a step of a table",
+        ),
+    ],
+)
+def test_a_figure_may_equal_an_input_by_chance(sheet):
+    assert findings(RULE, sheet) == []
+
+
+def test_all_the_formulas_that_repeat_one_input_are_one_finding():
+    [finding] = findings(None, MODEL | {"A1": "Growth", "B1": 0.05, "A5": "Rent", "B5": "=F3*1.05*2"})
+    assert finding.cells == ("C3", "D3", "E3", "F3", "B5")

@@ -40,3 +40,7 @@ def test_a_zero_that_hides_the_lack_of_an_irr():
 @pytest.mark.parametrize("formula", ["=IRR(B1:B5)*100", "=ROUND(IRR(B1:B5),1)", "=IF(B2<0,0,IRR(B1:B5))"])
 def test_a_rate_that_is_worked_on_is_let_be(formula):
     assert flagged(RULE, DOWN | {"H1": formula}) == []
+
+
+def test_the_branch_that_is_not_taken_is_let_be():
+    assert flagged(RULE, DOWN | {"G1": 1, "H1": Saved("=IF(G1=0,IRR(B3:B5),IRR(B2:B5))", ROOT)}) == []

@@ -56,3 +56,16 @@ def test_a_line_that_repeats_it_is_not_reported():
 )
 def test_other_assets_and_totals_are_let_be(changes):
     assert flagged(RULE, BASE | changes) == []
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        pytest.param({"D1": "IDC", "E1": "=B1*0.08", "B6:F6": "=($B$1+$E$1)/$B$2"}, id="construction interest"),
+        pytest.param({"D1:D2": ["Fees", "Base"], "E1:E2": [60, "=B1+E1"], "B6:F6": "=$E$2/$B$2"}, id="fees"),
+        pytest.param({"A4": "Inverter", "E4:H4": 50, "B6:H6": "=IF(B5<=5,$B$1/$B$2,0)+B4"}, id="a replacement"),
+        pytest.param({"A7": "Capex", "B7:H7": 100, "B6:H6": "=B7*1.2"}, id="a going concern"),
+    ],
+)
+def test_a_base_that_is_wider_than_the_capital_cost_is_let_be(changes):
+    assert flagged(RULE, BASE | changes) == []
