@@ -1,6 +1,7 @@
 """What is wrong with a case, or worth a warning, in words. Each function maps a case's index to its messages."""
 
 from collections.abc import Iterator, Mapping
+from string import Formatter
 
 import numpy as np
 
@@ -39,8 +40,7 @@ def broken_requirements(spec: Spec, given: Mapping[str, Array]) -> Iterator[tupl
     evaluation = Evaluation(spec, given, periods, only=[*quoted, *(n for names in quoted.values() for n in names)])
     for requirement in requirements:
         for case in np.flatnonzero(fitting & (evaluation[requirement.name] == 0)).tolist():
-            shown = {name: _shown(evaluation, name, case) for name in quoted[requirement.name]}
-            yield case, requirement.name, requirement.declared.note.format(**shown)
+            yield case, requirement.name, _message(evaluation, requirement, case)
 
 
 @np.errstate(all="ignore")
@@ -69,6 +69,15 @@ def failed_checks(evaluation: Evaluation) -> dict[int, list[str]]:
     return found
 
 
+def cautions(evaluation: Evaluation) -> dict[int, list[str]]:
+    """The inputs that are allowed but are unlikely to be meant."""
+    found: dict[int, list[str]] = {}
+    for caution in evaluation.spec.of_kind(Kind.CAUTION):
+        for case in np.flatnonzero(evaluation[caution.name] == 0).tolist():
+            found.setdefault(case, []).append(_message(evaluation, caution, case))
+    return found
+
+
 def several_roots(evaluation: Evaluation) -> dict[int, list[str]]:
     found: dict[int, list[str]] = {}
     for name, roots in evaluation.roots.items():
@@ -80,6 +89,11 @@ def several_roots(evaluation: Evaluation) -> dict[int, list[str]]:
                 f"{_shown(evaluation, name, case)} is shown. With several IRRs, decide by the NPV."
             )
     return found
+
+
+def _message(evaluation: Evaluation, condition: Quantity, case: int) -> str:
+    pieces = Formatter().parse(condition.declared.note)
+    return "".join(words + (_shown(evaluation, name, case) if name else "") for words, name, _, _ in pieces)
 
 
 def _shown(evaluation: Evaluation, name: str, case: int) -> str:

@@ -4,25 +4,32 @@ Arrays are held as (periods, cases), so that a balance, which must be stepped th
 memory. What doesn't vary by period or by case has length 1 on that axis and costs nothing more.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cache
 
 import numpy as np
 
 from modelgen.engine import irr
-from modelgen.engine.operations import BY_ARGUMENTS, BY_SERIES, Array, list_length, roots_in_words, running_sum
 from modelgen.language.analysis import quantity_of
+from modelgen.language.array_forms import Array, resized
 from modelgen.language.declarations import Kind
 from modelgen.language.expressions import Call, Expr, Foreign, Literal, Ref
 from modelgen.language.inputs import Constant, Table, Yearly
+from modelgen.language.operators import OPERATORS
 from modelgen.language.spec import Quantity, Spec, Step
+
+# Of one row in one evaluation. Fewer cost more Python, and more outgrow the processor's cache.
+_FIGURES_IN_A_ROW = 270_000
+_FIGURES_IN_ALL = 50_000_000  # 400 MB, if every row varies by case
 
 
 class Evaluation:
     """The values of a model's quantities.
 
     `given` holds every input, and may replace any other value but a row that feeds itself. `only` limits the work to
-    what those names need; otherwise everything is evaluated but text, unless `text` asks for that too.
+    what those names need; otherwise everything is evaluated but text, unless `text` asks for that too. `base` is the
+    base scenario's evaluation, for a model that reads it; without one, this is the base scenario. Of many cases
+    without `text`, a circle's earlier passes are dropped once they have been read.
     """
 
     def __init__(
@@ -34,20 +41,23 @@ class Evaluation:
         only: Collection[str] | None = None,
         text: bool = False,
         others: Mapping[str, "Evaluation"] | None = None,
+        base: "Evaluation | None" = None,
     ) -> None:
         self.spec, self.periods, self._given, self._others = spec, periods, given, dict(others or {})
-        self.cases: int = max(
-            [1, *(array.shape[1] for array in given.values()), *(e.cases for e in self._others.values())]
-        )
+        self._base = base if base is not None and spec.reads_base else None
+        read = [*self._others.values(), *filter(None, [self._base])]
+        self.cases: int = max([1, *(array.shape[1] for array in given.values()), *(other.cases for other in read)])
         self.values: dict[str, Array] = {}
         self.roots: dict[str, Array] = {}
-        self._now: int | None = None
         needed = None if only is None else spec.needed_for(only)
+        spent = _spent_after(spec, only or ()) if self.cases > 1 and not text else {}
         with np.errstate(all="ignore"):
-            for step in spec.steps:
+            for index, step in enumerate(spec.steps):
                 first = step.quantities[0]
                 if first.name in needed if needed is not None else text or not first.is_text:
                     self._take(step)
+                for name in spent.get(index, ()):
+                    self.values.pop(name, None)
 
     def __getitem__(self, name: str) -> Array:
         """A row shaped (cases, periods), or a single value shaped (cases,)."""
@@ -64,23 +74,39 @@ class Evaluation:
                 np.broadcast_to(array, (self.periods, array.shape[1])) if quantity.is_row else array
             )
             return
+        names = [quantity.name for quantity in step.quantities]
         read = {name for quantity in step.quantities for name in quantity.reads()}
-        varying = self._others or any(self.values[name].shape[1] > 1 for name in read & self.values.keys())
-        for quantity in step.quantities:
-            self.values[quantity.name] = np.zeros((self.periods, self.cases if varying else 1))
+        varying = self._others or self._base or any(self.values[name].shape[1] > 1 for name in read.difference(names))
+        self.values |= {name: np.zeros((self.periods, self.cases if varying else 1)) for name in names}
+        rules = [(self.values[q.name], self._stepper(q.expr, names)) for q in step.quantities if q.expr is not None]
         for now in range(self.periods) if step.direction == "forward" else reversed(range(self.periods)):
-            self._now = now
-            for quantity in step.quantities:
-                assert quantity.expr is not None
-                self.values[quantity.name][now] = self._value(quantity.expr)[0]
-        self._now = None
-        for quantity in step.quantities:
-            self.values[quantity.name] = _held_once(self.values[quantity.name])
+            for row, rule in rules:
+                row[now] = rule(now)[0]
+        for name in names:
+            self.values[name] = _held_once(self.values[name])
+
+    def _stepper(self, expr: Expr, looping: Collection[str]) -> Callable[[int], Array]:
+        """The expression in one period, by its index. What reads none of the `looping` rows is worked out once."""
+        if not isinstance(expr, Call) or not any(isinstance(n, Ref) and n.name in looping for n in expr.walk()):
+            whole = self._value(expr)
+            return (lambda now: whole) if len(whole) == 1 else (lambda now: whole[now : now + 1])
+        operator = OPERATORS[expr.op]
+        if operator.reads_base:
+            whole = self._value(expr)
+            return lambda now: whole[now : now + 1]
+        others = [self._stepper(argument, looping) for argument in expr.args[operator.series :]]
+        if (in_period := operator.in_period) is not None:
+            row = self._whole(expr.args[0])
+            return lambda now: in_period(row, now, *[other(now) for other in others])
+        series, compute = self._series_of(expr), operator.compute
+        return lambda now: compute(*series, *[other(now) for other in others])
 
     def _work_out(self, quantity: Quantity) -> Array:
         expr, declared = quantity.expr, quantity.declared
-        if isinstance(expr, Call) and expr.op == "irr":
-            self.roots[quantity.name] = irr.all_roots(self._series(expr.args[0])[0])
+        if quantity.is_irr:
+            assert isinstance(expr, Call)
+            flows, times = OPERATORS[expr.op].compute(*self._series_of(expr))
+            self.roots[quantity.name] = irr.all_roots(flows, times)
             return self._given.get(quantity.name, irr.preferred_root(self.roots[quantity.name])[None])
         if quantity.name in self._given or quantity.kind is Kind.INPUT:
             return self._given[quantity.name]
@@ -96,22 +122,18 @@ class Evaluation:
         if isinstance(expr, Literal):
             return constant_array(expr.value)
         if not isinstance(expr, Call):
-            whole = self._whole(expr)
-            return whole if self._now is None or len(whole) == 1 else whole[self._now : self._now + 1]
-        op, (first, *others) = expr.op, expr.args
-        if op in ("lowest", "highest", "average"):
-            return BY_ARGUMENTS[op](self._whole(first))
-        if op in BY_ARGUMENTS:
-            return BY_ARGUMENTS[op](*map(self._value, expr.args))
-        if op in BY_SERIES:
-            return BY_SERIES[op](*self._series(first), *map(self._value, others))
-        if op == "if":
+            return self._whole(expr)
+        operator, first = OPERATORS[expr.op], expr.args[0]
+        if expr.op == "if":
             return self._either(*expr.args)
-        if op == "length":
-            return list_length(self._whole(first))
-        if op == "roots":
-            return roots_in_words(self.roots[repr(first)])
-        return self._shifted(op, self._series(first)[0] if op == "running_total" else self._whole(first))
+        if expr.op == "roots":
+            arguments = [self.roots[repr(first)]]
+        elif operator.reads_base:
+            arguments = [self._whole(first), self._in_base(first)]
+        else:
+            arguments = [*self._series_of(expr), *map(self._value, expr.args[operator.series :])]
+        figures: Array = operator.compute(*arguments)
+        return figures
 
     def _either(self, condition: Expr, then: Expr, otherwise: Expr) -> Array:
         holds = self._value(condition)
@@ -121,16 +143,12 @@ class Evaluation:
             return self._value(otherwise)
         return np.where(holds, self._value(then), self._value(otherwise))
 
-    def _shifted(self, op: str, row: Array) -> Array:
-        nothing = np.zeros((1, row.shape[1]))
-        if self._now is None:
-            if op == "running_total":
-                return running_sum(row)
-            return np.vstack([nothing, row[:-1]] if op == "previous" else [row[1:], nothing])
-        if op == "running_total":
-            return np.asarray(row[: self._now + 1].sum(axis=0, keepdims=True))
-        period = self._now + (-1 if op == "previous" else 1)
-        return row[period : period + 1] if 0 <= period < self.periods else nothing
+    def _in_base(self, reference: Expr) -> Array:
+        if self._base is None:
+            return self._whole(reference)
+        quantity = self.spec[repr(reference)]
+        array = self._base.values[quantity.name]
+        return resized(array, self.periods, np.nan if quantity.may_be_missing else 0) if quantity.is_row else array
 
     def _whole(self, reference: Expr) -> Array:
         if isinstance(reference, Foreign):
@@ -138,8 +156,12 @@ class Evaluation:
         assert isinstance(reference, Ref)
         return self.values[reference.name]
 
-    def _series(self, reference: Expr) -> tuple[Array, Array]:
-        """A row, list or table with its gaps as 0, and the number of each of its entries."""
+    def _series_of(self, call: Call) -> list[Array]:
+        operator = OPERATORS[call.op]
+        return [array for read in call.args[: operator.series] for array in self._series(read, operator.sees_gaps)]
+
+    def _series(self, reference: Expr, keep_gaps: bool) -> tuple[Array, Array]:
+        """A row, list or table, and the number of each of its entries."""
         array, quantity = self._whole(reference), quantity_of(reference, self.spec.quantities)
         assert quantity is not None
         declared = quantity.declared
@@ -147,9 +169,31 @@ class Evaluation:
             return array, np.array(declared.keys, dtype=float)
         spec = self._others[reference.part].spec if isinstance(reference, Foreign) else self.spec
         first = spec.first_entry(declared) if isinstance(declared, Yearly) else spec.timeline.first
-        if quantity.may_be_missing or isinstance(declared, Yearly):
+        if not keep_gaps and (quantity.may_be_missing or isinstance(declared, Yearly)):
             array = np.where(np.isnan(array), 0.0, array)
         return array, np.arange(len(array), dtype=float) + first
+
+
+def cases_at_once(spec: Spec, periods: int) -> int:
+    """How many cases to give one evaluation, so that it is quick and its memory modest."""
+    kept = sum(quantity.is_row and not quantity.in_earlier_pass for quantity in spec.quantities.values())
+    return max(16, min(_FIGURES_IN_A_ROW, _FIGURES_IN_ALL // kept) // periods)
+
+
+def _spent_after(spec: Spec, kept: Collection[str]) -> dict[int, list[str]]:
+    """For a step's index, the rows of earlier passes that no later step reads."""
+    passing = {name for name, q in spec.quantities.items() if q.in_earlier_pass and q.is_row}.difference(kept)
+    last_read: dict[str, int] = {}
+    for index, step in enumerate(spec.steps if passing else ()):
+        for node in (node for q in step.quantities if q.expr is not None for node in q.expr.walk()):
+            if isinstance(node, Ref):
+                last_read[node.name] = index
+            elif isinstance(node, Call) and OPERATORS[node.op].reads_base:  # other scenarios will read it
+                passing.discard(repr(node.args[0]))
+    spent: dict[int, list[str]] = {}
+    for name in passing & last_read.keys():
+        spent.setdefault(last_read[name], []).append(name)
+    return spent
 
 
 def _held_once(array: Array) -> Array:

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from modelgen.engine.evaluation import Evaluation
+from modelgen.engine.evaluation import Evaluation, constant_array
 from modelgen.engine.operations import Array
+from modelgen.language.compiler import HORIZON, PERIODS_DRAWN
 from modelgen.language.inputs import Choice, Input, InputValue, Switch, Yearly
 from modelgen.language.spec import Spec
 
@@ -38,6 +39,15 @@ def extent(spec: Spec, given: Mapping[str, Array]) -> tuple[Array, Array, Array]
     evaluation = Evaluation(spec, given, 1, only=names)
     last_year, last_period, drawn_a_year = (np.floor(evaluation[name]) for name in names)
     return last_year, last_period, drawn_a_year
+
+
+def last_period_drawn(spec: Spec, given: Mapping[str, Array], horizon: int) -> int:
+    """The last period of a workbook that has room up to the year `horizon`, for scenarios that are these cases."""
+    _, last_period, drawn_a_year = extent(spec, given)
+    if PERIODS_DRAWN not in spec.quantities:
+        return horizon * int(drawn_a_year.max())
+    evaluation = Evaluation(spec, {**given, HORIZON: constant_array(horizon)}, 1, only=[PERIODS_DRAWN])
+    return int(max(np.ceil(evaluation[PERIODS_DRAWN].max()), last_period.max()))
 
 
 def periods_needed(spec: Spec, given: Mapping[str, Array]) -> int:

@@ -1,8 +1,10 @@
 """The row language: everything that a model class is written with."""
 
-from modelgen.language.declarations import Alias, Declaration, check, requirement, result, row, sentence, value
+from modelgen.language.circles import Circle
+from modelgen.language.declarations import Alias, Declaration, caution, check, requirement, result, row, sentence, value
 from modelgen.language.expressions import NOT_AVAILABLE, Expr, Operand
 from modelgen.language.functions import (
+    add_months,
     annuity_value,
     at,
     average,
@@ -10,12 +12,16 @@ from modelgen.language.functions import (
     between,
     by_choice,
     choose,
+    date,
+    day_of,
+    differs_from_base,
     exists,
     exp,
     flag,
     floor,
     following,
     highest,
+    in_base,
     irr,
     length,
     level_payment,
@@ -23,6 +29,8 @@ from modelgen.language.functions import (
     lowest,
     maximum,
     minimum,
+    month_end,
+    month_of,
     only_in,
     phased,
     present_value,
@@ -32,14 +40,21 @@ from modelgen.language.functions import (
     running_total,
     sum_between,
     total,
+    trailing_total,
     when,
+    xirr,
+    xnpv,
+    year_of,
 )
-from modelgen.language.inputs import Choice, Constant, Input, Switch, Table, Yearly
+from modelgen.language.inputs import Choice, Constant, Date, Input, Switch, Table, Yearly
+from modelgen.language.loans import SignedLoan
 from modelgen.language.model import Block, Model
+from modelgen.language.parts import Lines, part
 from modelgen.language.presentation import Chart, Decision, RateChart, ResultChart, Statement, Timeline
 from modelgen.language.units import (
     BALANCE,
     COUNT,
+    DATE,
     DURATION,
     FACTOR,
     FLAG,
@@ -60,6 +75,7 @@ from modelgen.language.wording import NEGLIGIBLE, by_sign, fixed, in_words, perc
 __all__ = [
     "BALANCE",
     "COUNT",
+    "DATE",
     "DURATION",
     "FACTOR",
     "FLAG",
@@ -79,21 +95,26 @@ __all__ = [
     "Block",
     "Chart",
     "Choice",
+    "Circle",
     "Constant",
+    "Date",
     "Decision",
     "Declaration",
     "Expr",
     "Input",
+    "Lines",
     "Model",
     "Operand",
     "RateChart",
     "ResultChart",
+    "SignedLoan",
     "Statement",
     "Switch",
     "Table",
     "Timeline",
     "Unit",
     "Yearly",
+    "add_months",
     "annuity_value",
     "at",
     "average",
@@ -101,8 +122,12 @@ __all__ = [
     "between",
     "by_choice",
     "by_sign",
+    "caution",
     "check",
     "choose",
+    "date",
+    "day_of",
+    "differs_from_base",
     "exists",
     "exp",
     "fixed",
@@ -110,6 +135,7 @@ __all__ = [
     "floor",
     "following",
     "highest",
+    "in_base",
     "in_words",
     "irr",
     "length",
@@ -118,7 +144,10 @@ __all__ = [
     "lowest",
     "maximum",
     "minimum",
+    "month_end",
+    "month_of",
     "only_in",
+    "part",
     "percent",
     "phased",
     "present_value",
@@ -133,6 +162,10 @@ __all__ = [
     "sum_between",
     "text",
     "total",
+    "trailing_total",
     "value",
     "when",
+    "xirr",
+    "xnpv",
+    "year_of",
 ]

@@ -1,22 +1,12 @@
 """What can be told about an expression without evaluating it."""
 
 from collections.abc import Mapping
+from typing import cast
 
 from modelgen.language.declarations import Kind
-from modelgen.language.expressions import (
-    IN_USE,
-    LOOKUPS,
-    NOT_AVAILABLE,
-    PERIOD,
-    SHIFTS,
-    SUMMARIES,
-    Call,
-    Expr,
-    Foreign,
-    Literal,
-    Ref,
-)
+from modelgen.language.expressions import IN_USE, NOT_AVAILABLE, PERIOD, Call, Expr, Foreign, Literal, Ref
 from modelgen.language.inputs import Choice
+from modelgen.language.operators import OPERATORS, Operator
 from modelgen.language.spec import Quantity
 
 Quantities = Mapping[str, Quantity]
@@ -24,7 +14,7 @@ Quantities = Mapping[str, Quantity]
 
 def quantity_of(expr: Expr, quantities: Quantities) -> Quantity | None:
     if isinstance(expr, Foreign):
-        return expr.quantity
+        return cast(Quantity, expr.quantity)
     return quantities[expr.name] if isinstance(expr, Ref) else None
 
 
@@ -32,10 +22,25 @@ def varies_by_period(expr: Expr, quantities: Quantities) -> bool:
     if not isinstance(expr, Call):
         quantity = quantity_of(expr, quantities)
         return quantity is not None and quantity.is_row
-    if expr.op in SUMMARIES:
-        return False
-    arguments = expr.args[1:] if expr.op in LOOKUPS else expr.args
-    return expr.op in (*SHIFTS, "across") or any(varies_by_period(argument, quantities) for argument in arguments)
+    operator = OPERATORS[expr.op]
+    if operator.makes_row or operator.in_period is not None:
+        return True
+    return any(varies_by_period(argument, quantities) for argument in expr.args[operator.series :])
+
+
+def operator_of(expr: Expr) -> Operator | None:
+    """None also for the marks that the compiler takes out, such as that of a circle's last pass."""
+    return OPERATORS.get(expr.op) if isinstance(expr, Call) else None
+
+
+def passed_on(call: Call) -> tuple[Expr, ...]:
+    """The arguments that the call may give unchanged, as `when` gives one of its branches."""
+    operator = operator_of(call)
+    return call.args[operator.passes_on] if operator and operator.passes_on else ()
+
+
+def is_condition(expr: Expr) -> bool:
+    return (operator := operator_of(expr)) is not None and operator.gives == "condition"
 
 
 def may_be_missing(expr: Expr, quantities: Quantities) -> bool:
@@ -43,14 +48,10 @@ def may_be_missing(expr: Expr, quantities: Quantities) -> bool:
     match expr:
         case Literal():
             return expr.is_missing
-        case Call(op="irr" | "or_missing"):
-            return True
         case Call(op="if", args=(Call(op="exists", args=(tested,)), then, otherwise)) if repr(tested) == repr(then):
             return may_be_missing(otherwise, quantities)
-        case Call(op="if" | "choose", args=(_, *options)) | Call(op="across", args=(*options,)):
-            return any(may_be_missing(option, quantities) for option in options)
-        case Call(op="lowest" | "highest" | "average" | "previous" | "following", args=(row,)):
-            return may_be_missing(row, quantities)
+        case Call() if operator := operator_of(expr):
+            return operator.may_be_missing or any(may_be_missing(option, quantities) for option in passed_on(expr))
     quantity = quantity_of(expr, quantities)
     return quantity is not None and quantity.may_be_missing
 
@@ -59,17 +60,15 @@ def gives_text(expr: Expr, quantities: Quantities) -> bool:
     match expr:
         case Literal(value=value):
             return isinstance(value, str)
-        case Call(op="if" | "choose", args=(_, *options)) | Call(op="across", args=(*options,)):
-            return any(gives_text(option, quantities) for option in options)
         case Call(op=op):
-            return op in ("&", "fixed", "roots")
+            return OPERATORS[op].gives == "text" or any(gives_text(option, quantities) for option in passed_on(expr))
     quantity = quantity_of(expr, quantities)
     return quantity is not None and (quantity.is_text or isinstance(quantity.declared, Choice))
 
 
 def may_fail(expr: Expr, quantities: Quantities) -> bool:
     """Whether arithmetic that no `when` guards could divide by zero or meet "n/a"."""
-    if not isinstance(expr, Call) or expr.op not in ("+", "-", "*", "/", "^", "neg", "abs", "log", "round", "pmt"):
+    if not isinstance(expr, Call) or not (operator := operator_of(expr)) or not operator.is_arithmetic:
         return False
     if expr.op == "log" or (expr.op == "/" and not _is_fixed(expr.args[1], quantities)):
         return True
@@ -97,11 +96,11 @@ def _is_safe(expr: Expr, quantities: Quantities) -> bool:
     """Whether the rule still gives a number once every row is 0."""
     for node in expr.walk():
         match node:
-            case Call(op="/" | "mod" | "pmt", args=(_, delicate, *_)) | Call(op="^" | "log", args=(delicate, *_)):
-                if _reads_a_row(delicate, quantities):
-                    return False
             case Call(op="choose" | "band"):
                 return False
+            case Call(op=op, args=arguments) if (delicate := OPERATORS[op].fails_at_zero) is not None:
+                if _reads_a_row(arguments[delicate], quantities):
+                    return False
             case Ref(name=name) if quantities[name].is_row and quantities[name].may_be_missing:
                 return False
     return True
@@ -115,15 +114,17 @@ def _reads_a_row(expr: Expr, quantities: Quantities) -> bool:
 
 
 def _ends_by_itself(expr: Expr, quantities: Quantities) -> bool:
-    match expr:
-        case Literal(value=0) | Call(op="following"):
-            return True
-        case Ref(name=name):
-            return quantities[name].is_row and name != PERIOD.name
-        case Call(op="*", args=factors):
-            return any(_ends_by_itself(factor, quantities) for factor in factors)
-        case Call(op="/" | "neg" | "abs" | "round", args=(first, *_)):
-            return _ends_by_itself(first, quantities)
-        case Call(op="+" | "-" | "min" | "max", args=(*terms,)) | Call(op="if", args=(_, *terms)):
-            return all(_ends_by_itself(term, quantities) for term in terms)
-    return False
+    if isinstance(expr, Ref):
+        return quantities[expr.name].is_row and expr.name != PERIOD.name
+    if not isinstance(expr, Call):
+        return isinstance(expr, Literal) and expr.value == 0
+    ending = (_ends_by_itself(argument, quantities) for argument in passed_on(expr) or expr.args)
+    match OPERATORS[expr.op].zero_if:
+        case "first":
+            return next(ending)
+        case "any":
+            return any(ending)
+        case "all":
+            return all(ending)
+        case rule:
+            return rule == "always"

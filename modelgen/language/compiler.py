@@ -2,20 +2,26 @@
 
 from modelgen.errors import ModelError
 from modelgen.language import analysis, tracing
-from modelgen.language.declarations import Alias, Computed, Declaration, Kind
-from modelgen.language.expressions import COMPARISONS, IN_USE, PERIOD, Call, Expr, Ref
-from modelgen.language.inputs import Switch, Yearly
+from modelgen.language.assembly import Assembly
+from modelgen.language.cautions import conditions_on
+from modelgen.language.declarations import CONDITION_KINDS as CONDITION_KINDS
+from modelgen.language.declarations import TEST_KINDS, Alias, Computed, Declaration, Kind
+from modelgen.language.expressions import PERIOD, Call, Expr, Ref, expression
+from modelgen.language.formula_forms import Binding
+from modelgen.language.inputs import Constant, Switch
 from modelgen.language.model import Exhibit, Model
+from modelgen.language.operators import OPERATORS
 from modelgen.language.ordering import evaluation_order
+from modelgen.language.passes import lay_out_passes
 from modelgen.language.spec import Quantity, Spec
-from modelgen.language.units import FLAG, RATE, TEXT, YEAR
+from modelgen.language.units import COUNT, RATE, TEXT, YEAR
 from modelgen.language.validation import validate
 from modelgen.language.wording import guess_name, roots_name
 from modelgen.language.workings import Workings, as_number
 
 USUAL_GUESS = 0.1
+HORIZON, PERIODS_DRAWN = "_horizon", "_periods_drawn"
 _KEPT_AS = "_compiled_spec"
-CONDITION_KINDS = (Kind.CHECK, Kind.REQUIREMENT)
 
 
 def compile_model(model: type[Model]) -> Spec:
@@ -27,50 +33,52 @@ def compile_model(model: type[Model]) -> Spec:
 
 
 def _compile(model: type[Model]) -> Spec:
-    declared = tracing.declarations_of(model)
-    quantities = {PERIOD.name: Quantity(PERIOD.name, Declaration(Kind.PERIOD, model.timeline.label, YEAR))}
-    for name, declaration in declared.items():
-        if not isinstance(declaration, Alias):
-            expr = tracing.trace(declaration, model, declared) if isinstance(declaration, Computed) else None
-            quantities[name] = Quantity(name, declaration, expr)
-            quantities[name].section = tracing.section_of(name, model, declared)
-    aliases = {name: alias for name, alias in declared.items() if isinstance(alias, Alias)}
+    assembly = Assembly(model)
+    quantities = _traced(assembly)
+    aliases = {name: alias for name, alias in assembly.declared.items() if isinstance(alias, Alias)}
     for alias in aliases.values():
-        tracing.require_known(alias.of, declared, alias.where)
+        tracing.require_known(alias.of, assembly.declared, alias.where)
         quantities[alias.of].label = alias.label
+    for quantity in list(quantities.values()):
+        quantities |= {condition.name: condition for condition in conditions_on(quantity)}
+    pass_sheets = {circle.label: lay_out_passes(circle, quantities) for circle in assembly.circles}
 
-    _require_lists_to_end_in_time(quantities)
     _seed_irrs(quantities)
     _mark_what_may_be_missing(quantities)
     bounded = not issubclass(model, Exhibit)
-    workings = Workings(quantities, bounded=bounded)
+    workings = Workings(quantities, model.timeline.first, bounded=bounded)
     for quantity in list(quantities.values()):
         _rewrite(quantity, workings)
     _seed_irrs(quantities)
     _mark_what_may_be_missing(quantities)
     for quantity in quantities.values():
-        _finish(quantity, quantities, bounded=bounded)
+        _finish(quantity, quantities, bounded=bounded and quantity.name not in workings.running_on)
 
     spec = Spec(model, quantities, evaluation_order(quantities), {name: alias.of for name, alias in aliases.items()})
+    spec.lines, spec.pass_sheets = assembly.lines, {name: titles for name, titles in pass_sheets.items() if titles}
     validate(spec)
     return spec
 
 
-def _require_lists_to_end_in_time(quantities: dict[str, Quantity]) -> None:
-    """Money after the last period would drop out of every result without a word."""
-    for name, quantity in list(quantities.items()):
-        if isinstance(quantity.declared, Yearly) and quantity.declared.first is None:
-            refusal = (
-                f"{name} has an amount after the last year ({{last_year}}). Shorten the list or lengthen the life."
-            )
-            declared = Declaration(Kind.REQUIREMENT, f"{quantity.label} ends by the last year", FLAG, note=refusal)
-            rule = Call("reach", Ref(name)) <= Ref("last_year")
-            quantities[f"_{name}_ends_in_time"] = Quantity(f"_{name}_ends_in_time", declared, rule)
+def _traced(assembly: Assembly) -> dict[str, Quantity]:
+    model, declared = assembly.model, assembly.declared
+    quantities = {PERIOD.name: Quantity(PERIOD.name, Declaration(Kind.PERIOD, model.timeline.label, YEAR))}
+    for name, declaration in declared.items():
+        if not isinstance(declaration, Alias):
+            holder = assembly.holders[name]
+            expr = tracing.trace(declaration, holder, declared) if isinstance(declaration, Computed) else None
+            quantities[name] = Quantity(name, declaration, expr)
+            quantities[name].section = assembly.section_of(name)
+    if model.periods_drawn is not Model.periods_drawn:
+        rule = expression(assembly.root.periods_drawn(Ref(HORIZON)))
+        quantities[HORIZON] = Quantity(HORIZON, Constant("Last year drawn", YEAR, 0))
+        quantities[PERIODS_DRAWN] = Quantity(PERIODS_DRAWN, Declaration(Kind.VALUE, "Last period drawn", COUNT), rule)
+    return quantities
 
 
 def _seed_irrs(quantities: dict[str, Quantity]) -> None:
     for name, quantity in list(quantities.items()):
-        if isinstance(quantity.expr, Call) and quantity.expr.op == "irr" and quantity.kind in (Kind.VALUE, Kind.RESULT):
+        if quantity.is_irr and quantity.kind in (Kind.VALUE, Kind.RESULT):
             note = "Where the sheet's IRR starts its search. Change it if the IRR reads n/a or finds another root"
             guess = Declaration(Kind.SEED, f"{quantity.label}: first guess", RATE, note=note)
             roots = Declaration(Kind.SEED, f"{quantity.label}: every root", TEXT, note="As found when it was built")
@@ -100,7 +108,7 @@ def _rewrite(quantity: Quantity, workings: Workings) -> None:
     try:
         expr = workings.rewrite(quantity.expr, quantity, whole_rule=True)
         if quantity.kind is not Kind.ROW and analysis.varies_by_period(expr, workings.quantities):
-            if quantity.kind not in CONDITION_KINDS:
+            if quantity.kind not in TEST_KINDS:
                 raise ModelError("It has a figure for each period. Make it a @row, or use total(), at() or lowest().")
             expr = workings.rewrite(Call("total", Call("if", expr, 0, 1)) == 0, quantity)
         _require_no_text_as_a_figure(expr, quantity, workings.quantities)
@@ -112,8 +120,9 @@ def _rewrite(quantity: Quantity, workings: Workings) -> None:
 def _require_no_text_as_a_figure(expr: Expr, quantity: Quantity, quantities: dict[str, Quantity]) -> None:
     figures = [] if quantity.is_text else [expr]
     for node in expr.walk():
-        if isinstance(node, Call) and node.op not in ("&", "=", "<>", "across"):
-            figures += node.args[:1] if node.op in ("if", "choose") else node.args
+        if isinstance(node, Call) and not (operator := OPERATORS[node.op]).takes_text:
+            passed_on = () if operator.series else analysis.passed_on(node)
+            figures += node.args[: len(node.args) - len(passed_on)]
     if any(analysis.gives_text(figure, quantities) for figure in figures):
         raise ModelError("It has text where a figure is needed. Use a number or a flag, or put text() in a @sentence.")
 
@@ -122,11 +131,12 @@ def _finish(quantity: Quantity, quantities: dict[str, Quantity], *, bounded: boo
     expr = quantity.expr
     if expr is None:
         return
-    if quantity.kind not in CONDITION_KINDS:
-        is_switch = isinstance(expr, Ref) and isinstance(quantities[expr.name].declared, Switch)
+    if quantity.kind not in TEST_KINDS:
+        read = expr.args[0] if isinstance(expr, Call) and expr.op == "in_base" else expr
+        is_switch = isinstance(read, Ref) and isinstance(quantities[read.name].declared, Switch)
         expr = Call("if", expr, 1, 0) if is_switch else as_number(expr)
     expr = _guard_comparisons(expr, quantities)
-    if quantity.kind is Kind.ROW and quantity.name != IN_USE.name and bounded:
+    if quantity.kind is Kind.ROW and bounded:
         expr = analysis.ended(expr, quantities, missing=quantity.may_be_missing)
     quantity.expr = expr
 
@@ -136,7 +146,7 @@ def _guard_comparisons(expr: Expr, quantities: dict[str, Quantity]) -> Expr:
     if not isinstance(expr, Call):
         return expr
     guarded = Call(expr.op, *(_guard_comparisons(argument, quantities) for argument in expr.args))
-    if expr.op in COMPARISONS:
+    if OPERATORS[expr.op].infix is Binding.COMPARISON:
         for side in guarded.args:
             if analysis.may_be_missing(side, quantities):
                 guarded = Call("and", Call("exists", side), guarded)

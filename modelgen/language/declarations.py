@@ -1,4 +1,4 @@
-"""What a model class declares with decorators: rows, values, results, checks, requirements and sentences."""
+"""What a model class declares with decorators: rows, values, results, checks, requirements, cautions and sentences."""
 
 import sys
 from collections.abc import Callable
@@ -23,6 +23,12 @@ class Kind(Enum):
     CHECK = auto()
     REQUIREMENT = auto()
     SENTENCE = auto()
+    CAUTION = auto()
+
+
+CONDITION_KINDS = (Kind.CHECK, Kind.REQUIREMENT)
+"""Those that the master check counts."""
+TEST_KINDS = (*CONDITION_KINDS, Kind.CAUTION)
 
 
 class Declaration:
@@ -34,7 +40,7 @@ class Declaration:
         self.kind, self.label, self.unit, self.section, self.note = kind, label, unit, section, note
         self.name = ""
         self.after: str | None = None
-        self.where = _declaring_line()
+        self.where = declaring_line()
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -95,6 +101,14 @@ def requirement(label: str, refusal: str) -> Decorator:
     return _decorator(Computed(Kind.REQUIREMENT, label, FLAG, note=refusal))
 
 
+def caution(label: str, warning: str) -> Decorator:
+    """A condition that plausible inputs meet. A case that doesn't is warned, but fails no check.
+
+    `{name}` in `warning` shows an input or value.
+    """
+    return _decorator(Computed(Kind.CAUTION, label, FLAG, note=warning))
+
+
 def sentence(label: str) -> Decorator:
     """Live text for Summary. The one named `verdict` heads the sheet."""
     return _decorator(Computed(Kind.SENTENCE, label, TEXT, "Wording"))
@@ -108,11 +122,11 @@ def _decorator(declared: Computed, *, strong: bool = False, after: str | None = 
     return declare
 
 
-def _declaring_line() -> str:
+def declaring_line() -> str:
     frame = sys._getframe(1)
-    while frame.f_back and frame.f_code.co_name in ("__init__", *_DECORATORS):
+    while frame.f_back and frame.f_code.co_name in ("__init__", "part", *_DECORATORS):
         frame = frame.f_back
     return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
 
 
-_DECORATORS = ("row", "value", "result", "check", "requirement", "sentence")
+_DECORATORS = ("row", "value", "result", "check", "requirement", "caution", "sentence")

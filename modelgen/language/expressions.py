@@ -2,21 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, NoReturn, TypeAlias
+from typing import NoReturn, Protocol, TypeAlias
 
 from modelgen.errors import ModelError
 
-if TYPE_CHECKING:
-    from modelgen.language.spec import Quantity
-
 Operand: TypeAlias = "Expr | float | str"
-
-COMPARISONS = ("<", "<=", ">", ">=", "=", "<>")
-# These read a whole row, list or table, given as their first argument, and yield one value.
-SUMMARIES = ("total", "lowest", "highest", "average", "irr", "length", "reach", "size")
-# These read a whole row, list or table too, and change by period only if their other arguments do.
-LOOKUPS = ("at", "band", "sum_between", "present_value", "phased")
-SHIFTS = ("previous", "following", "running_total")
 
 
 def _operator(op: str, *, reflected: bool = False) -> Callable[["Expr", Operand], "Expr"]:
@@ -101,12 +91,19 @@ class Ref(Expr):
         return self.name
 
 
+class Referent(Protocol):
+    """What an expression needs to know of the `Quantity` that it refers to."""
+
+    name: str
+    may_be_missing: bool
+
+
 class Foreign(Expr):
     """A quantity of another part of the workbook, such as another scenario."""
 
     __slots__ = ("part", "quantity")
 
-    def __init__(self, part: str, quantity: "Quantity") -> None:
+    def __init__(self, part: str, quantity: Referent) -> None:
         self.part, self.quantity = part, quantity
 
     def __repr__(self) -> str:
@@ -126,6 +123,13 @@ class Call(Expr):
 
     def __repr__(self) -> str:
         return f"{self.op}{self.args}"
+
+
+def rewritten(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
+    """The expression with `change` made to each of its nodes, the innermost first."""
+    if isinstance(expr, Call):
+        expr = Call(expr.op, *(rewritten(argument, change) for argument in expr.args))
+    return change(expr)
 
 
 def expression(operand: object) -> Expr:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import reduce
+from operator import or_
 
 from modelgen.errors import ModelError
 from modelgen.language.expressions import NOT_AVAILABLE, PERIOD, Call, Expr, Operand, expression
@@ -77,6 +78,11 @@ def running_total(row: Operand) -> Expr:
     return Call("running_total", row)
 
 
+def trailing_total(row: Operand, periods: Operand) -> Expr:
+    """The sum of the row over so many periods, ending with this one."""
+    return Call("trailing_total", row, periods)
+
+
 def sum_between(row: Operand, first: Operand, last: Operand) -> Expr:
     """The sum of the row over the periods from `first` to `last`, both included."""
     return Call("sum_between", row, first, last)
@@ -92,9 +98,12 @@ def band(table: Operand, number: Operand) -> Expr:
     return Call("band", table, number)
 
 
-def phased(table: Operand, row: Operand) -> Expr:
-    """Each period's amount spread over later periods. The table gives the share that falls so many periods on."""
-    return Call("phased", table, row)
+def phased(table: Operand, row: Operand, *, every: "Operand | None" = None) -> Expr:
+    """Each period's amount spread over later periods. The table gives the share that falls so many periods on.
+
+    With `every`, the table counts steps of that many periods, such as years on a quarterly timeline.
+    """
+    return Call("phased", table, row) if every is None else Call("phased", table, row, every)
 
 
 def length(yearly: Operand) -> Expr:
@@ -140,6 +149,56 @@ def present_value(rate: Operand, row: Operand) -> Expr:
 def irr(row: Operand) -> Expr:
     """The lowest rate at or above zero at which the row's present value is zero, else the highest below, else "n/a"."""
     return Call("irr", row)
+
+
+def xnpv(rate: Operand, row: Operand, dates: Operand) -> Expr:
+    """The row discounted to the first period's date, with 365 days to a year."""
+    return Call("xnpv", row, dates, rate)
+
+
+def xirr(row: Operand, dates: Operand) -> Expr:
+    """Like `irr`, as a yearly rate, for flows on these rising dates. The first flows may be 0."""
+    return Call("xirr", row, dates)
+
+
+def date(year: Operand, month: Operand, day: Operand) -> Expr:
+    """That day. Month 13 is January of the next year."""
+    return Call("date", year, month, day)
+
+
+def month_end(day: Operand, months: Operand = 0) -> Expr:
+    """The last day of the month that lies so many months after this day's."""
+    return Call("month_end", day, months)
+
+
+def add_months(day: Operand, months: Operand) -> Expr:
+    """The same day so many months later, or the last of that month if it is too short."""
+    return Call("add_months", day, months)
+
+
+def year_of(day: Operand) -> Expr:
+    """A date's calendar year."""
+    return Call("year", day)
+
+
+def month_of(day: Operand) -> Expr:
+    """A date's month, from 1 to 12."""
+    return Call("month", day)
+
+
+def day_of(day: Operand) -> Expr:
+    """A date's day of the month."""
+    return Call("day", day)
+
+
+def in_base(figure: Operand) -> Expr:
+    """An input, value or row as the base scenario has it. In the base scenario, that is the figure itself."""
+    return Call("in_base", figure)
+
+
+def differs_from_base(first: Expr, *more: Expr) -> Expr:
+    """Whether this scenario has changed any of these inputs, which may be lists, choices or empty."""
+    return reduce(or_, (Call("differs", one) for one in (first, *more)))
 
 
 def level_payment(rate: Operand, periods: Operand, amount: Operand) -> Expr:

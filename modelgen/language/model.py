@@ -7,6 +7,7 @@ from modelgen.language.declarations import Declaration, check, row, value
 from modelgen.language.expressions import PERIOD, Expr, Operand
 from modelgen.language.functions import flag, highest
 from modelgen.language.inputs import Constant
+from modelgen.language.loans import SignedLoan
 from modelgen.language.presentation import AnyChart, Decision, Statement, Timeline
 from modelgen.language.units import BALANCE, COUNT, FLAG, NUMBER, TEXT, YEAR
 
@@ -21,6 +22,7 @@ class Block:
     statements: tuple[Statement, ...] = ()
     charts: tuple[AnyChart, ...] = ()
     decision: Decision | None = None
+    signed_loan: SignedLoan | None = None
     conventions: tuple[str, ...] = ()
     last_year: Declaration
 
@@ -54,6 +56,10 @@ class Model(Block):
 
     def periods_drawn_a_year(self) -> Operand:
         return 1
+
+    def periods_drawn(self, horizon: Expr) -> Operand:
+        """The last period that a workbook draws, for room up to the year `horizon`. It may read inputs alone."""
+        return horizon * self.periods_drawn_a_year()
 
     @value("Last year", YEAR, section="Timing")
     def last_year(self) -> Operand:

@@ -5,11 +5,12 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NoReturn
 
 from modelgen.errors import ModelError
-from modelgen.language.expressions import LOOKUPS, SHIFTS, SUMMARIES, Call, Expr, Ref
+from modelgen.language.expressions import Call, Expr, Ref
+from modelgen.language.operators import OPERATORS, Span
 from modelgen.language.spec import Quantity, Step
 
-SAME_PERIOD, WHOLE_ROW = "same period", "whole row"
-Reads = dict[str, set[tuple[str, str]]]
+Reads = dict[str, set[tuple[str, Span]]]
+_WHOLE_ROW = {Span.SUMMARY, Span.LOOKUP}
 
 
 def evaluation_order(quantities: dict[str, Quantity]) -> list[Step]:
@@ -24,42 +25,49 @@ def evaluation_order(quantities: dict[str, Quantity]) -> list[Step]:
     return steps
 
 
-def _reads(expr: Expr | None, how: str = SAME_PERIOD) -> Iterator[tuple[str, str]]:
+def _reads(expr: Expr | None, span: Span = Span.SAME_PERIOD) -> Iterator[tuple[str, Span]]:
     if isinstance(expr, Ref):
-        yield expr.name, how
+        yield expr.name, span
     elif isinstance(expr, Call):
-        first, *others = expr.args
-        whole = expr.op in SUMMARIES or expr.op in LOOKUPS
-        yield from _reads(first, expr.op if expr.op in SHIFTS else WHOLE_ROW if whole else how)
-        for argument in others:
-            yield from _reads(argument, WHOLE_ROW if expr.op == "phased" else how)
+        operator = OPERATORS[expr.op]
+        for index, argument in enumerate(expr.args):
+            yield from _reads(argument, operator.span if index < operator.series else span)
 
 
 def _groups_that_feed_each_other(reads: Reads) -> Iterator[list[str]]:
-    """Tarjan's strongly connected components, each after those that it reads."""
+    """Tarjan's strongly connected components, each after those that it reads.
+
+    It keeps a path of its own, since the passes of a circle chain further than Python's calls may nest.
+    """
     lowest: dict[str, int] = {}
     stack: list[str] = []
+    path: list[tuple[str, int, list[str]]] = []
 
-    def visit(name: str) -> Iterator[list[str]]:
-        position = lowest[name] = len(stack)
+    def enter(name: str) -> None:
+        lowest[name] = len(stack)
+        path.append((name, len(stack), sorted({other for other, _ in reads[name]}, reverse=True)))
         stack.append(name)
-        for other, _ in sorted(reads[name]):
-            if other not in lowest:
-                yield from visit(other)
-            lowest[name] = min(lowest[name], lowest[other])
-        if lowest[name] == position:
-            group, stack[position:] = stack[position:], []
-            lowest.update(dict.fromkeys(group, len(reads)))
-            yield group
 
-    for name in reads:
-        if name not in lowest:
-            yield from visit(name)
+    for start in reads:
+        if start not in lowest:
+            enter(start)
+        while path:
+            name, position, waiting = path[-1]
+            if waiting and waiting[-1] not in lowest:
+                enter(waiting[-1])
+            elif waiting:
+                lowest[name] = min(lowest[name], lowest[waiting.pop()])
+            else:
+                path.pop()
+                if lowest[name] == position:
+                    group, stack[position:] = stack[position:], []
+                    lowest.update(dict.fromkeys(group, len(reads)))
+                    yield group
 
 
 def _recurrence(reads: Reads, quantities: dict[str, Quantity]) -> Step:
     within_a_period = {
-        name: sorted(other for other, how in read if how not in ("previous", "following"))
+        name: sorted(other for other, how in read if how not in (Span.PREVIOUS, Span.FOLLOWING))
         for name, read in reads.items()
     }
     try:
@@ -67,9 +75,9 @@ def _recurrence(reads: Reads, quantities: dict[str, Quantity]) -> Step:
     except CycleError as error:
         _refuse(error.args[1][::-1], quantities)
     ways = {how for read in reads.values() for _, how in read}
-    if WHOLE_ROW in ways or ("following" in ways and ways & {"previous", "running_total"}):
+    if ways & _WHOLE_ROW or (Span.FOLLOWING in ways and ways & {Span.PREVIOUS, Span.SO_FAR}):
         _refuse([*order, order[0]], quantities)
-    return Step(tuple(quantities[name] for name in order), "backward" if "following" in ways else "forward")
+    return Step(tuple(quantities[name] for name in order), "backward" if Span.FOLLOWING in ways else "forward")
 
 
 def _refuse(cycle: list[str], quantities: dict[str, Quantity]) -> NoReturn:
@@ -79,5 +87,5 @@ def _refuse(cycle: list[str], quantities: dict[str, Quantity]) -> NoReturn:
     where = min(places, key=lambda place: place.startswith(__file__.rpartition("language")[0]))
     raise ModelError(
         f"{where}: these depend on each other in a circle: {' → '.join(named)}. "
-        "Break it with previous(), as an opening balance does, or solve it in closed form."
+        "Break it with previous(), as an opening balance does, solve it in closed form, or declare a Circle."
     )

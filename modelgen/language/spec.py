@@ -2,12 +2,14 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from modelgen.language.declarations import Declaration, Kind
-from modelgen.language.expressions import Expr, Ref
+from modelgen.language.expressions import Call, Expr, Ref
 from modelgen.language.inputs import Input, Yearly
 from modelgen.language.model import Model
+from modelgen.language.operators import OPERATORS
 from modelgen.language.units import TEXT, Unit
 
 
@@ -19,6 +21,7 @@ class Quantity:
         self.kind, self.label, self.section = declared.kind, declared.label, declared.section
         self.unit: Unit = declared.unit
         self.may_be_missing = isinstance(declared, Input) and declared.optional
+        self.in_earlier_pass = False
 
     @property
     def is_row(self) -> bool:
@@ -32,6 +35,11 @@ class Quantity:
     def is_public(self) -> bool:
         return not self.name.startswith("_")
 
+    @property
+    def is_irr(self) -> bool:
+        """Whether it is an IRR or an XIRR, which may have several roots."""
+        return isinstance(self.expr, Call) and self.expr.op in OPERATORS and OPERATORS[self.expr.op].finds_roots
+
     def reads(self) -> Iterator[str]:
         if self.expr is not None:
             yield from (node.name for node in self.expr.walk() if isinstance(node, Ref))
@@ -44,17 +52,35 @@ class Step(NamedTuple):
     direction: Literal["at once", "forward", "backward"]
 
 
+class LineNames(NamedTuple):
+    """One line of a list: "Land lease", "other_costs.land_lease", and the input that sizes it."""
+
+    name: str
+    key: str
+    size: str
+
+
 class Spec:
+    """`lines` has the lines of each list, and `pass_sheets` the sections on the sheet of each circle."""
+
     def __init__(
         self, model: type[Model], quantities: dict[str, Quantity], steps: list[Step], aliases: dict[str, str]
     ) -> None:
         self.model, self.quantities, self.steps, self.aliases = model, quantities, steps, aliases
         self.timeline = model.timeline
+        self.lines: dict[str, tuple[LineNames, ...]] = {}
+        self.pass_sheets: dict[str, tuple[str, ...]] = {}
         self.inputs = {q.name: q.declared for q in quantities.values() if isinstance(q.declared, Input)}
         self.rows, self.results = self._by_public_name(Kind.ROW), self._by_public_name(Kind.RESULT)
 
     def __getitem__(self, name: str) -> Quantity:
         return self.quantities[self.aliases.get(name, name)]
+
+    @cached_property
+    def reads_base(self) -> bool:
+        """Whether a scenario's figures may depend on the base scenario's."""
+        rules = (quantity.expr for quantity in self.quantities.values() if quantity.expr is not None)
+        return any(isinstance(node, Call) and OPERATORS[node.op].reads_base for rule in rules for node in rule.walk())
 
     def of_kind(self, *kinds: Kind) -> list[Quantity]:
         return [quantity for quantity in self.quantities.values() if quantity.kind in kinds]

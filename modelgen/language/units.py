@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from modelgen.language.dates import FIRST_SERIAL, LAST_SERIAL
+
 
 class Limits(NamedTuple):
     at_least: float | None = None
@@ -43,6 +45,10 @@ class Unit(NamedTuple):
     def is_money(self) -> bool:
         return self.label == "{currency}"
 
+    @property
+    def is_date(self) -> bool:
+        return self.label == "date"
+
     def shown(self, currency: str) -> str:
         return self.label.replace("{currency}", currency or "money")
 
@@ -56,6 +62,7 @@ RATE = Unit("% a year", percent=True, limits=Limits(above=-1, at_most=10))
 FRACTION = Unit("%", percent=True, limits=Limits(at_least=0, at_most=1))
 YEAR = Unit("year", 0, whole=True, limits=Limits(at_least=0))
 YEARS = Unit("years", 0, whole=True, limits=Limits(at_least=1))
+DATE = Unit("date", 0, whole=True, limits=Limits(at_least=FIRST_SERIAL, at_most=LAST_SERIAL))
 DURATION = Unit("years")
 COUNT = Unit("number", 0, whole=True, limits=Limits(at_least=0))
 FLAG = Unit("flag", 0, adds_up=True)

@@ -26,9 +26,13 @@ def validate(spec: Spec) -> None:
     if model.decision:
         _require(spec, "decision", filter(None, [model.decision.measure, model.decision.irr]), spec.results, "result")
         _require(spec, "decision", filter(None, [model.decision.cash_flow]), spec.rows, "row")
+    if ends := getattr(model.timeline, "ends", None):
+        _require(
+            spec, "timeline", [ends], [name for name, row in spec.rows.items() if row.unit.is_date], "row of dates"
+        )
     for name, declared in spec.inputs.items():
         _require(spec, name, declared.needed_with, spec.inputs, "input")
-    for quantity in spec.of_kind(Kind.REQUIREMENT):
+    for quantity in spec.of_kind(Kind.REQUIREMENT, Kind.CAUTION):
         _require(spec, quantity.name, names_in(quantity.declared.note), single, "input or value")
     for name in spec.needed_for(["_last_period", "last_year", "_periods_drawn_a_year"]):
         if spec[name].is_row:
