@@ -3,16 +3,19 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from modelgen.cases.input_names import input_name, list_of, suggested_input
 from modelgen.cases.model_files import ModelSource
 from modelgen.engine.diagnosis import refusals
 from modelgen.engine.inputs import input_arrays
-from modelgen.errors import ModelgenError, did_you_mean, listed
+from modelgen.errors import ModelgenError, listed
 from modelgen.language.compiler import compile_model
+from modelgen.language.dates import iso
 from modelgen.language.figures import Grouping
 from modelgen.language.inputs import Input, InputValue, Yearly
 from modelgen.language.spec import Spec
 
 BASE = "base"
+_SEE_DESCRIBE = " `modelgen describe` lists the inputs."
 Inputs = Mapping[str, InputValue]
 
 
@@ -30,6 +33,10 @@ class Case(NamedTuple):
     grouping: Grouping = "western"
     horizon: int | None = None
     studies: Mapping[str, Any] = {}
+    money_unit: str = ""
+    start_year: str = ""
+    rivals: tuple[str, ...] | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def model(self) -> str:
@@ -58,15 +65,32 @@ def default_of(declared: Input) -> InputValue:
     return declared.default
 
 
+def plain_inputs(spec: Spec, inputs: Inputs) -> dict[str, Any]:
+    """The inputs as a case file or JSON has them: dates as ISO text, and lines gathered into their lists."""
+
+    def plain(name: str) -> object:
+        value = inputs[name]
+        if isinstance(value, int | float) and spec.inputs[name].unit.is_date:
+            return iso(value)
+        return list(value) if isinstance(value, tuple) else value
+
+    gathered = {name: plain(name) for name in inputs if list_of(spec, name) is None}
+    for list_name, lines in spec.lines.items():
+        gathered[list_name] = [
+            {"name": line.name}
+            | {name.rpartition(".")[2]: plain(name) for name in inputs if name.startswith(f"{line.key}.")}
+            for line in lines
+        ]
+    return gathered
+
+
 def known_input(spec: Spec, name: str, place: str) -> Input:
-    if name in spec.inputs:
+    if (name := input_name(spec, name)) in spec.inputs:
         return spec.inputs[name]
+    hint = suggested_input(spec, name)
     if name in spec.results or name in spec.rows:
-        raise ModelgenError(
-            f"{place} is worked out by the model, so it can't be set. `modelgen describe` lists the inputs."
-        )
-    hint = did_you_mean(name, spec.inputs) or " `modelgen describe` lists the inputs."
-    raise ModelgenError(f"{place} is not an input of this model.{hint}")
+        raise ModelgenError(f"{place} is worked out by the model, so it can't be set.{hint}{_SEE_DESCRIBE}")
+    raise ModelgenError(f"{place} is not an input of this model.{hint or _SEE_DESCRIBE}")
 
 
 def missing_inputs(spec: Spec, given: Inputs) -> str | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from modelgen.errors import ModelError, ModelgenError, did_you_mean
 from modelgen.files import read_bytes
 from modelgen.language.model import Model
+from modelgen.language.parts import NamedLines, with_lines
 from modelgen.language.tracing import explain, failing_line
 from modelgen.models import built_in_model, model_names
 
@@ -30,15 +31,23 @@ class ModelFile(NamedTuple):
 
 
 class ModelSource(NamedTuple):
-    """Where a model comes from. `name` is what a workbook records: it holds no folder."""
+    """Where a model comes from, and the lines that a case puts in its lists.
+
+    `name` is what a workbook records: it holds no folder.
+    """
 
     name: str
     origin: ModelFile | type | None = None
+    lines: NamedLines = ()
 
     def load(self) -> type[Model]:
         if self.origin is None:
-            return built_in_model(self.name)
-        return self.origin.load() if isinstance(self.origin, ModelFile) else self.origin
+            return with_lines(built_in_model(self.name), self.lines)
+        return with_lines(self.origin.load() if isinstance(self.origin, ModelFile) else self.origin, self.lines)
+
+    def with_lines(self, list_name: str, names: tuple[str, ...]) -> "ModelSource":
+        lists = dict(self.lines) | {list_name: names}
+        return self._replace(lines=tuple(sorted(pair for pair in lists.items() if pair[1])))
 
 
 def find_model(model: str | type[Model], folder: Path = Path()) -> ModelSource:

@@ -47,10 +47,9 @@ from modelgen.language.functions import (
     year_of,
 )
 from modelgen.language.inputs import Choice, Constant, Date, Input, Switch, Table, Yearly
-from modelgen.language.loans import SignedLoan
 from modelgen.language.model import Block, Model
 from modelgen.language.parts import Lines, part
-from modelgen.language.presentation import Chart, Decision, RateChart, ResultChart, Statement, Timeline
+from modelgen.language.presentation import Chart, Decision, RateChart, Report, ResultChart, Statement, Timeline
 from modelgen.language.units import (
     BALANCE,
     COUNT,
@@ -106,8 +105,8 @@ __all__ = [
     "Model",
     "Operand",
     "RateChart",
+    "Report",
     "ResultChart",
-    "SignedLoan",
     "Statement",
     "Switch",
     "Table",

@@ -140,6 +140,10 @@ def sum_between(row: Array, keys: Array, first: Array, last: Array) -> Array:
     return np.where(stop > start, pick(running, stop - 1) - pick(running, start - 1), 0.0)
 
 
+def sum_where(row: Array, keys: Array, groups: Array, _: Array, wanted: Array) -> Array:
+    return np.vstack([(row * (groups == group)).sum(axis=0) for group in wanted])
+
+
 def phased(shares: Array, delays: Array, row: Array, periods: Array, every: Array | None = None) -> Array:
     def spread(step: float) -> Array:
         waits = (periods[:, None] - periods).reshape(-1, 1)

@@ -204,6 +204,4 @@ def _follow(path: str, owner: Block, held: HeldBlock) -> object:
     try:
         return reduce(getattr, str(path).split("."), owner)
     except AttributeError:
-        raise ModelError(
-            f'{held.where}: the model has no "{path}". Write it as "taxes.income".'
-        ) from None
+        raise ModelError(f'{held.where}: the model has no "{path}". Write it as "taxes.income".') from None

@@ -10,7 +10,7 @@ from modelgen.language.expressions import Call, Expr, Ref
 from modelgen.language.functions import day_of, exists, length, rounded, total, when
 from modelgen.language.inputs import Date, Input, Yearly
 from modelgen.language.spec import Quantity
-from modelgen.language.units import FLAG, FRACTION, Unit
+from modelgen.language.units import FLAG, FRACTION, Limits, Unit
 
 _SHARE_DECIMALS = 6  # thirds typed as 33.33333% still add up
 
@@ -63,9 +63,7 @@ def _is_plausible(declared: Input, given: Expr) -> Expr:
         raise ModelError(f"{declared.where}: plausible takes a low or a high end, for one number. Use a @caution.")
     ends = [*([] if low is None else [given >= low]), *([] if high is None else [given <= high])]
     within, default = reduce(and_, ends), declared.default
-    if isinstance(default, int | float) and (
-        (low is not None and default < low) or (high is not None and default > high)
-    ):
+    if isinstance(default, int | float) and not Limits(low, high).admit(default):
         within |= given == default
     return ~exists(given) | within if declared.optional else within
 

@@ -81,12 +81,6 @@ def at(series: Argument, position: Argument) -> Form:
     return Form("SUMIF({0:keys},{1},{0:cells})")
 
 
-def sum_between(series: Argument, first: Argument, last: Argument) -> Form:
-    if series.is_list:  # whose cells may hold the mark of an empty input
-        return Form('SUMIFS({0:cells},{0:keys},">="&{1:factor},{0:keys},"<="&{2:factor})')
-    return Form("SUMPRODUCT(({0:keys}>={1:side})*({0:keys}<={2:side}),{0:cells})")
-
-
 def phased(table: Argument, row: Argument, every: Argument | None = None) -> Form:
     """The row runs across and the table down, so their product holds every pair of a period and a delay."""
     if row.runs_down:
@@ -118,5 +112,6 @@ def rate_found_by(search: str) -> str:
 
 # XNPV() itself refuses a rate of 0 or less in Excel, and the date 0 of an unused period.
 XNPV = f"SUMPRODUCT({{0:cells}}/(1+{{2:factor}})^(({{1:cells}}>0)*({{1:cells}}-{{1:first}})/{DAYS_A_YEAR}))"
+SUM_BETWEEN = "SUMPRODUCT(({0:keys}>={1:side})*({0:keys}<={2:side}),{0:cells})"
 LENGTH = f'SUMPRODUCT(MAX(({{0:cells}}<>"")*({{0:cells}}<>"{EMPTY_MARK}")*({{0:keys}}-{{0:first_key}}+1)))'
 REACH = f'SUMPRODUCT(MAX(({{0:cells}}<>0)*({{0:cells}}<>"{EMPTY_MARK}")*{{0:keys}}))'

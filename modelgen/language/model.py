@@ -7,8 +7,7 @@ from modelgen.language.declarations import Declaration, check, row, value
 from modelgen.language.expressions import PERIOD, Expr, Operand
 from modelgen.language.functions import flag, highest
 from modelgen.language.inputs import Constant
-from modelgen.language.loans import SignedLoan
-from modelgen.language.presentation import AnyChart, Decision, Statement, Timeline
+from modelgen.language.presentation import AnyChart, Decision, Report, Statement, Timeline
 from modelgen.language.units import BALANCE, COUNT, FLAG, NUMBER, TEXT, YEAR
 
 
@@ -22,7 +21,8 @@ class Block:
     statements: tuple[Statement, ...] = ()
     charts: tuple[AnyChart, ...] = ()
     decision: Decision | None = None
-    signed_loan: SignedLoan | None = None
+    reports: tuple[Report, ...] = ()
+    input_sections: tuple[str, ...] = ()
     conventions: tuple[str, ...] = ()
     last_year: Declaration
 

@@ -194,7 +194,8 @@ OPERATORS: dict[str, Operator] = {
     ),
     "at": _of_row(arrays.at, formulas.at, Span.LOOKUP, 2, lists="any"),
     "band": _of_row(arrays.band, "INDEX({0:cells},MATCH({1},{0:keys},1))", Span.LOOKUP, 2, lists="Table"),
-    "sum_between": _of_row(arrays.sum_between, formulas.sum_between, Span.LOOKUP, 3, lists="off the timeline"),
+    "sum_between": _of_row(arrays.sum_between, formulas.SUM_BETWEEN, Span.LOOKUP, 3, lists="off the timeline"),
+    "sum_where": _of_row(arrays.sum_where, "SUMPRODUCT(({1:cells}={2:side})*1,{0:cells})", Span.LOOKUP, 3, series=2),
     "phased": Operator(
         arrays.phased, formulas.phased, (2, 3), series=2, span=Span.LOOKUP, lists="Table", makes_row=True
     ),

@@ -99,10 +99,8 @@ def _add_check(circle: Circle, moves: Mapping[str, Expr], quantities: dict[str, 
     shares = []
     for name, move in moves.items():
         figure = quantities[name]
-        moved = add(
-            f"move_in_{name}", Kind.ROW if figure.is_row else Kind.VALUE, f"{figure.label}: move", figure.unit, move
-        )
-        largest = "size" if figure.is_row else "abs"
+        kind, largest = (Kind.ROW, "size") if figure.is_row else (Kind.VALUE, "abs")
+        moved = add(f"move_in_{name}", kind, f"{figure.label}: move", figure.unit, move)
         # Below 1, as for a rate or a figure that is 0, the move itself is the measure.
         share = Call(largest, moved) / maximum(Call(largest, Ref(name)), 1)
         shares.append(add(f"share_of_{name}", Kind.VALUE, f"{figure.label}: move as a share", _SHARE, share))

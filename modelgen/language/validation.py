@@ -26,10 +26,10 @@ def validate(spec: Spec) -> None:
     if model.decision:
         _require(spec, "decision", filter(None, [model.decision.measure, model.decision.irr]), spec.results, "result")
         _require(spec, "decision", filter(None, [model.decision.cash_flow]), spec.rows, "row")
-    if ends := getattr(model.timeline, "ends", None):
-        _require(
-            spec, "timeline", [ends], [name for name, row in spec.rows.items() if row.unit.is_date], "row of dates"
-        )
+    dated = [name for name, row in spec.rows.items() if row.unit.is_date]
+    _require(spec, "timeline", filter(None, [model.timeline.ends]), dated, "row of dates")
+    _require(spec, "timeline", filter(None, [model.timeline.financial_year]), spec.rows, "row")
+    _require(spec, "timeline", filter(None, [model.timeline.per_year]), single, "input or value")
     for name, declared in spec.inputs.items():
         _require(spec, name, declared.needed_with, spec.inputs, "input")
     for quantity in spec.of_kind(Kind.REQUIREMENT, Kind.CAUTION):

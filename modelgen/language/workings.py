@@ -15,6 +15,9 @@ from modelgen.language.operators import OPERATORS, Operator, Span
 from modelgen.language.spec import Quantity
 from modelgen.language.units import BALANCE, COUNT, DATE, FLAG, NUMBER, RATE, TEXT, Unit
 
+_MOST_OPTIONS = 29  # LibreOffice's CHOOSE gives an error past 30
+_MOST_ARGUMENTS = 255
+
 
 class Workings:
     """`running_on` names the rows that must keep their values after the model's last period."""
@@ -50,7 +53,7 @@ class Workings:
             raise ModelError(f'{expr.op}() takes rows without "n/a". Put 0 there, with when(exists(row), row, 0).')
         if expr.op == "xirr":
             arguments = self._from_first_flow(arguments[0], arguments[1], owner)
-        rewritten = Call(expr.op, *arguments)
+        rewritten = _within_limits(Call(expr.op, *arguments))
         if operator.finds_roots and not (whole_rule and owner.kind in (Kind.VALUE, Kind.RESULT)):
             return self._add(rewritten, Kind.VALUE, f"{owner.label}: IRR", RATE, owner)
         return rewritten
@@ -142,6 +145,19 @@ class Workings:
         if isinstance(declared, Choice) and isinstance(right, Literal) and right.value not in declared.options:
             hint = did_you_mean(str(right.value), declared.options)
             raise ModelError(f'"{right.value}" is not an option of {declared.name}.{hint}')
+
+
+def _within_limits(call: Call) -> Call:
+    """The same figure, from calls with no more arguments than every spreadsheet takes."""
+    if call.op == "choose" and len(call.args) > _MOST_OPTIONS + 1:
+        position, *options = call.args
+        starts = range(0, len(options), _MOST_OPTIONS)
+        groups = [Call("choose", position - at if at else position, *options[at : at + _MOST_OPTIONS]) for at in starts]
+        return _within_limits(Call("choose", Call("floor", (position - 1) / _MOST_OPTIONS) + 1, *groups))
+    if call.op in ("min", "max") and len(call.args) > _MOST_ARGUMENTS:
+        starts = range(0, len(call.args), _MOST_ARGUMENTS)
+        return _within_limits(Call(call.op, *(Call(call.op, *call.args[at : at + _MOST_ARGUMENTS]) for at in starts)))
+    return call
 
 
 def _is_off_the_timeline(declared: Declaration | None) -> bool:

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from modelgen.cases.case import BASE, Case, Inputs
-from modelgen.engine.diagnosis import failed_checks, several_roots
+from modelgen.cases.case import BASE, Case, Inputs, plain_inputs
+from modelgen.engine.diagnosis import cautions, failed_checks, several_roots
 from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.results import results_of, rows_of
+from modelgen.errors import listed
+from modelgen.language.dates import iso
 from modelgen.language.declarations import Kind
 from modelgen.runs.text_tables import TextTable, results_table, rows_table
 
@@ -17,7 +19,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Scenario:
-    """`rows` run from the first period to the scenario's last. `irr_roots` gives every root of each IRR."""
+    """`rows` run from the first period to the scenario's last. `irr_roots` gives every root of each IRR.
+
+    A dated model has `period_end`: the last day of each period, as ISO text.
+    """
 
     inputs: Inputs
     results: Mapping[str, float | None]
@@ -25,13 +30,15 @@ class Scenario:
     periods: range
     irr_roots: Mapping[str, list[float]]
     verdict: str
+    period_end: list[str] | None = field(default=None, repr=False, kw_only=True)
+    _plain_inputs: Mapping[str, Any] | None = field(default=None, repr=False, kw_only=True, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        inputs = {name: list(value) if isinstance(value, tuple) else value for name, value in self.inputs.items()}
         return {
-            "inputs": inputs,
+            "inputs": dict(self._plain_inputs or self.inputs),
             "results": dict(self.results),
             "rows": dict(self.rows),
+            **({} if self.period_end is None else {"period_end": self.period_end}),
             "periods": list(self.periods),
             "irr_roots": dict(self.irr_roots),
             "verdict": self.verdict,
@@ -89,15 +96,26 @@ def run_from(case: Case, evaluations: Mapping[str, Evaluation]) -> Run:
     """`evaluations` has the scenarios first, and then the exhibits."""
     inputs = case.inputs_by_scenario()
     evaluated = list(evaluations.values())
-    scenarios, warnings = {}, []
+    scenarios: dict[str, Scenario] = {}
+    warned: dict[str, list[str]] = {}
     for (name, given), evaluation in zip(inputs.items(), evaluated, strict=False):
         scenarios[name] = _scenario(given, evaluation)
-        messages = failed_checks(evaluation).get(0, []) + several_roots(evaluation).get(0, [])
-        warnings += [message if name == BASE else f'Scenario "{name}": {message}' for message in messages]
+        for diagnose in (cautions, failed_checks, several_roots):
+            for message in diagnose(evaluation).get(0, []):
+                warned.setdefault(message, []).append(name)
+    warnings = [*case.warnings, *(_said_once(message, names, len(inputs)) for message, names in warned.items())]
     decisions = tuple(filter(None, map(_verdict, evaluated[len(inputs) :])))
     return Run(
         **vars(scenarios.pop(BASE)), case=case, scenarios=scenarios, decisions=decisions, warnings=tuple(warnings)
     )
+
+
+def _said_once(message: str, scenarios: list[str], count: int) -> str:
+    """A warning, with the scenarios that it holds for unless those are the base alone, or all."""
+    if scenarios == [BASE] or len(scenarios) == count:
+        return message
+    named = listed([f'"{name}"' for name in scenarios])
+    return f"Scenario{'s' * (len(scenarios) > 1)} {named}: {message}"
 
 
 def _scenario(inputs: Inputs, evaluation: Evaluation) -> Scenario:
@@ -108,9 +126,10 @@ def _scenario(inputs: Inputs, evaluation: Evaluation) -> Scenario:
         for name, result in spec.results.items()
         if result.name in evaluation.roots
     }
-    return Scenario(
-        inputs, results_of(evaluation), rows_of(evaluation, len(periods)), periods, roots, _verdict(evaluation)
-    )
+    results, rows = results_of(evaluation), rows_of(evaluation, len(periods))
+    ends = [iso(day or 0) for day in rows[spec.timeline.ends]] if spec.timeline.ends else None
+    plain = plain_inputs(spec, inputs)
+    return Scenario(inputs, results, rows, periods, roots, _verdict(evaluation), period_end=ends, _plain_inputs=plain)
 
 
 def _verdict(evaluation: Evaluation) -> str:
