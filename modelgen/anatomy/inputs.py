@@ -119,4 +119,4 @@ def _is_one_thing(anatomy: Anatomy, run: Sequence[Key], across: bool) -> bool:
         return len({labels.number_format(key) for key in run}) == 1
     # Such as "FY24A", "FY25F": the same words about another number.
     outlines = [re.sub(r"\d+[A-Z]?", "0", caption) for caption in captions]
-    return "0" in outlines[0] and all(one == other for one, other in pairwise(outlines))
+    return across and "0" in outlines[0] and all(one == other for one, other in pairwise(outlines))

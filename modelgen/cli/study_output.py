@@ -12,8 +12,8 @@ from modelgen.runs.building import Build
 from modelgen.runs.text_tables import TextTable
 from modelgen.studies.evaluator import Written
 
-# A sheet's name in quotes belongs to its address.
-_WORD = re.compile(r"\(?'[^']+'!\S+|\S+")
+# A sheet's name in quotes belongs to its address, and "Cr" to its figure.
+_WORD = re.compile(r"\(?'[^']+'!\S+|\S*\d (?:Cr|lakh)\b\S*|\S+")
 _GUTTER, _NARROWEST_TEXT, _UNLIMITED = 2, 18, 100_000
 
 

@@ -58,7 +58,7 @@ def _uniform(given: _Parameters) -> Distribution:
     varied, low, high = given.varied, given.value("low"), given.value("high")
     given.in_order(low=low, high=high)
     edge = 0.5 * varied.unit.whole  # so that the whole numbers at the ends are as likely as the rest
-    words = f"uniform from {varied.shown(low)} to {varied.shown(high)}"
+    words = f"uniform from {varied.brief(low)} to {varied.brief(high)}"
     return Distribution(varied, words, lambda chances: (low - edge + chances * (high - low + 2 * edge)).clip(low, high))
 
 
@@ -71,14 +71,14 @@ def _triangular(given: _Parameters) -> Distribution:
         falling = high - np.sqrt((1 - chances) * (high - low) * (high - mode))
         return np.where(chances * (high - low) < mode - low, rising, falling)
 
-    words = f"triangular from {varied.shown(low)} to {varied.shown(high)}, likeliest {varied.shown(mode)}"
+    words = f"triangular from {varied.brief(low)} to {varied.brief(high)}, likeliest {varied.brief(mode)}"
     return Distribution(varied, words, quantile)
 
 
 def _normal(given: _Parameters) -> Distribution:
     varied, mean, sd = given.varied, given.value("mean", "base"), given.value("sd", as_size=True)
     quantile, cut = _cut_normal(mean, sd, varied.limits.low, varied.limits.high)
-    return Distribution(varied, f"normal, mean {varied.shown(mean)}, sd {varied.shown(sd)}{cut}", quantile)
+    return Distribution(varied, f"normal, mean {varied.brief(mean)}, sd {varied.brief(sd)}{cut}", quantile)
 
 
 def _lognormal(given: _Parameters) -> Distribution:
@@ -89,7 +89,7 @@ def _lognormal(given: _Parameters) -> Distribution:
     variance = math.log1p((sd / mean) ** 2)
     low, high = (math.log(limit) if limit > 0 else -math.inf for limit in (varied.limits.low, varied.limits.high))
     quantile, cut = _cut_normal(math.log(mean) - variance / 2, math.sqrt(variance), low, high)
-    words = f"lognormal, mean {varied.shown(mean)}, sd {varied.shown(sd)}{cut}"
+    words = f"lognormal, mean {varied.brief(mean)}, sd {varied.brief(sd)}{cut}"
     return Distribution(varied, words, lambda chances: np.exp(quantile(chances)))
 
 
@@ -116,7 +116,7 @@ def _discrete(given: _Parameters) -> Distribution:
     shares = np.array([_weight(weight, f"{place}.weights") for weight in weights])
     order = np.argsort(values)  # so that a correlation means what it says
     values, shares = values[order], shares[order] / shares.sum()
-    words = listed([f"{varied.shown(value)} ({share:.0%})" for value, share in zip(values, shares, strict=True)], "or")
+    words = listed([f"{varied.brief(value)} ({share:.0%})" for value, share in zip(values, shares, strict=True)], "or")
     return Distribution(varied, words, lambda chances: values[np.searchsorted(np.cumsum(shares)[:-1], chances)])
 
 

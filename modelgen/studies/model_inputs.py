@@ -11,11 +11,13 @@ from modelgen.cases.case import Case, known_input
 from modelgen.engine.inputs import input_array
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
+from modelgen.language.figures import LARGE_UNITS
 from modelgen.language.inputs import Choice, Switch, Yearly
-from modelgen.language.units import YEAR, Limits
-from modelgen.studies.varied_inputs import VariedInput
+from modelgen.language.units import COUNT, YEAR, Limits
+from modelgen.studies.varied_inputs import VariedInput, shown_closely
 
 _ENTRY = re.compile(r"(\w+)\[([0-9]{1,4})\]")
+_SHORT_WORDS = {"lakh": " lakh", "crore": " Cr", "million": "m", "billion": "bn"}
 
 
 class ModelInput(VariedInput):
@@ -39,6 +41,13 @@ class ModelInput(VariedInput):
             self._require_entry(case.inputs[self.input], place)
             self.label += f" [{entry[2]}]"
         self.base = self._level_of_list(place) if self._entry is None else float(self._entries[self._entry, 0])
+
+    def brief(self, value: float) -> str:
+        """Such as "776.25 Cr", which can be typed back in."""
+        for size, word in reversed(LARGE_UNITS[self.grouping] if self.unit.grouped else ()):
+            if abs(value) >= size:
+                return shown_closely(value / size, COUNT, self.grouping, 6) + _SHORT_WORDS[word]
+        return self.shown(value)
 
     def move(self, changes: dict[str, Array], values: Array) -> None:
         """Puts the input at each of `values` among the changes, which may have moved other entries of it."""

@@ -34,7 +34,7 @@ Ranges = Mapping[str, object] | Sequence[str]
 
 _USUAL_SWING = 0.1
 _SWINGS_OF_A_TABLE = (-2, -1, 0, 1, 2)
-_MOST_BARS_DRAWN, _MOST_BARS_PRINTED, _BAR_WIDTH, _MOST_POINTS_WARNED_OF = 15, 40, 20, 5
+_MOST_BARS_DRAWN, _MOST_BARS_PRINTED, _BAR_WIDTH, _MOST_POINTS_WARNED_OF = 15, 30, 20, 5
 _SETTINGS = ("result", "swing", "inputs", "two_way", "loan")
 
 
@@ -105,7 +105,7 @@ class Sensitivity(Study):
         for bar in self._ranking[:_MOST_BARS_PRINTED]:
             varied = self._inputs[bar.input]
             ends, figures = (
-                map(varied.shown, (bar.low, bar.high)),
+                map(varied.brief, (bar.low, bar.high)),
                 map(scale.shown, (bar.at_low, bar.at_high, bar.swing)),
             )
             rows.append([varied.title, *ends, *figures, "#" * round(_BAR_WIDTH * bar.swing / widest)])
@@ -116,11 +116,11 @@ class Sensitivity(Study):
         if table := self.two_way:
             down, across = self._inputs[table.down], self._inputs[table.across]
             rows = [
-                [down.shown(value), *map(scale.shown, figures)]
+                [down.brief(value), *map(scale.shown, figures)]
                 for value, figures in zip(table.down_values, table.results, strict=True)
             ]
             opening = f"{caption}, with {down.title} down and {across.title} across:"
-            yield opening, TextTable([down.name, *map(across.shown, table.across_values)], rows)
+            yield opening, TextTable([down.name, *map(across.brief, table.across_values)], rows)
 
 
 class _Points:

@@ -102,7 +102,8 @@ class Simulation(Study):
             [caption, *map(scale.shown, figures), figure(missing, FRACTION) if missing else "–"]
             for caption, scale, figures, missing in self._spreads()
         ]
-        yield _WHICH_WAY, TextTable(["Result", *_HEADS], rows)
+        end = None if any(row[-1] != "–" for row in rows) else -1
+        yield _WHICH_WAY, TextTable(["Result", *_HEADS][:end], [row[:end] for row in rows])
         if self.risks:
             rows = [[risk.event, figure(risk.chance, FRACTION), figure(risk.error, FRACTION)] for risk in self.risks]
             yield (

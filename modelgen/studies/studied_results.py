@@ -59,7 +59,8 @@ class StudiedResult:
         return Scale(size, unit, self._scale_name(word), self.grouping)
 
     def caption(self, scale: Scale) -> str:
-        return f"{self.label} ({scale.name})" if scale.name and not self.unit.percent else self.label
+        goes_without_saying = self.unit.percent or scale.name in ("", "ratio", "factor", "number", *self.label.split())
+        return self.label if goes_without_saying else f"{self.label} ({scale.name})"
 
     def _large_unit(self, largest: float) -> tuple[float, str]:
         if self.money_unit and self.unit.is_money:

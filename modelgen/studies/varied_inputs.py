@@ -69,6 +69,10 @@ class VariedInput:
         """With enough digits to type it back in."""
         return shown_closely(value, self.unit, self.grouping)
 
+    def brief(self, value: float) -> str:
+        """For a table."""
+        return self.shown(value)
+
     def unit_for(self, values: Iterable[float]) -> Unit:
         """With the decimals that a sheet needs to show these values to four figures."""
         decimals = (_decimals(abs(value) * (100 if self.unit.percent else 1), 4) for value in values if value)
