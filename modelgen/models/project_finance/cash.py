@@ -25,7 +25,7 @@ WORKING_CAPITAL, REPLACEMENTS, CASH = "Working capital", "Replacements", "Cash a
 
 class OperatingCash(Operations):
     conventions: tuple[str, ...] = (
-        "Cash available for debt service (CFADS) is EBITDA, less the rise in receivables and the cash put by for "
+        "Cash available for debt service (CFADS) is EBITDA, less the rise in receivables and the cash saved for "
         "replacements. It is before tax, which keeps the sizing of the debt free of circularity.",
         "Receivables are collected in full in the last year. The regular replacement is not made in the last year.",
     )
@@ -60,7 +60,7 @@ class OperatingCash(Operations):
         note="In equal parts, up to the year of spending. With 1, that year's cash pays for it all",
     )
     replacement_by_year = by_operating_year(
-        "Other replacements", MONEY, "On top of the regular one, each in its own year's money"
+        "Other replacements", MONEY, "On top of the regular one, each in its own year's money", REPLACEMENTS
     )
     days_a_year = Constant("Days in a year", COUNT, 365)
 
@@ -68,7 +68,7 @@ class OperatingCash(Operations):
     def opening_receivables(self) -> Expr:
         return previous(self.receivables)
 
-    @row("Rise (fall)", MONEY, section=WORKING_CAPITAL)
+    @row("Rise (fall) in receivables", MONEY, section=WORKING_CAPITAL)
     def receivables_rise(self) -> Expr:
         return self.receivables - self.opening_receivables
 
@@ -86,7 +86,7 @@ class OperatingCash(Operations):
         regular = self.replacement_cost * self.inflation_index * self.replacement_due
         return when(self.replacement_cost > 0, regular, 0) + at(self.replacement_by_year, self.operating_year)
 
-    @row("Yearly saving that it needs", BALANCE, section=REPLACEMENTS)
+    @row("Yearly saving for that replacement", BALANCE, section=REPLACEMENTS)
     def replacement_instalment(self) -> Expr:
         return when(self.operating, self.replacement / minimum(self.replacement_saving_years, self.operating_year), 0)
 
@@ -94,12 +94,12 @@ class OperatingCash(Operations):
     def opening_replacement_reserve(self) -> Expr:
         return previous(self.replacement_reserve)
 
-    @row("Put by for replacements", MONEY, section=REPLACEMENTS)
+    @row("Saved for replacements", MONEY, section=REPLACEMENTS)
     def replacement_saving(self) -> Expr:
         last = self.year + self.replacement_saving_years - 1
         return sum_between(self.replacement_instalment, self.year, last) * self.operating
 
-    @row("Less spent on them", MONEY, section=REPLACEMENTS)
+    @row("Less spent on replacements", MONEY, section=REPLACEMENTS)
     def replacement_spent(self) -> Expr:
         return self.replacement
 

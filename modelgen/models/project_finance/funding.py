@@ -1,4 +1,4 @@
-"""Who pays for the building, and the loan once it is sized."""
+"""Who pays for construction, and the loan once it is sized."""
 
 from modelgen.language import (
     FLAG,
@@ -61,7 +61,7 @@ class Funding(Cover, ServiceReserve, Sizing):
     def sources(self) -> Expr:
         return self.debt_drawn + self.equity_invested
 
-    @row("Drawn beyond what is spent", MONEY, section=SOURCES)
+    @row("Debt drawn in excess of uses", MONEY, section=SOURCES)
     def paid_out_in_building(self) -> Expr:
         return maximum(-self.equity_invested, 0)
 
@@ -85,7 +85,7 @@ class Funding(Cover, ServiceReserve, Sizing):
     def total_sources(self) -> Expr:
         return at(self.loan_balance, self.completion_year) + total(self.equity_invested)
 
-    @row("The last repayment is due", FLAG, section=TERMS)
+    @row("Final maturity", FLAG, section=TERMS)
     def maturity(self) -> Expr:
         return self.loan_running * (1 - following(self.loan_running))
 
@@ -127,7 +127,7 @@ class Funding(Cover, ServiceReserve, Sizing):
 
     @check(
         "The loan pays for no more than is spent",
-        "In a year of building, more is drawn than is spent. Set max_debt_fraction, or borrow less.",
+        "In a year of construction, more is drawn than is spent. Set a cap on gearing, or borrow less.",
     )
     def equity_is_paid_in(self) -> Expr:
         return self.agree(total(self.paid_out_in_building), 0, self.total_uses)

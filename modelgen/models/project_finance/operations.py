@@ -29,8 +29,9 @@ ENERGY, REVENUE, COSTS = "Energy", "Revenue", "Operating costs"
 ESTIMATES = ("P50", "P90")
 
 
-def by_operating_year(label: str, unit: Unit, note: str, typical: tuple[float, float] | None = None) -> Yearly:
-    return Yearly(label, unit, counts="Operating year", first=1, optional=True, at_least=0, note=note, typical=typical)
+def by_operating_year(label: str, unit: Unit, note: str, section: str, at_least: float = 0) -> Yearly:
+    details = {"section": section, "note": note, "at_least": at_least}
+    return Yearly(label, unit, counts="Operating year", first=1, optional=True, **details)
 
 
 class Operations(Timing):
@@ -52,21 +53,21 @@ class Operations(Timing):
         note="In the last year; negative if closing costs more",
     )
 
-    annual_energy = Input("Energy in a year, P50", KWH, section=ENERGY, optional=True, at_least=0, note="When new")
-    degradation = Input("Yearly loss of output", RATE, section=ENERGY, default=0, at_least=0, below=1)
+    annual_energy = Input("Annual energy, P50", KWH, section=ENERGY, optional=True, at_least=0, note="When new")
+    degradation = Input("Degradation", RATE, section=ENERGY, default=0, at_least=0, below=1, note="Of the output")
     first_year_output = Input(
         "Output in the first year", FRACTION, section=ENERGY, default=1, note="Below 100% for a ramp-up year"
     )
     p90_share = Input("P90 energy as a share of P50", FRACTION, section=ENERGY, optional=True, above=0)
-    energy_case = Choice("Energy in the cash flows", ESTIMATES, section=ENERGY, default="P50")
+    energy_case = Choice("Energy case for cash flows", ESTIMATES, section=ENERGY, default="P50")
     energy_by_year = by_operating_year(
-        "Energy, P50", KWH, "If filled, it replaces annual_energy, degradation and first_year_output"
+        "Energy by year, P50", KWH, "If filled, it replaces the annual energy, its ramp-up and degradation", ENERGY
     )
 
     initial_price = Input("Contract price", PER_KWH, section=REVENUE, optional=True, at_least=0)
-    price_escalation = Input("Yearly rise of the contract price", RATE, section=REVENUE, default=0)
+    price_escalation = Input("Contract price escalation", RATE, section=REVENUE, default=0)
     contract_years = Input(
-        "Term of the contract",
+        "Contract term",
         YEARS,
         section=REVENUE,
         optional=True,
@@ -84,18 +85,18 @@ class Operations(Timing):
         typical=(0.02, 0.1),
         note="As of the first operating year. It is paid once the contract ends",
     )
-    merchant_escalation = Input("Yearly rise of the merchant price", RATE, section=REVENUE, default=0)
+    merchant_escalation = Input("Merchant price escalation", RATE, section=REVENUE, default=0)
     price_by_year = by_operating_year(
-        "Contract price", PER_KWH, "If filled, it replaces initial_price and price_escalation"
+        "Contract price by year", PER_KWH, "If filled, it replaces the contract price and its escalation", REVENUE
     )
 
-    fixed_om_per_kw = Input("Fixed O&M in a year", Unit("{currency}/kW"), section=COSTS, default=0, at_least=0)
+    fixed_om_per_kw = Input("Fixed O&M, a year", Unit("{currency}/kW"), section=COSTS, default=0, at_least=0)
     variable_om = Input("Variable O&M", PER_KWH, section=COSTS, default=0, at_least=0)
     insurance_rate = Input(
         "Insurance", RATE, section=COSTS, default=0, at_least=0, typical=(0, 0.01), note="Of the capital cost"
     )
-    inflation = Input("Inflation", RATE, section=COSTS, default=0, note="O&M, insurance and replacement_cost follow it")
-    om_by_year = by_operating_year("O&M", MONEY, "If filled, it replaces fixed_om_per_kw and variable_om")
+    inflation = Input("Inflation", RATE, section=COSTS, default=0, note="O&M, insurance and replacements follow it")
+    om_by_year = by_operating_year("O&M by year", MONEY, "If filled, it replaces the fixed and variable O&M", COSTS)
 
     heat_rate = Input(
         "Heat rate",
@@ -108,7 +109,7 @@ class Operations(Timing):
         note="In kcal, kJ or Btu; 0 if the plant burns nothing",
     )
     calorific_value = Input(
-        "Heat in a unit of fuel",
+        "Calorific value",
         Unit("heat/unit", 0),
         section="Fuel",
         default=0,
@@ -117,7 +118,7 @@ class Operations(Timing):
         note="In the same measure of heat: 1,000,000 Btu if gas is priced by the MMBtu",
     )
     fuel_price = Input(
-        "Price of a unit of fuel",
+        "Fuel price",
         Unit("{currency}/unit"),
         section="Fuel",
         default=0,
@@ -125,7 +126,7 @@ class Operations(Timing):
         needed_with=["heat_rate"],
         typical=(0, 0.1),
     )
-    fuel_escalation = Input("Yearly rise of the fuel price", RATE, section="Fuel", default=0)
+    fuel_escalation = Input("Fuel price escalation", RATE, section="Fuel", default=0)
 
     def share_of_p50(self, estimate: Expr) -> Expr:
         return when(estimate == "P90", when(exists(self.p90_share), self.p90_share, 1), 1)
@@ -138,7 +139,7 @@ class Operations(Timing):
     def energy_share(self) -> Expr:
         return self.share_of_p50(self.energy_case)
 
-    @row("Output as a share of a new plant's", FRACTION, section=ENERGY)
+    @row("Output after ramp-up and degradation", FRACTION, section=ENERGY)
     def output_share(self) -> Expr:
         return when(self.age == 0, self.first_year_output, (1 - self.degradation) ** self.age) * self.operating
 
@@ -192,7 +193,7 @@ class Operations(Timing):
     def om_is_listed(self) -> Expr:
         return length(self.om_by_year) > 0
 
-    @value("Fuel for a kWh in the first year", PER_KWH, section=COSTS)
+    @value("Fuel cost in the first year", PER_KWH, section=COSTS)
     def unit_fuel_cost(self) -> Expr:
         return when(self.calorific_value > 0, self.fuel_price * self.heat_rate / self.calorific_value, 0)
 

@@ -77,7 +77,7 @@ class Returns(Appraisal, Taxes):
     def later_deposits(self) -> Expr:
         return self.reserve_deposit * self.operating
 
-    @row("Paid to (by) the owners", MONEY, section=WATERFALL, strong=True)
+    @row("Distributions (equity support)", MONEY, section=WATERFALL, strong=True)
     def distributions(self) -> Expr:
         cash = self.waterfall_cfads + self.waterfall_interest_earned
         return cash - self.waterfall_service - self.waterfall_tax - self.later_deposits
@@ -118,11 +118,11 @@ class Returns(Appraisal, Taxes):
     def real_energy_pv(self) -> Expr:
         return present_value(self.real_discount_rate, self.energy)
 
-    @row("DSCR on the cash for sizing", RATIO, section=COVER, after="dscr")
+    @row("DSCR in the sizing case", RATIO, section=COVER, after="dscr")
     def sizing_dscr(self) -> Expr:
         return when(self.sizing_change == 0, self.dscr, self.cover_by(self.sizing_cash))
 
-    @row("DSCR after the tax that is paid", RATIO, section=COVER, after="sizing_dscr")
+    @row("DSCR after tax", RATIO, section=COVER, after="sizing_dscr")
     def dscr_after_tax(self) -> Expr:
         return self.cover_by(self.cfads - self.tax_paid)
 
@@ -144,11 +144,11 @@ class Returns(Appraisal, Taxes):
     def lcoe_real(self) -> Expr:
         return ratio(self.revenue_needed, self.real_energy_pv)
 
-    @result("Debt", BALANCE, note="Drawn by the end of building", after="lcoe_real")
+    @result("Debt", BALANCE, note="Drawn by the end of construction", after="lcoe_real")
     def debt(self) -> Expr:
         return self.loan_amount
 
-    @result("Equity", BALANCE, note="Invested by the end of building", after="debt")
+    @result("Equity", BALANCE, note="Invested by the end of construction", after="debt")
     def equity(self) -> Expr:
         return total(self.equity_invested)
 
@@ -176,13 +176,13 @@ class Returns(Appraisal, Taxes):
     def llcr(self) -> Expr:
         return when(exists(self.min_llcr), at(self.loan_life_cover, self.completion_year + 1), NOT_AVAILABLE)
 
-    @result("Minimum LLCR", RATIO, note="The same, in the worst year", after="llcr")
+    @result("Minimum LLCR", RATIO, note="The LLCR in its worst year", after="llcr")
     def min_llcr(self) -> Expr:
         return lowest(self.loan_life_cover)
 
     @check(
-        "The project's NPV is zero at its IRR",
-        "The search went astray. Change the project IRR's first guess on Inputs.",
+        "The project NPV is zero at the project IRR",
+        "Change the project IRR's starting guess on Constants.",
     )
     def project_irr_is_a_root(self) -> Expr:
         rate, flow = self.project_irr, self.project_cash_flow

@@ -3,7 +3,8 @@
 from modelgen.language import BALANCE, MONEY, Expr, check, previous, row, total, when
 from modelgen.models.project_finance.returns import Returns
 
-INCOME, CASH_FLOW, BALANCE_SHEET, PROOF = "Income statement", "Cash flow statement", "Balance sheet", "Proof"
+INCOME, CASH_FLOW, BALANCE_SHEET = "Income statement", "Cash flow statement", "Balance sheet"
+RECONCILIATION = "Reconciliation"
 
 
 class Statements(Returns):
@@ -113,7 +114,7 @@ class Statements(Returns):
     def paid_in_capital(self) -> Expr:
         return previous(self.paid_in_capital) + self.cash_from_owners
 
-    @row("Earnings less distributions", BALANCE, section=BALANCE_SHEET)
+    @row("Retained earnings", BALANCE, section=BALANCE_SHEET)
     def retained_earnings(self) -> Expr:
         return previous(self.retained_earnings) + self.net_income + self.cash_to_owners
 
@@ -121,11 +122,11 @@ class Statements(Returns):
     def total_debt_and_equity(self) -> Expr:
         return self.book_debt + self.paid_in_capital + self.retained_earnings
 
-    @row("Out of balance by", BALANCE, section=PROOF)
+    @row("Out of balance by", BALANCE, section=RECONCILIATION)
     def imbalance(self) -> Expr:
         return abs(self.total_assets - self.total_debt_and_equity)
 
-    @row("Cash that the statement doesn't explain", BALANCE, section=PROOF)
+    @row("Cash not explained by the statement", BALANCE, section=RECONCILIATION)
     def unexplained_cash(self) -> Expr:
         return abs(self.cash - previous(self.cash) - self.change_in_cash)
 

@@ -43,14 +43,14 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
         "Investment tax credit", FRACTION, section=TAX_CREDITS, default=0, note="Of the cost of the plant"
     )
     credit_basis_reduction = Input(
-        "Share of it taken off the basis", FRACTION, section=TAX_CREDITS, default=0, note="50% in the United States"
+        "Basis reduction from the credit", FRACTION, section=TAX_CREDITS, default=0, note="50% in the United States"
     )
     production_credit = Input(
         "Production tax credit", PER_KWH, section=TAX_CREDITS, default=0, at_least=0, note="In the first operating year"
     )
-    production_credit_escalation = Input("Its yearly rise", RATE, section=TAX_CREDITS, default=0)
+    production_credit_escalation = Input("Production credit: escalation", RATE, section=TAX_CREDITS, default=0)
     production_credit_years = Input(
-        "Years for which it is paid",
+        "Production credit: term",
         YEARS,
         section=TAX_CREDITS,
         default=0,
@@ -58,7 +58,7 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
         needed_with=["production_credit"],
     )
     production_credit_rounding = Input(
-        "Step to which it is rounded",
+        "Production credit: rounding",
         PER_KWH,
         section=TAX_CREDITS,
         default=0,
@@ -71,7 +71,7 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
     def plant_cost(self) -> Expr:
         return self.total_capex + total(self.construction_interest)
 
-    @row("Investment credit as a share of that cost", FRACTION, section=TAX_CREDITS)
+    @row("Investment credit rate in the year", FRACTION, section=TAX_CREDITS)
     def investment_credit_share(self) -> Expr:
         return when(self.operating_year == 1, self.tax_credit_rate, 0)
 
@@ -106,14 +106,14 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
     def depreciable_share(self) -> Expr:
         return 1 - self.tax_credit_rate * self.credit_basis_reduction
 
-    @value("Basis of the plant", MONEY, section=DEPRECIATION)
+    @value("Depreciable basis", MONEY, section=DEPRECIATION)
     def depreciable_basis(self) -> Expr:
         return self.plant_cost * self.depreciable_share
 
     def _with_write_off(self, scheduled: Expr, basis: Operand) -> Expr:
         return when(self.write_off_at_end, scheduled + (basis - total(scheduled)) * self.closing, scheduled)
 
-    @row("Share of it, with any last write-off", FRACTION._replace(adds_up=True), section=DEPRECIATION)
+    @row("Share written off, with any final write-off", FRACTION._replace(adds_up=True), section=DEPRECIATION)
     def share_written_off(self) -> Expr:
         return self._with_write_off(self.depreciation_share, 1)
 
@@ -121,7 +121,7 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
     def plant_written_off(self) -> Expr:
         return self.depreciable_basis * self.share_written_off
 
-    @row("Replacements, with any last write-off", MONEY, section=DEPRECIATION)
+    @row("Replacements, with any final write-off", MONEY, section=DEPRECIATION)
     def replacements_written_off(self) -> Expr:
         return self._with_write_off(self.replacement_depreciation, total(self.replacement))
 

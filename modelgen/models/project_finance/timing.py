@@ -26,13 +26,13 @@ TIMING, USES, TOTALS = "Timing", "Uses of funds", "Sources and uses in total"
 
 class Timing(Block):
     conventions: tuple[str, ...] = (
-        "Building takes a year for each entry of capex, from year 0. The plant runs from the year after the last.",
+        "Construction takes a year for each entry of capex, from year 0. The plant runs from the year after the last.",
     )
 
+    capex = Yearly("Capital cost", MONEY, section="Plant", at_least=0, note="An entry for each year of construction")
     life_years = Input("Operating life", YEARS, section="Plant")
-    capex = Yearly("Capital cost", MONEY, section="Plant", at_least=0, note="An entry for each year of building")
 
-    @value("Last year of building", YEAR, section=TIMING)
+    @value("Last year of construction", YEAR, section=TIMING)
     def completion_year(self) -> Expr:
         return length(self.capex) - 1
 
@@ -40,11 +40,11 @@ class Timing(Block):
     def last_year(self) -> Expr:
         return self.completion_year + self.life_years
 
-    @row("Building", FLAG, section=TIMING)
+    @row("Under construction", FLAG, section=TIMING)
     def building(self) -> Expr:
         return between(0, self.completion_year)
 
-    @row("Building ends", FLAG, section=TIMING)
+    @row("Construction ends", FLAG, section=TIMING)
     def completion(self) -> Expr:
         return only_in(self.completion_year)
 
@@ -52,7 +52,7 @@ class Timing(Block):
     def operating(self) -> Expr:
         return between(self.completion_year + 1, self.last_year)
 
-    @row("The plant closes", FLAG, section=TIMING)
+    @row("Last year of operation", FLAG, section=TIMING)
     def closing(self) -> Expr:
         return only_in(self.last_year)
 
@@ -80,6 +80,6 @@ class Timing(Block):
         """A figure of the first operating year, grown at a yearly rate."""
         return start * (1 + rate) ** self.age * self.operating
 
-    @requirement("The plant has a capital cost", "capex is empty. Give it an entry for each year of building.")
+    @requirement("The plant has a capital cost", "capex is empty. Give it an entry for each year of construction.")
     def has_capex(self) -> Expr:
         return self.completion_year >= 0
