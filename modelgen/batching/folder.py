@@ -37,11 +37,11 @@ class Folder:
 
     def __init__(self, path: Path, rows: Rows, outcomes: Outcomes, *, verify: bool) -> None:
         self.path, self._rows, self._outcomes, self._verify = path, rows, outcomes, verify
-        self._files = file_names(shown_names(rows.names))
+        self._files = file_names(shown_names(rows.table.names))
         self.links = [""] * len(self._files)
         self.unsaved: dict[int, str] = {}
         self.written = self.kept = 0
-        self._titles = [title_of(rows.variants.case.title, name) for name in rows.names]
+        self._titles = [title_of(rows.variants.case.title, name) for name in rows.table.names]
         self._tags = self._digests()
 
     def survey(self) -> Array:

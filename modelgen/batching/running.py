@@ -14,11 +14,12 @@ from modelgen.batching.folder import Folder, lost
 from modelgen.batching.naming import SUMMARY
 from modelgen.batching.pools import Cluster, Pool, Processes
 from modelgen.batching.report import Batch, tally
-from modelgen.batching.rows import Rows, TableSource, rows_of_grid, rows_of_table
+from modelgen.batching.rows import Rows, rows_of_grid, rows_of_table
 from modelgen.batching.summary import Summary
 from modelgen.batching.summary_workbook import summary_workbook
 from modelgen.cases.case_file import CaseSource, Overrides
 from modelgen.cases.tables.csv_output import csv_of_columns
+from modelgen.cases.tables.reading import TableOptions, TableSource
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError, counted
 from modelgen.files import write_atomically
@@ -70,7 +71,7 @@ def batch(
     if table is None:
         rows = rows_of_grid(case, grid or {})
     else:
-        rows = rows_of_table(case, table, carry=carry, sheet=sheet, decimal_mark=decimal_mark, encoding=encoding)
+        rows = rows_of_table(case, table, TableOptions(carry, sheet, decimal_mark, encoding))
     progress, size = progress or _unwatched, rows.variants.size
     with ExitStack() as pools:
         cluster = pools.enter_context(closing(Cluster(case.source, scheduler))) if scheduler else None
@@ -110,7 +111,7 @@ def _unwatched(done: int, total: int) -> None:
 def _work_out(rows: Rows, pool: Pool, progress: Progress, *, with_scenarios: bool) -> Outcomes:
     variants = rows.variants
     outcomes = Outcomes.empty(variants.case.spec, variants.size)
-    outcomes.rule_out(rows.missing_inputs() | rows.unread)
+    outcomes.rule_out(rows.missing_inputs() | rows.table.problems)
     sound, done = np.delete(np.arange(variants.size), list(outcomes.problems)), 0
     parts = (sound[start : start + _ROWS_A_TASK] for start in range(0, len(sound), _ROWS_A_TASK))
     for task, product in pool.map(_evaluate, (_Task(part, variants.take(part), with_scenarios) for part in parts)):
@@ -152,6 +153,7 @@ def _sum_up(summary: Summary, folder: Path, written: int, kept: int, *, verified
         warnings.append(
             f"The summary has notes on {counted(len(noted), 'case')}, first {summary.names[first]}. {noted[first][0]}"
         )
+    warnings += summary._rows.table.warnings
     failures = tuple(f"{summary.names[row][:60]}: {error}" for row, error in summary.errors.items())
     return Batch(summary.size, written, kept, verified, csv, xlsx, failures, tuple(warnings), summary)
 

@@ -29,12 +29,12 @@ class Summary:
 
     def __init__(self, rows: Rows, outcomes: Outcomes, links: Sequence[str], unsaved: Mapping[int, str]) -> None:
         self._rows, self.outcomes, self.links = rows, outcomes, links
-        self.case, self.size, self.carried = rows.variants.case, rows.variants.size, rows.carried
-        self.names = shown_names(rows.names)
+        self.case, self.size, self.carried = rows.variants.case, rows.variants.size, rows.table.carried
+        self.names = shown_names(rows.table.names)
         problems = {
-            row: f"{rows.place_of(row)}: {problem}" for row, problem in {**unsaved, **outcomes.problems}.items()
+            row: f"{rows.table.place_of(row)}: {problem}" for row, problem in {**unsaved, **outcomes.problems}.items()
         }
-        self.errors = dict(sorted((problems | rows.unread).items()))
+        self.errors = dict(sorted((problems | rows.table.problems).items()))
         decision = decision_of(self.case.spec)
         self.measure = self.case.spec[decision.measure] if decision else None
         self.best = decision.best if decision else ""
@@ -55,7 +55,7 @@ class Summary:
     @cached_property
     def inputs(self) -> list[Column]:
         """As each row has them, its own or the case's. A row that can't be read has none."""
-        variants, unread, columns = self._rows.variants, list(self._rows.unread), []
+        variants, unread, columns = self._rows.variants, list(self._rows.table.problems), []
         for name, array in variants.changes.items():
             quantity = self.case.spec[name]
             is_list = isinstance(quantity.declared, Yearly) and not np.isnan(array[1:]).all()

@@ -1,15 +1,15 @@
-"""Numbers, switches and lists as people type them. Errors give the cause and the fix; callers add the place."""
+"""Numbers and switches as people type them. Errors give the cause and the fix; callers add the place."""
 
-import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from modelgen.cases.unit_words import CENTS, CURRENCIES, INDIAN_SCALES, PERCENTS, RUPEES, SCALES, unfused
+from modelgen.cases.measures import NO_UNIT, TypedUnit, conversion, own_unit, read_unit, under_heading
+from modelgen.cases.text import quoted, tidy
+from modelgen.cases.unit_words import CONTINENTAL
 from modelgen.errors import ModelgenError
-
-__all__ = ["DecimalMark", "Number", "decimal_mark_of", "read_number", "read_switch", "split_list"]
 
 DecimalMark = Literal[".", ","]
 
@@ -21,72 +21,83 @@ class Number(NamedTuple):
     is_percent: bool
 
 
-class Unit(NamedTuple):
-    """What the words and symbols around the digits say."""
+class Notation(NamedTuple):
+    """How the numbers of a file or a column are written. The mark is inferred from other numbers unless `is_stated`."""
 
-    power: int = 0
-    is_percent: bool = False
-    currency: str = ""
-    is_indian: bool = False
-
-
-def _words(text: str) -> list[str]:
-    return text.split()
+    mark: DecimalMark | None = None
+    is_stated: bool = False
+    heading: TypedUnit = NO_UNIT
 
 
-_YES = _words("yes y true on 1 1.0 1,0 1.00 1,00 wahr ja vrai oui si sí verdadero vero sim हाँ हां")
-_NO = _words("no n false off 0 0.0 0,0 0.00 0,00 falsch nein faux non falso não nee नहीं")
+_YES = str.split("yes y true on 1 1.0 1,0 1.00 1,00 wahr ja vrai oui si sí verdadero vero sim हाँ हां")
+_NO = str.split("no n false off 0 0.0 0,0 0.00 0,00 falsch nein faux non falso não nee नहीं")
 
-# Not NFKC, which would turn 10² into 102.
-_LOOKALIKES = str.maketrans(
-    dict.fromkeys("−–—‐‑‒﹣－", "-")
-    | dict.fromkeys("\t\u00a0\u2002\u2003\u2007\u2008\u2009\u200a\u202f\u3000", " ")
-    | dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", "")
-    | {"’": "'", "ʼ": "'", "％": "%", "＋": "+", "．": ".", "，": ",", "￥": "¥", "\u095c": "ड़", "\u095b": "ज़"}
-)
 _MARKS: tuple[DecimalMark, ...] = (".", ",")
-_NO_UNIT = Unit()
 _LONGEST = 400
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?")
 # A point straight after a letter ends an abbreviation: Rs.500 is not half a rupee.
-_PARTS = re.compile(r"(\D*?)((?:(?<![^\s\-+($€£¥₹])[.,])?\d(?:[\d.,' ]*\d)?)\.?(?:e([-+]?\d{1,4}))?(\D*)")
+_PARTS = re.compile(
+    r"(\D*?)((?:(?<![^\s\-+($€£¥₹])[.,])?\d(?:[\d.,' ]*\d)?)\.?(?:e([-+]?\d{1,4}))?(\D*(?:(?<=m)[23]\D*)?)"
+)
 _NO_CENTS = re.compile(r"(?<=\d)([.,])--?(?=\D*$)")
 _ACCOUNTING_ZERO = re.compile(r"[$€£¥₹] *-|- *[$€£¥₹]")
+_RUPEES_ONLY = re.compile(r"/-(?= |$)")
+_PERIOD_AFTER_DASH = re.compile(r"(?<=[a-z])-(?=y(?:ea)?r\b|month\b)")  # $20/kW-yr
 _SIGNS = re.compile(r"[-+()]")
-_WORDS = re.compile(r"([a-z]{0,2}\$|[a-z][a-złč]*|[\u0900-\u097f]+)\.?|(\S)")
 _GROUPED = re.compile(r"(?!0)\d{1,3}([.,' ])(?:(?:\d{3}\1)*|(?:\d{2}\1)*)\d{3}")
-_LEADING_ZERO = re.compile(r"0\d")
 
 
 class _Typed(NamedTuple):
-    """A number taken apart. Its digits have one reading, or two that hang on the decimal mark."""
+    """A number taken apart. Its digits have one meaning, or two that hang on the decimal mark."""
 
-    readings: dict[DecimalMark, str]
-    power: int
-    unit: Unit
-    ends_in_euros: bool
+    digits_by_mark: dict[DecimalMark, str]
+    exponent: int
+    unit_text: str
+    unit: TypedUnit
 
     @property
     def is_ambiguous(self) -> bool:
-        return len(set(self.readings.values())) > 1
+        return len(set(self.digits_by_mark.values())) > 1
 
 
 def read_number(text: str, decimal_mark: DecimalMark | None = None) -> Number:
     """Read "15%", "₹ 2,25,00,000" or "(1.234,56)". The mark decides only what can be read both ways."""
-    if decimal_mark != "," and len(text) < 30 and _PLAIN.fullmatch(text):
+    typed = _take_apart(text)
+    if typed and not typed.unit.is_scale:
+        raise ModelgenError(_why_not_a_number(text))
+    return read_measure(text, "", Notation(decimal_mark))
+
+
+def read_measure(text: str, own: str, notation: Notation) -> Number:
+    """As `read_number`, converted into the `own` unit of an input: "52.56 GWh" is 52,560,000 for one in kWh."""
+    if notation.mark != "," and notation.heading == NO_UNIT and len(text) < 30 and _PLAIN.fullmatch(text):
         return Number(float(text) + 0.0, False)
     typed = _take_apart(text)
     if typed is None:
         raise ModelgenError(_why_not_a_number(text))
-    if typed.is_ambiguous:
-        digits = typed.readings[decimal_mark or _customary_mark(text, typed)]
-    else:
-        digits = next(iter(typed.readings.values()))
-    # Scaling the text, not the float, rounds once: 7.1% is exactly 0.071.
-    value = float(f"{digits}e{typed.power}")
-    if math.isinf(value):
-        raise ModelgenError(f"{quoted(text)} is too large to calculate with. Check its exponent.")
-    return Number(value + 0.0, typed.unit.is_percent)
+    unit = _full_unit(text, typed, own, notation)
+    factor = conversion(unit, own, text)
+    mark = _mark_of(text, typed, unit, own, notation) if typed.is_ambiguous else next(iter(typed.digits_by_mark))
+    try:
+        # Exact fractions round once, at the end: 7.1% is exactly 0.071.
+        value = float(Fraction(f"{typed.digits_by_mark[mark]}e{typed.exponent}") * factor)
+    except OverflowError:
+        raise ModelgenError(f"{quoted(text)} is too large to calculate with. Check its exponent.") from None
+    return Number(value + 0.0, unit.is_percent)
+
+
+def factor_of(text: str, own: str, notation: Notation) -> Fraction | None:
+    """What `read_measure` multiplies the digits by. None if neither the text nor its heading has a scale or measure."""
+    typed = _take_apart(text)
+    unit = _full_unit(text, typed, own, notation) if typed else NO_UNIT
+    return None if unit.is_scale and not unit.power else conversion(unit, own, text)
+
+
+def _full_unit(text: str, typed: _Typed, own: str, notation: Notation) -> TypedUnit:
+    unit = under_heading(read_unit(typed.unit_text, own) or typed.unit, notation.heading)
+    if unit is None:
+        raise ModelgenError(f"{quoted(text)} doesn't fit the unit in its header. Mend one or the other.")
+    return unit
 
 
 def decimal_mark_of(texts: Iterable[str]) -> DecimalMark | None:
@@ -110,8 +121,8 @@ def marks_shown(texts: Iterable[str]) -> dict[DecimalMark, str]:
         if ("," not in text and "." not in text) or ("." in shown and _PLAIN.fullmatch(text)):
             continue
         typed = _take_apart(text)
-        if typed and len(typed.readings) == 1:
-            shown.setdefault(next(iter(typed.readings)), text)
+        if typed and typed.unit.is_known and len(typed.digits_by_mark) == 1:
+            shown.setdefault(next(iter(typed.digits_by_mark)), text)
     return shown
 
 
@@ -122,92 +133,47 @@ def may_group_with_point(text: str) -> bool:
 
 
 def read_switch(text: str) -> bool:
-    if _tidy(text) in _YES:
+    if tidy(text) in _YES:
         return True
-    if _tidy(text) in _NO:
+    if tidy(text) in _NO:
         return False
     raise ModelgenError(f"{quoted(text)} is neither yes nor no. Write yes or no, true or false, 1 or 0.")
 
 
-def unit_of(text: str) -> Unit | None:
-    """The unit that a number is typed with; None if the text is not a number."""
+def unit_of(text: str) -> TypedUnit | None:
+    """The unit that a number is typed with; None if the text is not a number in a known unit."""
     if _PLAIN.fullmatch(text):
-        return _NO_UNIT
+        return NO_UNIT
     typed = _take_apart(text)
-    return typed.unit if typed else None
+    return typed.unit if typed and typed.unit.is_known else None
 
 
-@lru_cache(maxsize=256)
-def read_unit(text: str) -> Unit | None:
-    """What "₹ Cr", "%" or "Mio. EUR" does to a number; None if a word is unknown or the words clash."""
-    words = [word or symbol for word, symbol in _WORDS.findall(_tidy(text).replace("t€", "k€"))]
-    words = [part for word in words for part in unfused(word)]
-    currencies = [word for word in words if word in CURRENCIES - CENTS]
-    scales = [word for word in words if word not in currencies]
-    if len(words) == 1 and words[0] in PERCENTS:
-        return Unit(PERCENTS[words[0]], is_percent=True)
-    is_count_of_crores = len(scales) == 2 and SCALES.get(scales[0]) in (3, 5) and SCALES.get(scales[1]) == 7
-    if any(word not in SCALES for word in scales) or (len(scales) > 1 and not is_count_of_crores):
-        return None
-    is_indian = any(word in RUPEES or word in INDIAN_SCALES for word in words)
-    return Unit(sum(SCALES[word] for word in scales), False, " ".join(currencies), is_indian)
-
-
-def split_list(text: str, decimal_mark: DecimalMark | None = None) -> list[str]:
-    """The items of a list typed in one cell, for `read_number`. A single number gives one item."""
-    inside = text.strip()
-    is_bracketed = inside[:1] + inside[-1:] in ("[]", "{}")
-    inside = (inside[1:-1] if is_bracketed else inside).strip().removesuffix(",")
-    if not inside:
-        return []
-    if '"' in inside or inside.startswith("'"):
-        items = _split_quoted(inside)
-    elif re.search(r"[;|\n]", inside):
-        items = re.split(r"[;|,]\s*\n|[;|\n]", inside.removesuffix(";"))
-    elif re.search(r",\s", inside):
-        items = re.split(r",\s", inside)
-        if decimal_mark != "," and "," in marks_shown(item for item in items if "." not in item):
-            raise _unclear_list(text)
-    else:
-        items = _split_tight(inside, decimal_mark, is_bracketed)
-    items = [item.strip() for item in items]
-    if not all(items):
-        raise ModelgenError(f"{quoted(text)} has an empty item. Write 0 there, or take out the extra separator.")
-    return items
-
-
-def quoted(text: str) -> str:
-    """A user's text, short and printable enough for a message."""
-    shown = "".join(char if char.isprintable() else " " for char in text.strip()[:61])
-    return f'"{shown}"' if len(shown) <= 60 else f'"{shown[:57]}..."'
-
-
-def _tidy(text: str) -> str:
-    return (text if text.isascii() else text.translate(_LOOKALIKES)).strip().lower()
+def marks_allowed(text: str) -> Collection[DecimalMark]:
+    """The decimal marks with which the text is a number."""
+    return typed.digits_by_mark.keys() if (typed := _take_apart(text)) else ()
 
 
 @lru_cache(maxsize=4096)
 def _take_apart(text: str) -> _Typed | None:
     if len(text) > _LONGEST:
         return None
-    tidy = _NO_CENTS.sub(r"\g<1>00", _tidy(text).removesuffix("/-"))
-    parts = _PARTS.fullmatch("0" if _ACCOUNTING_ZERO.fullmatch(tidy) else tidy)
+    plain = _NO_CENTS.sub(r"\g<1>00", _PERIOD_AFTER_DASH.sub("/", _RUPEES_ONLY.sub("", tidy(text))))
+    parts = _PARTS.fullmatch("0" if _ACCOUNTING_ZERO.fullmatch(plain) else plain)
     if parts is None:
         return None
     before, digits, exponent, after = parts.groups()
     sign = _sign("".join(_SIGNS.findall(before)), "".join(_SIGNS.findall(after)))
-    unit = read_unit(_SIGNS.sub(" ", f"{before} {after}"))
-    readings = {mark: plain for mark in _MARKS if (plain := _plain_digits(digits, mark, exponent is None))}
-    if sign is None or unit is None or not readings or _starts_with_scale(before):
+    unit = read_unit(unit_text := _SIGNS.sub(" ", f"{before} {after}"))
+    by_mark = {mark: found for mark in _MARKS if (found := _plain_digits(digits, mark, exponent is None))}
+    if sign is None or unit is None or not by_mark or not _may_precede_digits(before):
         return None
-    signed = {mark: sign + plain for mark, plain in readings.items()}
-    return _Typed(signed, int(exponent or 0) + unit.power, unit, "€" in after or "eur" in after)
+    return _Typed({mark: sign + found for mark, found in by_mark.items()}, int(exponent or 0), unit_text, unit)
 
 
-def _starts_with_scale(before: str) -> bool:
-    """B12 and L5 are labels, not billions and lakhs."""
+def _may_precede_digits(before: str) -> bool:
+    """A currency or a percent sign may. B12 and L5 are labels, not billions and lakhs."""
     unit = read_unit(_SIGNS.sub(" ", before))
-    return unit is None or (unit.power > 0 and not unit.currency)
+    return unit is not None and (unit.is_money or unit.is_percent or not unit.words) and not unit.per
 
 
 def _sign(before: str, after: str) -> str | None:
@@ -229,67 +195,42 @@ def _plain_digits(digits: str, mark: DecimalMark, may_group: bool) -> str | None
     return f"{whole or 0}.{fraction}" if fraction else whole
 
 
-def _customary_mark(text: str, typed: _Typed) -> DecimalMark:
-    """The mark of a lone "1.234" or "₹ 1,234". A lone "1,234" or "1.234 €" has none."""
-    has_comma = "." in typed.readings[","]
-    if typed.unit.is_indian or not (has_comma or typed.ends_in_euros):
+def _mark_of(text: str, typed: _Typed, unit: TypedUnit, own: str, notation: Notation) -> DecimalMark:
+    """The decimal mark of the likes of "1.234" and "1,234"."""
+    has_point = "." in typed.digits_by_mark["."]
+    is_continental = not CONTINENTAL.isdisjoint(unit.words)
+    is_unscaled = not unit.power and not unit.per and not own_unit(own).per and not own_unit(own).power
+    ends_in_zeros = typed.digits_by_mark["."].endswith(".000")
+    # Nobody gives a sum to a tenth of a cent, so a point elsewhere in the file doesn't make € 250.000 into € 250.
+    is_doubtful_sum = has_point and unit.is_money and is_unscaled and (is_continental or ends_in_zeros)
+    if notation.mark and (notation.is_stated or notation.mark == "," or not is_doubtful_sum):
+        return notation.mark
+    is_doubtful_measure = ends_in_zeros and not unit.is_scale and not unit.is_percent
+    if unit.is_indian or (has_point and not (is_continental or is_doubtful_sum or is_doubtful_measure)):
         return "."
-    decimal, whole = sorted(typed.readings.values(), key=lambda digits: "." not in digits)
+    decimal, whole = sorted(typed.digits_by_mark.values(), key=lambda digits: "." not in digits)
+    short = decimal.rstrip("0").rstrip(".")
+    clear = short if short != decimal else f"{decimal}0"
     raise ModelgenError(
-        f"{quoted(text)} could be {whole} or {decimal}, and no other number shows which decimal mark is meant. "
-        f"Write {whole} for the first, or {decimal}0 for the second."
+        f"{quoted(text)} could be {whole} or {short}, as its {'point' if has_point else 'comma'} may group thousands "
+        f"or mark decimals. Write {whole} for the first, or {clear} for the second."
     )
 
 
 def _why_not_a_number(text: str) -> str:
-    tidy = _tidy(text)
-    if not tidy:
+    plain = tidy(text)
+    if not plain:
         return "it is empty. Write a number."
-    if not tidy.strip("-"):
+    if not plain.strip("-"):
         return f"{quoted(text)} could mean zero or no value. Write 0, or leave the value out."
-    if tidy.lstrip("+-") in ("nan", "inf", "infinity", "∞"):
+    if plain.lstrip("+-") in ("nan", "inf", "infinity", "∞"):
         return f"{quoted(text)} is not a finite number. Write the value itself."
-    if re.fullmatch(r"[-+]?\d[\d.,' ]*", tidy[:_LONGEST]) and not tidy.isdecimal():
+    if re.fullmatch(r"[-+]?\d[\d.,' ]*", plain[:_LONGEST]) and not plain.isdecimal():
         return f"{quoted(text)} is not a number: its digits are oddly grouped. Write it like 1234567.5 or 12,34,567.5."
     return f"{quoted(text)} is not a number. Write it like 1250.5, 15%, 862.5 Cr or $1.2m, with no other unit."
 
 
-def _split_quoted(inside: str) -> list[str]:
-    item = r"""\s*(?:"([^"]*)"|'([^']*)'|([^"',;|\s]+(?: +[^"',;|\s]+)*))\s*(?:[,;|]|$)"""
-    items, position, pattern = [], 0, re.compile(item)
-    while position < len(inside):
-        found = pattern.match(inside, position)
-        if found is None or _LEADING_ZERO.match(found[3] or ""):
-            raise _unclear_list(inside)
-        items.append(found[1] or found[2] or found[3] or "")
-        position = found.end()
-    return items
+def split_list(text: str) -> list[str]:
+    from importlib import import_module
 
-
-def _split_tight(inside: str, decimal_mark: DecimalMark | None, is_bracketed: bool) -> list[str]:
-    """Split at bare commas or at spaces, either of which may instead lie within one number."""
-    pieces = inside.split("," if "," in inside else " ")
-    if len(pieces) == 1:
-        return pieces
-    parts, whole = [_take_apart(piece) for piece in pieces], _take_apart(inside)
-    # "000" is no item, and the items of a list are written alike: "1,250 Cr" is not 1 and 250 Cr.
-    units = {part.unit != _NO_UNIT for part in parts if part}
-    if not all(parts) or len(units) > 1 or any(_LEADING_ZERO.match(piece) for piece in pieces[1:]):
-        has_foreign_comma = whole is not None and decimal_mark == "." and "." not in whole.readings
-        if all(parts) and (whole is None or has_foreign_comma):
-            raise _unclear_list(inside)
-        return [inside]
-    if decimal_mark == "," and "," in inside:
-        if whole and "," in whole.readings and not is_bracketed:
-            return [inside]
-        raise _unclear_list(inside)
-    if whole is None or (is_bracketed and "," in inside):
-        return pieces
-    raise _unclear_list(inside)
-
-
-def _unclear_list(text: str) -> ModelgenError:
-    return ModelgenError(
-        f"{quoted(text)} can be split into numbers in more than one way. Put semicolons between the items, "
-        'as in "100; 200", or end a single number with one, as in "1,250.5;".'
-    )
+    return list(import_module("modelgen.cases.lists").split_list(text))

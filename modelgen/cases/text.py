@@ -1,10 +1,8 @@
-"""The text of a file, in whichever encoding it was saved."""
+"""Users' text: decoded from a file, made plain for reading, and quoted in a message."""
 
 import re
 
 from modelgen.errors import ModelgenError
-
-__all__ = ["decode"]
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -30,6 +28,24 @@ _GARBLED = (
     r"|[ÂÃ][\xa0-¿]|â[€‚]|à[¤¥]"  # UTF-8, with a line pasted in from elsewhere
     r"|\ufffd"
 )
+# Not NFKC, which would turn 10² into 102.
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("\t\u00a0\u2002\u2003\u2007\u2008\u2009\u200a\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", "")
+    | {"’": "'", "ʼ": "'", "％": "%", "＋": "+", "．": ".", "，": ",", "￥": "¥", "\u095c": "ड़", "\u095b": "ज़"}
+)
+
+
+def tidy(text: str) -> str:
+    """In lower case, with the usual dash, space or sign in place of one that looks like it."""
+    return (text if text.isascii() else text.translate(_LOOKALIKES)).strip().lower()
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and printable enough for a message."""
+    shown = "".join(char if char.isprintable() else " " for char in text.strip()[:61])
+    return f'"{shown}"' if len(shown) <= 60 else f'"{shown[:57]}..."'
 
 
 def decode(data: bytes, place: str, encoding: str | None = None) -> str:

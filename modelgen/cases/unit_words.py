@@ -50,6 +50,10 @@ _CURRENCY_NAMES = _words(
     "rub uah brl mxn clp cop ars zar ngn kes egp mad aed sar qar ils pkr bdt lkr npr idr myr thb vnd php krw twd"
 )
 CENTS = _words("¢ ct cent cents paisa paise pence")
+# Where these are written, a point groups thousands.
+CONTINENTAL = EUROS | _words(
+    "r$ ₺ ₫ ₽ rp kr zł kč sek nok dkk pln czk huf ron try rub brl clp cop ars idr vnd tsd tausend mio millionen mrd"
+)
 CURRENCIES = RUPEES | EUROS | CENTS | _CURRENCY_SIGNS | _CURRENCY_NAMES
 
 # Energy is counted in kWh, of 3,600 kJ. The calorie and the Btu are those of the International Steam Tables.

@@ -1,26 +1,37 @@
 """Reading one input's value, however it was typed, and holding it to the input's limits."""
 
+import datetime
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Real
 from typing import Any
 
-from modelgen.cases.numbers import DecimalMark, decimal_mark_of, quoted, read_number, read_switch, split_list
+from modelgen.cases.dates import read_date
+from modelgen.cases.lists import require_own_scales, split_list, spread_in
+from modelgen.cases.numbers import DecimalMark, Notation, decimal_mark_of, read_measure, read_switch
+from modelgen.cases.text import quoted
 from modelgen.errors import ModelError, ModelgenError, did_you_mean, listed
+from modelgen.language.dates import iso, serial
 from modelgen.language.inputs import Choice, Input, InputValue, Switch, Yearly
 from modelgen.language.units import Limits, Unit
-from modelgen.limits import MAX_MAGNITUDE, MAX_YEARS
+from modelgen.limits import MAX_MAGNITUDE, MAX_PERIODS, MAX_YEARS
 
 # Percent of a total investment spent in each year of building, as the lectures spread it.
 STANDARD_SPREADS = {1: (100,), 2: (50, 50), 3: (30, 45, 25), 4: (17, 32, 26, 25), 5: (4, 14, 32, 36, 14)}
-_SPREAD = re.compile(r"(.+?)\s+over\s+(\S+)\s+years?", re.IGNORECASE)
+_YEAR_FIRST = re.compile(r"^\s*year\s*(?=\d)", re.IGNORECASE)
+# The serial numbers of 1950 and 2300. Any other number, such as 2027 or 20270401, was not meant as one.
+_PLAUSIBLE_SERIALS = range(18_264, 146_100)
 _EMPTY = ("", "none", "n/a")
 
 
 def read_input(declared: Input, raw: object, place: str, mark: DecimalMark | None = None) -> InputValue:
     """`place` starts any message, as in "wind.toml: inputs.discount_rate"."""
+    return read_in_notation(declared, raw, place, Notation(mark))
+
+
+def read_in_notation(declared: Input, raw: object, place: str, notation: Notation) -> InputValue:
     raw = raw.tolist() if hasattr(raw, "tolist") else raw
     if declared.optional and (raw is None or (isinstance(raw, str) and raw.strip().casefold() in _EMPTY)):
         return () if isinstance(declared, Yearly) else None
@@ -29,12 +40,34 @@ def read_input(declared: Input, raw: object, place: str, mark: DecimalMark | Non
     if isinstance(declared, Choice):
         return _choice(declared, raw, place)
     if isinstance(declared, Yearly):
-        return _entries(declared, raw, place, mark)
-    return read_figure(raw, declared.unit, declared.limits, place, mark)
+        return _entries(declared, raw, place, notation)
+    return _figure(raw, declared.unit, declared.limits, place, notation)
 
 
 def read_figure(raw: object, unit: Unit, limits: Limits, place: str, mark: DecimalMark | None = None) -> float:
-    number, as_percent = _number(raw, place, mark)
+    return _figure(raw, unit, limits, place, Notation(mark))
+
+
+def takes_numbers(declared: Input) -> bool:
+    return not isinstance(declared, Choice | Switch) and not declared.unit.is_date
+
+
+def is_setting(text: str, inputs: Iterable[Input]) -> bool:
+    """Whether the text is a yes, a no, or an option of one of these inputs."""
+    for declared in (each for each in inputs if isinstance(each, Choice | Switch)):
+        with suppress(ModelgenError):
+            read_input(declared, text, "")
+            return True
+    return False
+
+
+def label_of(unit: Unit) -> str:
+    """The unit that typed values are converted into. A share is in %, whatever a model calls it."""
+    return "%" if unit.percent and "%" not in unit.label else unit.label
+
+
+def _figure(raw: object, unit: Unit, limits: Limits, place: str, notation: Notation) -> float:
+    number, as_percent = (_serial(raw, place), False) if unit.is_date else _number(raw, unit, place, notation)
     if as_percent and not unit.percent:
         instead = (
             f"Write {number:g}, if that is what you mean"
@@ -56,6 +89,8 @@ def beyond_limits(number: float, unit: Unit, limits: Limits) -> str | None:
     """The rest of a sentence that starts with the input's place; None if the number is fine."""
 
     def shown(figure: float) -> str:
+        if unit.is_date and iso(figure):
+            return iso(figure)
         return f"{figure * 100:.12g}%" if unit.percent else f"{figure:.15g}"
 
     if not abs(number) <= MAX_MAGNITUDE:
@@ -69,6 +104,9 @@ def beyond_limits(number: float, unit: Unit, limits: Limits) -> str | None:
 
 def limits_in_words(unit: Unit, limits: Limits) -> str:
     named = {"at least": limits.at_least, "above": limits.above, "at most": limits.at_most, "below": limits.below}
+    if unit.is_date:
+        named = dict(zip(("on or after", "after", "on or before", "before"), named.values(), strict=True))
+        return listed([f"{words} {iso(limit)}" for words, limit in named.items() if limit is not None])
     scale, sign = (100, "%") if unit.percent else (1, "")
     return listed([f"{words} {limit * scale:.12g}{sign}" for words, limit in named.items() if limit is not None])
 
@@ -76,7 +114,7 @@ def limits_in_words(unit: Unit, limits: Limits) -> str:
 def decimal_mark_among(typed: Iterable[tuple[Input, object]], place: str) -> DecimalMark | None:
     """The decimal mark that these values, taken together, settle."""
     texts = []
-    for declared, raw in typed:
+    for declared, raw in (entry for entry in typed if takes_numbers(entry[0])):
         if isinstance(raw, Mapping | list | tuple):
             texts += [item for item in (raw.values() if isinstance(raw, Mapping) else raw) if isinstance(item, str)]
         elif isinstance(raw, str):
@@ -96,10 +134,15 @@ def placed(place: str) -> Iterator[None]:
         raise ModelgenError(f"{place}: {error}") from None
 
 
-def _number(raw: object, place: str, mark: DecimalMark | None) -> tuple[float, bool]:
+def _number(raw: object, unit: Unit, place: str, notation: Notation) -> tuple[float, bool]:
     if isinstance(raw, str):
         with placed(place):
-            return read_number(raw, mark)
+            return read_measure(_YEAR_FIRST.sub("", raw) if unit.label == "year" else raw, label_of(unit), notation)
+    if isinstance(raw, datetime.date | datetime.time | datetime.timedelta):
+        raise ModelgenError(
+            f"{place}: it holds the date or time {str(raw).removesuffix(' 00:00:00')}, but it takes one number. "
+            "Excel can make a date of an entry such as 1.5 or 3-4: format the cell as a number and type it again."
+        )
     if isinstance(raw, bool) or not (isinstance(raw, Real) or hasattr(raw, "as_tuple")):
         kind = "a list" if isinstance(raw, list | tuple) else "empty" if raw is None else quoted(str(raw))
         raise ModelgenError(f'{place} is {kind}, but it takes one number. Write it as 1200, 0.15 or "15%".')
@@ -108,6 +151,15 @@ def _number(raw: object, place: str, mark: DecimalMark | None) -> tuple[float, b
     if not math.isfinite(number):
         raise ModelgenError(f"{place} is not a finite number. Write an ordinary one, of at most {MAX_MAGNITUDE:g}.")
     return number, False
+
+
+def _serial(raw: object, place: str) -> int:
+    """A date as a spreadsheet holds it, which is also how a cell with no date format gives it."""
+    digits = str(raw).strip().removesuffix(".0")
+    if digits.isdecimal() and len(digits) < 7 and int(digits) in _PLAUSIBLE_SERIALS:
+        return int(digits)
+    with placed(place):
+        return serial(read_date(raw))
 
 
 def _switch(raw: object, place: str) -> bool:
@@ -130,34 +182,34 @@ def _choice(declared: Choice, raw: object, place: str) -> str:
     )
 
 
-def _entries(declared: Yearly, raw: Any, place: str, mark: DecimalMark | None) -> tuple[float, ...]:
+def _entries(declared: Yearly, raw: Any, place: str, notation: Notation) -> tuple[float, ...]:
     if isinstance(raw, str) and (spread := spread_in(raw)):
         raw = spread
     if isinstance(raw, Mapping):
-        return _spread(declared, raw, place, mark)
+        return _spread(declared, raw, place, notation)
     if isinstance(raw, str):
         with placed(place):
-            raw = split_list(raw, mark)
+            raw = split_list(raw, notation.mark)
     items = raw if isinstance(raw, list | tuple) else [raw]
-    if len(items) > MAX_YEARS:
-        raise ModelgenError(f"{place} has {len(items):,} entries, past the limit of {MAX_YEARS:,}. Shorten it.")
+    most = declared.entries or (MAX_YEARS if declared.counts_years else MAX_PERIODS)
+    if len(items) > most:
+        raise ModelgenError(f"{place} has {len(items):,} entries, past the limit of {most:,}. Shorten it.")
     if not items and declared.required:
         raise ModelgenError(f"{place} is an empty list. Give it at least one entry.")
     unit, limits = declared.unit, declared.limits
-    return tuple(read_figure(item, unit, limits, f"{place}[{index}]", mark) for index, item in enumerate(items))
+    entries = tuple(_figure(item, unit, limits, f"{place}[{index}]", notation) for index, item in enumerate(items))
+    if len(items) > 1:
+        with placed(place):
+            require_own_scales(items, label_of(unit), notation)
+    return entries
 
 
-def spread_in(text: str) -> Mapping[str, object] | None:
-    if found := _SPREAD.fullmatch(text.strip()):
-        return {"total": found[1], "years": found[2]}
-    pairs = re.findall(r"""(\w+)\s*=\s*["']?(.+?)["']?\s*(?:,\s*(?=\w+\s*=)|}$)""", text.strip())
-    return dict(pairs) if text.lstrip().startswith("{") else None
-
-
-def _spread(declared: Yearly, raw: Mapping[str, object], place: str, mark: DecimalMark | None) -> tuple[float, ...]:
+def _spread(declared: Yearly, raw: Mapping[str, object], place: str, notation: Notation) -> tuple[float, ...]:
     if set(raw) != {"total", "years"}:
         raise ModelgenError(f'{place} must be a list, or a total to spread: {{ total = "862.5 Cr", years = 3 }}.')
-    amount = read_figure(raw["total"], declared.unit, declared.limits, f"{place}.total", mark)
+    amount = _figure(raw["total"], declared.unit, declared.limits, f"{place}.total", notation)
     whole = Unit("years", whole=True)
-    years = read_figure(raw["years"], whole, Limits(at_least=1, at_most=len(STANDARD_SPREADS)), f"{place}.years", mark)
+    years = _figure(
+        raw["years"], whole, Limits(at_least=1, at_most=len(STANDARD_SPREADS)), f"{place}.years", Notation()
+    )
     return tuple(amount * percent / 100 for percent in STANDARD_SPREADS[int(years)])

@@ -7,20 +7,21 @@ from hypothesis import strategies as st
 
 from modelgen import ModelgenError, load_case
 from modelgen.batching.rows import rows_of_table
+from modelgen.cases.tables.reading import TableOptions
 
 CASE = load_case("wind-farm")
 SITES = ["name,salvage_value,annual_energy,initial_price,degradation", "A,5,215,3,0.005"]
 
 
 def read(path):
-    return rows_of_table(CASE, path, carry=(), sheet=None, decimal_mark=None, encoding=None)
+    return rows_of_table(CASE, path, TableOptions())
 
 
 def only_value(path):
     """The value in a table of one cell, or its problem."""
     rows = read(path)
     [name] = rows.variants.changes
-    return rows.unread.get(0) or rows.variants.values_of(name)[0]
+    return rows.table.problems.get(0) or rows.variants.values_of(name)[0]
 
 
 @pytest.mark.parametrize("cell", ["700 over 3 years", '"{total=700, years=3}"', "70000 lakh over 3 years"])
@@ -55,11 +56,31 @@ def test_a_header_may_give_the_inputs_own_unit(table, header, expected):
 
 
 @pytest.mark.parametrize(
+    ("header", "cell", "expected"),
+    [
+        ("initial_price (€/MWh)", "5", 0.005),
+        ("initial_price (ct/kWh)", "5", 0.05),
+        ("initial_price (paise/unit)", "260", 2.6),
+        ("initial_price (₹/MWh)", "₹3100", 3.1),
+        ("initial_price (₹/MWh)", "2.6 Rs/kWh", 2.6),
+        ("annual_energy (MWh)", "5", 5e3),
+        ("annual_energy (MWh)", "2 lakh", 2e8),
+        ("annual_energy (MWh)", "52.56 GWh", 52_560_000),
+        ("annual_energy in GWh", "52.56", 52_560_000),
+        ("annual_energy (MU)", "215", 215e6),
+        ("final_year (months)", "240", 20),
+    ],
+)
+def test_a_header_with_another_unit_of_the_kind_is_converted(table, header, cell, expected):
+    assert only_value(table(f"name,{header}", f"A,{cell}")) == expected
+
+
+@pytest.mark.parametrize(
     "header",
     [
-        "initial_price (€/MWh)",
-        "initial_price (ct/kWh)",
-        "annual_energy (MWh)",
+        "initial_price (€/kW)",
+        "annual_energy (MW)",
+        "annual_energy (Rs Cr)",
         "annual_energy (kWh/month)",
         "discount_rate (% a month)",
         "salvage_value (Rs lakh/MW)",
@@ -148,25 +169,25 @@ def test_a_scale_in_one_header_does_not_excuse_the_other_columns(table):
 )
 def test_plain_titles_notes_and_own_units_are_passed_over(table, lines):
     rows = read(table(*lines))
-    assert (rows.names, rows.unread) == (["A"], {})
+    assert (rows.table.names, rows.table.problems) == (["A"], {})
     assert [rows.variants.values_of(name)[0] for name in rows.variants.changes] == [5, 215, 3, 0.005]
 
 
 @pytest.mark.parametrize("name", ["base", "Site A", "Case 2: as bid", "Site B 50 MW", "Base case with no changes"])
 def test_a_name_alone_is_a_case_with_the_base_values(table, name):
     rows = read(table(*SITES, name, "Source: CERC"))
-    assert (rows.names, rows.unread) == (["A", name], {})
+    assert (rows.table.names, rows.table.problems) == (["A", name], {})
     assert rows.variants.values_of("initial_price")[1] == CASE.inputs["initial_price"]
 
 
 @pytest.mark.parametrize("cell", ["x", "Rs", "-", "50 MW"])
 def test_a_first_case_with_a_slip_is_not_a_row_of_units(table, cell):
     rows = read(table("name,salvage_value", f"A,{cell}", "B,5"))
-    assert (rows.names, list(rows.unread)) == (["A", "B"], [0])
+    assert (rows.table.names, list(rows.table.problems)) == (["A", "B"], [0])
 
 
 def test_a_note_that_its_comma_splits_is_not_a_case(table):
-    assert "or a note" in read(table(*SITES, "Source: CERC, 2024")).unread[1]
+    assert "or a note" in read(table(*SITES, "Source: CERC, 2024")).table.problems[1]
 
 
 @given(title=st.lists(st.sampled_from(["in ", "Rs", "cr", "000", "MWh", "per", *"/%() .,5"])).map("".join))
@@ -198,9 +219,12 @@ def test_any_title_is_refused_or_changes_nothing(tmp_path_factory, title):
         ("initial_price", 3, '0.00 "€/kWh"', 3),
         ("final_year", 20, '"Year "0', 20),
         ("salvage_value (Cr)", 4.95e9, "#,##0,", "divides it by 1,000"),
-        ("annual_energy", 215, '0" GWh"', 'shows it in "GWh"'),
-        ("initial_price", 50, '0.00 "€/MWh"', 'shows it in "€/MWh"'),
-        ("initial_price", 5, '0.0 "ct"', 'shows it in "ct"'),
+        ("annual_energy", 215, '0" GWh"', 215e6),
+        ("initial_price", 50, '0.00 "€/MWh"', 0.05),
+        ("initial_price", 5, '0.0 "ct"', 0.05),
+        ("annual_energy", 215, '0" MW"', "measures power"),
+        ("annual_energy", 215e6, '0.0,," million kWh"', 215e6),
+        ("annual_energy", 215e6, '0.0,," GWh"', 215e6),
     ],
 )
 def test_number_formats(tmp_path, header, value, code, expected):

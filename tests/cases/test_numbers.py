@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modelgen.cases.numbers import decimal_mark_of, read_number, read_switch, split_list
+from modelgen.cases.lists import split_list
+from modelgen.cases.numbers import decimal_mark_of, read_number, read_switch
 from modelgen.errors import ModelgenError
 
 AMOUNTS = {

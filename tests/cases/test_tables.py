@@ -14,32 +14,36 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from modelgen import limits
-from modelgen.cases.numbers import read_number, split_list
-from modelgen.cases.tables.reading import CARRY_ALL, read_table
+from modelgen.cases.tables import reading
+from modelgen.cases.tables.headers import CARRY_ALL, Headers
 from modelgen.errors import ModelgenError
+from modelgen.language import MONEY, NUMBER, RATE, Input, Yearly
 
 KNOWN = {
-    "capex": ["Capital cost"],
-    "rate": ["Discount rate"],
-    "price": ["Price (per kWh)"],
-    "life": [],
-    "capacity_mw": [],
-    "height": ["Hub height"],
-    "flows": [],
+    "capex": Input("Capital cost", MONEY),
+    "rate": Input("Discount rate", RATE),
+    "price": Input("Price (per kWh)", NUMBER),
+    "life": Input("life", NUMBER),
+    "capacity_mw": Input("capacity_mw", NUMBER),
+    "height": Input("Hub height", NUMBER),
+    "flows": Yearly("flows", MONEY),
 }
 CLEAN = [{"name": "007", "capex": 22_500_000, "rate": 0.125}, {"name": "Süd", "rate": 0.07}]
 
 
+def read_table(source, known, **options):
+    return reading.read_table(source, Headers(known), reading.TableOptions(**options))
+
+
 def values(table):
-    """Each row as a caller reads it, or its problem."""
-
-    def read(name, cell):
-        if name == "flows":
-            items = split_list(cell, table.decimal_mark) if isinstance(cell, str) else cell
-            return [read("", item) for item in items]
-        return read_number(cell, table.decimal_mark).value if isinstance(cell, str) and name != "name" else cell
-
-    return [row.problem or {name: read(name, cell) for name, cell in row.cells.items()} for row in table.rows]
+    """The cells that each row fills, or its problem."""
+    rows = [{"name": name} if name else {} for name in table.names]
+    for name, column in table.values.items():
+        array = column.as_array(KNOWN[name], None)
+        for row in np.flatnonzero(column.filled):
+            entries = [entry for entry in array[:, row].tolist() if entry == entry]
+            rows[row][name] = entries if name == "flows" else entries[0]
+    return [table.problems.get(index, row) for index, row in enumerate(rows)]
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +52,7 @@ def read(tmp_path_factory):
 
     def read(content, **options):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(path, KNOWN, lists=["flows"], **options)
+        return read_table(path, KNOWN, **options)
 
     return read
 
@@ -138,20 +142,20 @@ def test_a_bad_row_spoils_only_itself(read, content, cause):
 
 
 def test_names_carried_columns_and_lists_settle_no_mark(read):
-    table = read('name,Note,flows,capex\n"1,5"," 2,5","10,20","1,234"', carry=["note"])
-    assert (table.decimal_mark, table.columns, table.carried_columns) == (None, ("name", "flows", "capex"), ("Note",))
-    assert table.rows[0].carried == {"Note": " 2,5"}
-    assert table.rows[0].place_of("capex").endswith("t.csv, line 2, capex")
+    table = read('name,Note,flows,capex\n"1,5"," 2,5","[10,20]","1,234"', carry=["note"])
+    assert (table.names, list(table.values), table.carried) == (["1,5"], ["flows", "capex"], {"Note": [" 2,5"]})
+    assert 't.csv, line 2, capex: "1,234" could be 1234 or 1.234' in table.problems[0]
 
 
 def test_a_row_of_totals_is_not_taken_for_a_case(read):
-    assert "looks like a summary" in read("name,capex\na,1\nb,2\nTotal,3").rows[-1].problem
+    table = read("name,capex\na,1\nb,2\nTotal,3")
+    assert table.names == ["a", "b"] and 'line 4 ("Total"): skipped as a total' in table.warnings[0]
 
 
 def test_options(read):
     assert values(read("capex;life\n215.000;1", decimal_mark=",")) == [{"capex": 215_000, "life": 1}]
     assert values(read("name\nМосква".encode("cp1251"), encoding="cp1251")) == [{"name": "Москва"}]
-    assert read("life,a,b\n1,x,", carry=[CARRY_ALL]).rows[0].carried == {"a": "x"}
+    assert read("life,a,b\n1,x,", carry=[CARRY_ALL]).carried == {"a": ["x"], "b": [None]}
     with pytest.raises(ModelgenError, match="can't be converted"):
         read("life,capex (bags)\n1,2", carry=[CARRY_ALL])
     with pytest.raises(ModelgenError, match='no column "state" to carry'):
@@ -160,7 +164,7 @@ def test_options(read):
 
 def test_the_row_limit(read, monkeypatch):
     monkeypatch.setattr(limits, "MAX_TABLE_ROWS", 3)
-    assert len(read("life\n1\n2\n3").rows) == 3
+    assert len(read("life\n1\n2\n3").names) == 3
     with pytest.raises(ModelgenError, match="more than 3 rows"):
         read("life\n1\n2\n3\n4")
 
@@ -168,7 +172,8 @@ def test_the_row_limit(read, monkeypatch):
 def test_text_tables_load_no_slow_library(tmp_path):
     (tmp_path / "t.csv").write_text("life\n1")
     script = (
-        "import sys; from modelgen.cases.tables.reading import read_table; read_table('t.csv', {'life': []});"
+        "import sys; from modelgen.cases.tables.reading import *; from modelgen.language import NUMBER, Input;"
+        "read_table('t.csv', Headers({'life': Input('Life', NUMBER)}), TableOptions());"
         "sys.exit(bool({'pandas', 'openpyxl'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
@@ -180,12 +185,12 @@ def test_dataframes():
             "Capital cost": ["2.25 Cr", None, np.inf],
             "life": pd.array([25, pd.NA, 1], dtype="Int64"),
             "rate": [np.nan, 0.07, 0.1],
-            "flows": [[1, "2k"], np.array([3.0, 4.0]), None],
+            "flows": [[1000, "2k"], np.array([3.0, 4.0]), None],
         },
         index=pd.Index(["007", "b", "c"], name="name"),
     )
     first, second, third = values(read_table(frame, KNOWN))
-    assert first == {"name": "007", "capex": 22_500_000, "life": 25, "flows": [1, 2000]}
+    assert first == {"name": "007", "capex": 22_500_000, "life": 25, "flows": [1000, 2000]}
     assert second == {"name": "b", "rate": 0.07, "flows": [3, 4]}
     assert third.startswith('The DataFrame, row 3, capex: "inf" is not a finite number')
 

@@ -1,28 +1,19 @@
-"""A table's cells before its header is known, from delimited text or a DataFrame."""
+"""A table's cells before it is known what they mean: its top lines, and what lies under its header, by column."""
 
-import csv
-import re
-from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from modelgen import limits
 from modelgen.errors import ModelgenError
-
-if TYPE_CHECKING:
-    from _csv import Reader
-
-    from pandas import DataFrame
 
 HEADER_WITHIN = 50
 """How many filled lines from the top are searched for the header."""
 
-_DELIMITERS = ",;\t|"
-_NO_DELIMITER = "\x1f"
-_DECLARED_DELIMITER = re.compile(r'"?sep=([^\w"])"?[,;\t ]*', re.IGNORECASE)
-_FORCED_TEXT = re.compile(r'="([^"]*)"')
 
-
-class Line(NamedTuple):
+class GridLine(NamedTuple):
     """A line's filled cells by column, counted from 1. `width` counts its empty ones too."""
 
     number: int
@@ -52,60 +43,86 @@ class Measured(NamedTuple):
     hidden_power: int
 
 
+class Body(NamedTuple):
+    """The lines under a header. A column is a list with "" for an empty cell, or an array of numbers with NaN.
+
+    `irregular` has, by its number, each line that the columns don't hold in full: one with a cell too many, say.
+    """
+
+    line_numbers: Sequence[int]
+    columns: dict[int, Any]
+    irregular: Mapping[int, GridLine]
+    width: int = 0
+
+    @property
+    def size(self) -> int:
+        return len(self.line_numbers)
+
+    def line(self, row: int) -> GridLine:
+        number = self.line_numbers[row]
+        cells = {at: column[row] for at, column in self.columns.items() if not is_blank(column[row])}
+        return self.irregular.get(number) or GridLine(number, cells, self.width)
+
+    def empty_in(self, positions: Iterable[int]) -> Sequence[int]:
+        """The rows that have nothing in any of these columns."""
+        rows: Sequence[int] = range(self.size)
+        for column in (self.columns[at] for at in positions):
+            if isinstance(column, np.ndarray):
+                rows = np.compress(np.isnan(column[rows]), rows).tolist() if np.isnan(column).any() else []
+            else:
+                rows = [row for row in rows if column[row] == ""] if rows and "" in column else []
+        return rows
+
+    def without(self, rows: Collection[int]) -> "Body":
+        if not rows:
+            return self
+        kept = np.delete(np.arange(self.size), list(rows)).tolist()
+        columns = {
+            at: column[kept] if isinstance(column, np.ndarray) else [column[row] for row in kept]
+            for at, column in self.columns.items()
+        }
+        return self._replace(line_numbers=[self.line_numbers[row] for row in kept], columns=columns)
+
+
 class Grid(NamedTuple):
-    """The filled lines of one table, to be read once. Only a text file has a delimiter."""
+    """One table. `lines` reads its filled lines, and `body_under` all that lies under one of them.
+
+    Only a text file has a delimiter. In a grid that `is_turned`, lines are the file's columns.
+    """
 
     place: str
-    lines: Iterator[Line]
+    lines: Callable[[], Iterator[GridLine]]
+    body_under: Callable[[GridLine], Body]
     delimiter: str | None = None
     is_sheet: bool = False
+    is_turned: bool = False
 
     def place_of(self, line: int, column: int | None = None) -> str:
         if self.is_sheet and column:
             from modelgen.reader import address
 
-            return f"{self.place}!{address(line, column)}"
-        return f"{self.place}, {'line' if self.delimiter else 'row'} {line}"
+            return f"{self.place}!{address(column, line) if self.is_turned else address(line, column)}"
+        word = "line" if self.delimiter else "row"
+        if self.is_turned:
+            return f"{self.place}, {f'{word} {column}, ' if column else ''}column {line}"
+        return f"{self.place}, {word} {line}"
 
 
-def text_grid(text: str, place: str, likeness: Callable[[Line], tuple[int, int]]) -> Grid:
-    """Split at the delimiter under which some line looks most like the header."""
-    # A table pasted from a chat or a wiki comes between fences.
-    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
-    if declared := _DECLARED_DELIMITER.fullmatch(lines[0]):
-        return Grid(place, _split(["", *lines[1:]], declared[1]), declared[1])
+def grid_of_lines(place: str, lines: Callable[[], Iterator[GridLine]], **details: Any) -> Grid:
+    """For a source that gives its cells a line at a time."""
 
-    def best_header(delimiter: str) -> tuple[int, int]:
-        return max(map(likeness, islice(_split(lines, delimiter), HEADER_WITHIN)), default=(0, 0))
+    def body_under(header: GridLine) -> Body:
+        below = list(islice((line for line in lines() if line.number > header.number), limits.MAX_TABLE_ROWS + 1))
+        columns = {at: [line.cells.get(at, "") for line in below] for at in sorted(chain([1], header.cells))}
+        irregular = {line.number: line for line in below if line.problem or not line.cells.keys() <= columns.keys()}
+        return Body([line.number for line in below], columns, irregular)
 
-    # A table of one column is not split at all, so that 12,5 stays whole.
-    delimiter = max(_NO_DELIMITER + _DELIMITERS, key=best_header)
-    return Grid(place, _split(lines, delimiter), delimiter)
+    return Grid(place, lines, body_under, **details)
 
 
-def frame_grid(frame: "DataFrame") -> Grid:
-    """Rows count from 1, and a named index is a column."""
-    import pandas as pd
-
-    if not isinstance(frame, pd.DataFrame):
-        raise ModelgenError(f"A table can't be read from a {type(frame).__name__}. Give a path or a DataFrame.")
-    if frame.columns.nlevels > 1:
-        raise ModelgenError("The DataFrame has several levels of column names. Flatten them to one.")
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-
-    def plain(value: object) -> object:
-        if pd.api.types.is_scalar(value) and pd.isna(value):
-            return None
-        return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, tuple) else value
-
-    def lines() -> Iterator[Line]:
-        yield Line(0, filled(map(str, frame.columns)))
-        for number, values in enumerate(frame.itertuples(index=False, name=None), 1):
-            if cells := filled(map(plain, values)):
-                yield Line(number, cells)
-
-    return Grid("The DataFrame", lines())
+def require_within_limit(rows: int, place: str) -> None:
+    if rows > limits.MAX_TABLE_ROWS:
+        raise ModelgenError(f"{place} has more than {limits.MAX_TABLE_ROWS:,} rows. Split it into smaller tables.")
 
 
 def filled(values: Iterable[object]) -> dict[int, object]:
@@ -113,37 +130,6 @@ def filled(values: Iterable[object]) -> dict[int, object]:
 
 
 def is_blank(value: object) -> bool:
-    return value is None or (isinstance(value, str) and not value.strip().strip("\u200b\ufeff"))
-
-
-def _split(lines: list[str], delimiter: str) -> Iterator[Line]:
-    """A quote that is never closed spoils its own line, not those after it."""
-    start = 0
-    while start < len(lines):
-        first = start
-        records = _records((lines[index] + "\n" for index in range(first, len(lines))), delimiter)
-        try:
-            for fields in records:
-                if (line := _line(start + 1, fields)).cells:
-                    yield line
-                start = first + records.line_num
-        except csv.Error:
-            yield _misquoted_line(start + 1, lines[start], delimiter)
-            start += 1
-
-
-def _misquoted_line(number: int, text: str, delimiter: str) -> Line:
-    try:
-        return _line(number, next(_records([re.sub(r'"[ \u00a0]+', '"', text)], delimiter)))
-    except csv.Error:
-        cause = "a quotation mark is unmatched, or a cell is too long. Close the quote, and double any inside it."
-        return _line(number, text.split(delimiter))._replace(problem=cause)
-
-
-def _records(lines: Iterable[str], delimiter: str) -> "Reader":
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=True)
-
-
-def _line(number: int, fields: list[str]) -> Line:
-    texts = (forced[1] if field[:1] == "=" and (forced := _FORCED_TEXT.fullmatch(field)) else field for field in fields)
-    return Line(number, filled(texts), len(fields))
+    if isinstance(value, str):
+        return not value.strip().strip("\u200b\ufeff")
+    return value is None or (isinstance(value, float) and value != value)

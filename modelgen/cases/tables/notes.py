@@ -1,122 +1,155 @@
-"""The lines of a table that are not cases: titles, a row of units, and footnotes."""
+"""The lines of a table that are not cases: titles, a row of units, headings, totals and footnotes."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping
-from itertools import takewhile
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise, takewhile
+from typing import NamedTuple
 
-from modelgen.cases.measures import MONEY, is_unit, kind_of, power_of, scale_within, split_unit, units_stated
-from modelgen.cases.numbers import quoted, read_unit, unit_of
-from modelgen.cases.tables.cells import has_scale
-from modelgen.cases.tables.grid import HEADER_WITHIN, Grid, Line
-from modelgen.cases.tables.headers import NAME, Column
-from modelgen.errors import ModelgenError
+from modelgen.cases.measures import heading_unit
+from modelgen.cases.tables.cells import bare_numbers, is_figure
+from modelgen.cases.tables.grid import HEADER_WITHIN, Body, GridLine
+from modelgen.cases.tables.headers import TableColumn
+from modelgen.cases.tables.stated_units import LONGEST_NOTE, states_only_a_unit, units_stated
 
-_LONGEST = 400
 _LABEL = r"(?:(?:data )?sources?|(?:foot)?notes?|n\.?b\.?|remarks?|quellen?|anmerkung(?:en)?|hinweise?|stand)"
 LABELLED_NOTE = re.compile(rf"{_LABEL} *\d? *(?::|[-–] )", re.IGNORECASE)
+UNITS_LABEL = re.compile(r"\W*(?:units?|uom|einheit(?:en)?)\W*", re.IGNORECASE)
 _NOTE = re.compile(rf"[*†‡©]|# |{_LABEL}$|(?:prepared|compiled|generated|updated|as) (?:by|on|of|at)\b", re.IGNORECASE)
-_UNITS_LABEL = re.compile(r"\W*(?:units?|uom|einheit(?:en)?)\W*", re.IGNORECASE)
+_VERB = re.compile(r" (?:are|is|were|(?:ex|in)cludes?|sind|ist) ")
+_TOTAL_STEMS = ("total", "sum", "gesamt", "ergebnis", "average", "mean", "mittelwert", "कुल")
+_TOTAL_WORD = r"(?:(?:grand|sub)[- ]?)?totals?|sum|(?:zwischen|gesamt)?summe|(?:ins)?gesamt(?:ergebnis)?|ergebnis|कुल"
+_AVERAGE = re.compile(r"(?:weighted )?(?:average|mean|mittelwert)\W*(?:\(.*\))?", re.IGNORECASE)
+_SURELY_TOTAL = re.compile(rf"\W*(?:{_TOTAL_WORD})(?:\W*|\W*\(.*|:.*| (?:of|for|all) .*)|.* (?:sub-?)?total", re.I)
+_PERHAPS_TOTAL = re.compile(rf"\b(?:{_TOTAL_WORD})\b", re.IGNORECASE)
+BASE_NAME = re.compile(r"\b(?:base|baseline|basis|default|reference)\b", re.IGNORECASE)
 
 
-def cases_among(grid: Grid, titles: list[Line], lines: list[Line], columns: Mapping[int, Column]) -> list[Line]:
-    """The lines under the header that are cases. A unit in any other would be passed over, so it is refused."""
-    inputs = {at: column for at, column in columns.items() if column.name not in (None, NAME)}
-    opening = list(takewhile(lambda line: not _holds_figure(line, inputs), lines[:HEADER_WITHIN]))
-    units_rows = [line for line in opening if _is_units_row(line, inputs)]
-    lines = [line for line in opening if line not in units_rows] + lines[len(opening) :]
-    first_note = _start_of_footnotes(lines, inputs)
-    cases = [line for line in lines[:first_note] if len(line.cells) > 1 or not _is_note(line)]
-    remarks = [*titles, *(line for line in lines[:first_note] if len(line.cells) == 1), *lines[first_note:]]
-    for line, text, at in _stray_units(titles, units_rows, remarks, inputs):
-        if not all(has_scale(case.cells[at]) for case in cases if at in case.cells):
-            raise ModelgenError(
-                f"{grid.place_of(line.number)}: {quoted(text)} gives a unit outside the header, so "
-                f"{quoted(inputs[at].header)} could be misread. Put each column's unit in its header, as in "
-                '"Capex (Cr)" or "Energy (kWh)". Only a scale is converted.'
-            )
-    return cases
+class Skipped(NamedTuple):
+    """The rows under the header that are not cases, by what they are."""
+
+    empty: list[int]
+    units: list[int]
+    notes: list[int]
+    totals: list[int]
+    headings: list[int]
 
 
-def _stray_units(
-    titles: list[Line], units_rows: list[Line], remarks: list[Line], columns: Mapping[int, Column]
-) -> Iterator[tuple[Line, str, int]]:
-    """Each text that gives a column another unit or scale than its input's, with that column."""
-    for line in [*titles, *units_rows]:
-        for at, text in _texts(line).items():
-            is_stated = text.strip("-– ") if line in units_rows else is_unit(text)
-            if is_stated and at in columns and not _fits(text, columns[at]):
-                yield line, text, at
-    unscaled = {at: column.own_unit for at, column in columns.items() if not column.unit}
-    for line in remarks:
-        for position, text in _texts(line).items():
-            if len(line.cells) == 1 or position not in columns or not _fits(text, columns[position]):
-                for unit in units_stated(text):
-                    yield from ((line, text, at) for at, own in unscaled.items() if _bears_on(unit, own))
+def rows_to_skip(body: Body, columns: Mapping[int, TableColumn], names: Sequence[str]) -> Skipped:
+    """Only the first and last rows, and those that set nothing or bear a total's name, are looked at one by one."""
+    inputs = {at: column for at, column in columns.items() if column.is_input}
+    unset = body.empty_in(inputs)
+    empty = [row for row in unset if not body.line(row).cells]
+    gone = set(empty)
+
+    def left(rows: Sequence[int]) -> Iterator[int]:
+        return (row for row in rows if row not in gone)
+
+    opening = takewhile(lambda row: not _holds_figure(body.line(row), inputs), left(range(body.size)[:HEADER_WITHIN]))
+    gone.update(units := [row for row in opening if _is_units_row(body.line(row), inputs)])
+    gone.update(notes := _footnotes(body, left(range(body.size)[::-1]), inputs))
+    notes += [row for row in left(_lone_texts(body, inputs)) if _is_note(body.line(row))]
+    gone.update(notes)
+    gone.update(totals := _totals(body, inputs, names, gone | set(unset)))
+    if totals and set(after := list(left(range(totals[-1], body.size)))) <= set(unset):
+        notes += after
+        gone.update(after)
+    named_only = [row for row in left(unset) if len(body.line(row).cells) == 1]
+    return Skipped(empty, units, sorted(notes), totals, named_only if _are_headings(named_only, names, gone) else [])
 
 
-def _fits(unit: str, column: Column) -> bool:
-    """Whether a unit says no more than the column's input and header do."""
-    scale = scale_within(unit, column.own_unit)
-    return scale is not None and power_of(scale) in (0, power_of(column.unit))
+def _holds_figure(line: GridLine, inputs: Mapping[int, TableColumn]) -> bool:
+    return any(is_figure(cell) for at, cell in line.cells.items() if at in inputs)
 
 
-def _bears_on(unit: str, own: str) -> bool:
-    if kind_of(unit) != "amount":
-        return kind_of(unit) == kind_of(own) and scale_within(unit, own) != ""
-    # Nobody prices a kWh in crores, and "₹ crore" says nothing of energy.
-    is_money = own.startswith(MONEY) and not own.endswith("/kWh")
-    scale = read_unit(split_unit(unit)[0])
-    return is_money or not own or (kind_of(own) == "energy" and not (scale and scale.currency))
-
-
-def _texts(line: Line) -> dict[int, str]:
-    texts = ((at, cell.strip()[:_LONGEST]) for at, cell in line.cells.items() if isinstance(cell, str))
-    return {at: text for at, text in texts if not _is_figure(text)}
-
-
-def _is_figure(text: str) -> bool:
-    """Whether it is a number. The 000 of "₹ '000" is a scale."""
-    return unit_of(text) is not None and any(map(str.isdigit, split_unit(text)[0]))
-
-
-def _holds_figure(line: Line, inputs: Mapping[int, Column]) -> bool:
-    cells = (cell for at, cell in line.cells.items() if at in inputs)
-    return any(not isinstance(cell, str) or _is_figure(cell) for cell in cells)
-
-
-def _is_units_row(line: Line, inputs: Mapping[int, Column]) -> bool:
+def _is_units_row(line: GridLine, inputs: Mapping[int, TableColumn]) -> bool:
     cells = {at: str(cell) for at, cell in line.cells.items() if at in inputs}
-    if cells and (_UNITS_LABEL.fullmatch(_opening(line)) or any(map(is_unit, cells.values()))):
+    if cells and (UNITS_LABEL.fullmatch(opening_text(line)) or any(map(states_only_a_unit, cells.values()))):
         return True
     # The likes of "Rs" or "x" may as well be a slip in a case, if the row has a name.
     is_nameless = len(cells) == len(line.cells)
-    return is_nameless and any(scale_within(text, inputs[at].own_unit) is not None for at, text in cells.items())
+    return is_nameless and any(heading_unit(text, inputs[at].own_unit) is not None for at, text in cells.items())
 
 
-def _start_of_footnotes(lines: list[Line], inputs: Mapping[int, Column]) -> int:
+def _footnotes(body: Body, upwards: Iterator[int], inputs: Mapping[int, TableColumn]) -> list[int]:
     """They run from the first note after the last case that sets anything."""
-    start = len(lines)
-    for index in range(len(lines) - 1, 0, -1):
-        line, is_apart = lines[index], lines[index].number > lines[index - 1].number + 1
-        if _holds_figure(line, inputs) and not (is_apart and LABELLED_NOTE.match(_opening(line))):
+    passed, count = [], 0
+    for row, above in pairwise(upwards):
+        line = body.line(row)
+        is_apart = line.number > body.line_numbers[above] + 1
+        if _holds_figure(line, inputs) and not (is_apart and LABELLED_NOTE.match(opening_text(line))):
             break
+        passed.append(row)
         if _is_note(line, is_apart):
-            start = index
-        elif len(line.cells) > 1 and _opening(line) and not inputs.keys().isdisjoint(line.cells):
+            count = len(passed)
+        elif len(line.cells) > 1 and opening_text(line) and not inputs.keys().isdisjoint(line.cells):
             break
-    return start
+    return passed[:count]
 
 
-def _is_note(line: Line, is_apart: bool = False) -> bool:
+def _lone_texts(body: Body, inputs: Mapping[int, TableColumn]) -> list[int]:
+    """The rows with nothing but one text, in the first column or in one that is no input."""
+    first = body.columns[min(body.columns)]
+    rows = body.empty_in(at for at in inputs if at != min(body.columns))
+    worded = (row for row in rows if isinstance(first[row], str) and not first[row][:1].isdigit())
+    return [row for row in worded if len(body.line(row).cells) == 1]
+
+
+def _is_note(line: GridLine, is_apart: bool = False) -> bool:
     """A note says so, gives a unit, or is a sentence. Any other text is the name of a case."""
-    text = _opening(line)
+    text = opening_text(line)
     if LABELLED_NOTE.match(text) or _NOTE.match(text):
         return True
     if re.search(r"\bin\b|^\(", text, re.IGNORECASE) and any(units_stated(text)):
         return len(line.cells) == 1 or is_apart or len(text.split()) > 3
-    return len(line.cells) == 1 and len(text.split()) > 4 and (is_apart or text.endswith("."))
+    is_sentence = (len(text.split()) > 4 and (is_apart or text.endswith("."))) or bool(_VERB.search(text))
+    return len(line.cells) == 1 and is_sentence
 
 
-def _opening(line: Line) -> str:
-    first = next(iter(line.cells.values()))
-    return first.strip()[:_LONGEST] if isinstance(first, str) else ""
+def opening_text(line: GridLine) -> str:
+    first = next(iter(line.cells.values()), "")
+    return first.strip()[:LONGEST_NOTE] if isinstance(first, str) else ""
+
+
+def _totals(body: Body, inputs: Mapping[int, TableColumn], names: Sequence[str], others: set[int]) -> list[int]:
+    """A name such as "Total (2 sites)" is enough. "Total Eren", or a last row with no name, must also add up.
+
+    "Average" may be the middle one of three cases, so it counts only at the foot of the table.
+    """
+    joined = "\n".join(names).lower()
+    stems = [stem for stem in _TOTAL_STEMS if stem in joined]
+    suspects = [row for row, name in enumerate(names) if any(stem in name.lower() for stem in stems)] if stems else []
+    last = next((row for row in range(body.size)[::-1] if row not in others), None)
+    totals: list[int] = []
+    for row in reversed(suspects):
+        is_at_foot = all(below in others or below in totals for below in range(row + 1, body.size))
+        if _SURELY_TOTAL.fullmatch(names[row]) or (is_at_foot and _AVERAGE.fullmatch(names[row])):
+            totals.append(row)
+    doubtful = [row for row in suspects if row not in totals and _PERHAPS_TOTAL.search(names[row])]
+    if last and not names[last] and all(names[row] for row in range(last) if row not in others):
+        doubtful.append(last)
+    for row in doubtful[-HEADER_WITHIN:]:
+        if _adds_up(body, inputs, row, others | set(totals)):
+            totals.append(row)
+    return sorted(totals)
+
+
+def _adds_up(body: Body, inputs: Mapping[int, TableColumn], row: int, others: set[int]) -> bool:
+    """Whether a figure of the row is the sum of two or more above it: all of them, or those of its own group."""
+    above = [each for each in range(row) if each not in others]
+    start = max((each for each in others if above and each < above[-1]), default=-1)
+    for at in inputs:
+        own = sum(bare_numbers(body.columns[at][row], None))
+        for rows in (above, [each for each in above if each > start]) if own else ():
+            parts = [number for each in rows for number in bare_numbers(body.columns[at][each], None) if number]
+            if len(parts) > 1 and math.isclose(sum(parts), own):
+                return True
+    return False
+
+
+def _are_headings(named_only: list[int], names: Sequence[str], gone: set[int]) -> bool:
+    """True for "Gujarat" and "Tamil Nadu", each alone above some cases. One name alone is a case as it stands."""
+    if len(named_only) < 2 or any(BASE_NAME.search(names[row]) for row in named_only):
+        return False
+    rows = [row for row in range(len(names)) if row not in gone]
+    return rows[0] == named_only[0] and rows[-1] != named_only[-1]

@@ -1,252 +1,254 @@
-"""Tables of cases, one a row, as people save them."""
+"""Reading a table of cases: delimited text, a workbook or a DataFrame."""
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, islice
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from modelgen import limits
-from modelgen.cases.numbers import DecimalMark, marks_shown, may_group_with_point, quoted
-from modelgen.cases.tables.cells import (
-    Value,
-    as_carried,
-    as_measured,
-    as_name,
-    as_value,
-    bare_numbers,
-    texts_in,
-    with_unit,
-)
-from modelgen.cases.tables.grid import HEADER_WITHIN, Grid, Line, Measured, Unusable, frame_grid, text_grid
-from modelgen.cases.tables.headers import CARRY_ALL, NAME, Column, Headers
-from modelgen.cases.tables.notes import LABELLED_NOTE, cases_among
-from modelgen.cases.text import decode
-from modelgen.errors import ModelgenError
+from modelgen.cases.numbers import DecimalMark, Notation, marks_shown
+from modelgen.cases.tables.cells import as_carried, as_name
+from modelgen.cases.tables.columns import ColumnReader, ColumnValues
+from modelgen.cases.tables.delimited import text_grid
+from modelgen.cases.tables.grid import HEADER_WITHIN, Body, Grid, GridLine, Unusable, require_within_limit
+from modelgen.cases.tables.headers import NAME, Headers, TableColumn, find_header, header_key, read_header
+from modelgen.cases.tables.notes import BASE_NAME, LABELLED_NOTE, Skipped, rows_to_skip
+from modelgen.cases.tables.stated_units import refuse_stray_units
+from modelgen.cases.tables.turning import has_cases_in_columns, turned
+from modelgen.cases.text import decode, quoted
+from modelgen.errors import ModelgenError, listed
 from modelgen.files import read_bytes
+from modelgen.language.inputs import Yearly
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["CARRY_ALL", "Row", "Table", "read_table"]
+TableSource: TypeAlias = "str | os.PathLike[str] | DataFrame"
 
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "gesamtergebnis", "average")
+_MARKS: dict[str | None, DecimalMark | None] = {None: None, ".": ".", ",": ",", "point": ".", "comma": ","}
+_NAMING_HEADER = re.compile(r"(?:case|scenario|site|project|plant|option)(?:name)?")
+_ANY_POINT, _ROUND_THOUSANDS = re.compile(r"\."), re.compile(r"\.\d00")
+_MOST_LINES_QUOTED = 5
 
 
-@dataclass(slots=True)
-class Row:
-    """One case: its filled cells by column name. A `problem` names its own place, and rules the row out."""
+class TableOptions(NamedTuple):
+    """`carry` names the columns to keep that are no input, or holds "*" for all. The rest settle doubts."""
 
-    number: int
-    cells: dict[str, Value]
-    carried: dict[str, object]
-    problem: str | None
-    _grid: Grid = field(repr=False, compare=False)
-    _positions: Mapping[str, int] = field(repr=False, compare=False)
-
-    @property
-    def place(self) -> str:
-        return self._grid.place_of(self.number)
-
-    def place_of(self, column: str) -> str:
-        """Such as "sites.csv, line 4, capex" or "sites.xlsx, Bids!C4, capex"."""
-        return f"{self._grid.place_of(self.number, self._positions.get(column))}, {column}"
+    carry: Collection[str] = ()
+    sheet: str | None = None
+    decimal_mark: str | None = None
+    encoding: str | None = None
 
 
-@dataclass(frozen=True)
-class Table:
-    """Text in the rows' cells is still to be read, by `read_number` and `split_list` with `decimal_mark`."""
+class CaseTable(NamedTuple):
+    """A table's cases, by column. A row with no name has "". Each of `problems` names its place and rules a row out."""
 
-    place: str
-    columns: tuple[str, ...]
-    carried_columns: tuple[str, ...]
-    decimal_mark: DecimalMark | None
-    rows: list[Row]
-
-
-def read_table(
-    source: "str | os.PathLike[str] | DataFrame",
-    known: Mapping[str, Sequence[str]],
-    *,
-    carry: Collection[str] = (),
-    lists: Collection[str] = (),
-    units: Mapping[str, str] | None = None,
-    encoding: str | None = None,
-    decimal_mark: DecimalMark | None = None,
-    sheet: str | None = None,
-) -> Table:
-    """Read delimited text, a workbook or a DataFrame.
-
-    `known` gives each column's other spellings; `name` is always known. `carry` names further columns to keep, or
-    holds CARRY_ALL. `lists` names the columns that take lists, where "10,20" is no sign of a decimal comma.
-    `units` gives each column's own unit, such as "{currency}/kWh".
-    """
-    headers = Headers(known, carry, units or {})
-    grid = _open(source, headers, encoding, sheet)
-    top = list(islice(grid.lines, HEADER_WITHIN))
-    if not top:
-        raise ModelgenError(f"{grid.place} is empty. Write a header, and a row for each case.")
-    header = headers.find(grid, top)
-    columns = headers.columns(grid, header)
-    at = top.index(header)
-    lines = _body(grid, top[:at], chain(top[at + 1 :], grid.lines), columns)
-    reader = _RowReader(grid, header, columns, lines, lists, decimal_mark)
-    return Table(
-        grid.place,
-        tuple(dict.fromkeys(column.name for column in columns.values() if column.name)),
-        tuple(column.header for column in columns.values() if not column.name),
-        reader.mark,
-        [reader.row(line) for line in lines],
-    )
+    names: list[str]
+    values: dict[str, ColumnValues]
+    carried: dict[str, list[object]]
+    problems: dict[int, str]
+    warnings: list[str]
+    place_of: Callable[[int], str]
 
 
-def _open(
-    source: "str | os.PathLike[str] | DataFrame", headers: Headers, encoding: str | None, sheet: str | None
-) -> Grid:
+def read_table(source: TableSource, headers: Headers, options: TableOptions) -> CaseTable:
+    if options.decimal_mark not in _MARKS:
+        raise ModelgenError(f'The decimal mark is {quoted(str(options.decimal_mark))}. It must be "." or ",".')
+    grid, header, titles = _find_table(_open(source, headers, options), headers)
+    body = grid.body_under(header)
+    require_within_limit(body.size, grid.place)
+    columns, warnings = read_header(grid, header, body, headers, options.carry)
+    body, skipped = _cases_among(grid, body, columns, titles)
+    problems = _misshapen_rows(grid, header, body, columns)
+    values = _read_values(grid, body, columns, headers, _MARKS[options.decimal_mark], problems)
+    names_at = _position_of_names(columns, options.carry)
+    names = _as_names(body.columns[names_at]) if names_at else [""] * body.size
+    carried = {column.header: _as_carried(body.columns[at]) for at, column in columns.items() if not column.name}
+    line_numbers = body.line_numbers
+
+    def place_of(row: int) -> str:
+        return grid.place_of(line_numbers[row])
+
+    if LABELLED_NOTE.match(names[-1]):
+        cause = f"{quoted(names[-1])} looks like a summary or a note, not a case. Delete or rename the row."
+        problems.setdefault(body.size - 1, f"{place_of(body.size - 1)}: {cause}")
+    for row, cell in enumerate(body.columns[names_at] if names_at and grid.is_sheet else ()):
+        if isinstance(cell, Unusable):
+            problems.setdefault(row, f"{grid.place_of(line_numbers[row], names_at)}, {NAME}: {cell.cause}")
+    unset = body.empty_in(at for at, column in columns.items() if column.is_input)
+    if idle := [body.line(row) for row in unset if row not in problems and not BASE_NAME.search(names[row])]:
+        skipped.append(f"{_quoted_lines(grid, idle)}: no input is set, so the figures and rank are the case's own.")
+    return CaseTable(names, values, carried, problems, warnings + skipped, place_of)
+
+
+def _open(source: TableSource, headers: Headers, options: TableOptions) -> Grid:
     if not isinstance(source, str | os.PathLike):
+        from modelgen.cases.tables.frames import frame_grid
+
         return frame_grid(source)
     path = Path(source)
     data = read_bytes(path, limits.MAX_UNPACKED_BYTES)
     if data.startswith(_WORKBOOK_SIGNATURES):
         from modelgen.cases.tables.sheets import sheet_grid
 
-        return sheet_grid(path, sheet, headers.likeness)
-    if sheet is not None:
-        raise ModelgenError(f"{path} is a text file, so it has no sheet {quoted(sheet)}. Leave the sheet out.")
-    return text_grid(decode(data, str(path), encoding), str(path), headers.likeness)
+        return sheet_grid(path, options.sheet, headers.likeness)
+    if options.sheet is not None:
+        raise ModelgenError(f"{path} is a text file, so it has no sheet {quoted(options.sheet)}. Leave the sheet out.")
+    return text_grid(decode(data, str(path), options.encoding), str(path), headers.likeness)
 
 
-def _body(grid: Grid, titles: list[Line], lines: Iterator[Line], columns: Mapping[int, Column]) -> list[Line]:
-    body = list(islice(lines, limits.MAX_TABLE_ROWS + 1))
-    if len(body) > limits.MAX_TABLE_ROWS:
-        raise ModelgenError(f"{grid.place} has more than {limits.MAX_TABLE_ROWS:,} rows. Split it into smaller tables.")
-    body = cases_among(grid, titles, body, columns)
-    if grid.is_sheet:  # A note off to the side is not a case.
-        body = [line for line in body if not columns.keys().isdisjoint(line.cells)]
-    if not body:
+def _find_table(grid: Grid, headers: Headers) -> tuple[Grid, GridLine, list[GridLine]]:
+    """The grid with a case on each line, its header, and the lines of the file that stand outside the table."""
+    top = list(islice(grid.lines(), HEADER_WITHIN))
+    if not top:
+        raise ModelgenError(f"{grid.place} is empty. Write a header, and a row for each case.")
+    if has_cases_in_columns(top, headers):
+        grid, titles = turned(grid, headers)
+        return grid, next(grid.lines()), titles
+    header = find_header(grid, top, headers)
+    return grid, header, top[: top.index(header)]
+
+
+def _cases_among(
+    grid: Grid, body: Body, columns: Mapping[int, TableColumn], titles: list[GridLine]
+) -> tuple[Body, list[str]]:
+    """The rows that are cases, and warnings that name the rest."""
+    labels_at = next((at for at, column in columns.items() if column.name == NAME), min(body.columns))
+    is_labelled = labels_at not in columns or not columns[labels_at].is_input
+    skipped = rows_to_skip(body, columns, _as_names(body.columns[labels_at]) if is_labelled else [""] * body.size)
+    lines = Skipped(*([body.line(row) for row in rows] for rows in skipped))._asdict()  # type: ignore[arg-type]
+    aside = body.empty_in(columns) if grid.is_sheet else ()  # A note off to the side is not a case.
+    cases = body.without({*aside, *(row for rows in skipped for row in rows)})
+    lone = [body.line(row) for row in body.empty_in(at for at in columns if columns[at].is_input)]
+    refuse_stray_units(grid, lines["units"], titles, [*lines["notes"], *lone], cases, columns)
+    if not cases.size:
         raise ModelgenError(f"{grid.place} has a header and no rows. Add a row for each case.")
-    if 1 not in columns and _is_numbered(body):
-        for line in body:
-            del line.cells[1]
-    return body
+    passed_over = [
+        (grid, lines["totals"], "skipped as a total. If it is a case, give it another name."),
+        (grid, lines["headings"], "skipped as a heading, since no input is set."),
+        (grid._replace(is_turned=False), titles, "skipped as a title. Nothing that it says is applied."),
+        (grid, lines["notes"], "skipped as a note. Nothing that it says is applied."),
+    ]
+    return cases, [f"{_quoted_lines(within, found)}: {what}" for within, found, what in passed_over if found]
 
 
-def _is_numbered(lines: list[Line]) -> bool:
-    """Whether the first column only counts the rows, as pandas writes it."""
-    return any(
-        all(as_name(line.cells.get(1)) == str(count) for count, line in enumerate(lines, start)) for start in (0, 1)
+def _quoted_lines(grid: Grid, lines: Sequence[GridLine]) -> str:
+    """Such as: sites.csv, line 2 ("Gujarat") and line 4 ("Tamil Nadu")."""
+
+    def shown(line: GridLine) -> str:
+        texts = [cell.strip() for cell in line.cells.values() if isinstance(cell, str) and not cell[:1].isdigit()]
+        place = grid.place_of(line.number).removeprefix(f"{grid.place}, ")
+        return f"{place} ({quoted(' '.join(texts))})" if texts else place
+
+    more = [f"{len(lines) - _MOST_LINES_QUOTED:,} more"] * (len(lines) > _MOST_LINES_QUOTED)
+    return f"{grid.place}, {listed([*map(shown, lines[:_MOST_LINES_QUOTED]), *more])}"
+
+
+def _misshapen_rows(grid: Grid, header: GridLine, body: Body, columns: Mapping[int, TableColumn]) -> dict[int, str]:
+    """The rows with an open quotation mark, or with more cells than the header."""
+    known = columns.keys() | ({1} if 1 not in columns and _counts_rows(body.columns[1]) else set())
+    headless = body.columns.keys() - known
+    suspects = set(range(body.size)).difference(body.empty_in(headless)) if headless else set()
+    irregular = (
+        [row for row, number in enumerate(body.line_numbers) if number in body.irregular] if body.irregular else []
     )
+    lines = {row: body.line(row) for row in sorted(suspects.union(irregular))}
+    # If every line ends in a comma, that is the table's way.
+    width = max(header.width, min(line.width for line in lines.values()) if len(lines) == body.size else 0)
+    return {row: problem for row, line in lines.items() if (problem := _shape_problem(grid, line, known, width))}
 
 
-class _RowReader:
-    """Turns lines into rows, once the whole table has shown how its numbers are written."""
-
-    def __init__(
-        self,
-        grid: Grid,
-        header: Line,
-        columns: Mapping[int, Column],
-        lines: list[Line],
-        lists: Collection[str],
-        mark: DecimalMark | None,
-    ) -> None:
-        self._grid, self._columns, self._lines = grid, columns, lines
-        self._in_list_order = sorted(columns.items(), key=lambda entry: entry[1].item or 0)
-        self._positions = {column.name: at for at, column in columns.items() if column.name and not column.item}
-        self._width = max(header.width, min(line.width for line in lines))
-        self._lists = {at for at, column in columns.items() if column.name in lists and column.item is None}
-        shown = {} if mark else marks_shown(self._number_texts())
-        self.mark = mark or (next(iter(shown)) if len(shown) == 1 else None)
-        self._distrusts_points = len(shown) > 1 or grid.delimiter == ";"
-        self._may_be_fractions = {
-            at
-            for at, column in columns.items()
-            if column.unit == "%"
-            and all(abs(n) <= 1 for line in lines for n in bare_numbers(line.cells.get(at), self.mark))
-        }
-
-    def row(self, line: Line) -> Row:
-        row = Row(line.number, {}, {}, None, self._grid, self._positions)
-        problems = [self._shape_problem(line)]
-        for at, column in self._in_list_order:
-            if (cell := line.cells.get(at)) is None:
-                continue
-            if column.name is None:
-                row.carried[column.header] = as_carried(cell)
-                continue
-            try:
-                _put(row.cells, column.name, column.item, self._value(cell, at))
-            except ModelgenError as error:
-                problems.append(f"{self._grid.place_of(line.number, at)}, {column.name}: {error}")
-        if line is self._lines[-1]:
-            name = str(row.cells.get(NAME))
-            if name.casefold().rstrip(":") in _TOTALS or LABELLED_NOTE.match(name):
-                cause = f"{quoted(name)} looks like a summary or a note, not a case. Delete or rename the row."
-                problems.append(f"{row.place}: {cause}")
-        row.problem = next(filter(None, problems), None)
-        return row
-
-    def _number_texts(self) -> Iterator[str]:
-        for at, column in self._columns.items():
-            if column.name not in (None, NAME):
-                is_list = at in self._lists and self._grid.delimiter != ";"
-                for line in self._lines:
-                    yield from texts_in(line.cells.get(at), is_list)
-
-    def _shape_problem(self, line: Line) -> str | None:
-        if line.problem:
-            return f"{self._grid.place_of(line.number)}: {line.problem}"
-        is_split_by_commas = self._grid.delimiter == ","
-        if not line.cells.keys() <= self._columns.keys():
-            at = min(line.cells.keys() - self._columns.keys())
-            fix = "Put quotes around a value that holds commas, or head" if is_split_by_commas else "Delete it, or head"
-            cause = f"{quoted(as_name(line.cells[at]))} is in a column with no header. {fix} the column."
-            return f"{self._grid.place_of(line.number, at)}: {cause}"
-        if is_split_by_commas and line.width > self._width:
-            return (
-                f"{self._grid.place_of(line.number)}: it has {line.width} cells where the table has {self._width}. "
-                "Put quotes around a value that holds commas, or take out the extra comma."
-            )
-        return None
-
-    def _value(self, cell: object, at: int) -> Value:
-        column = self._columns[at]
-        if isinstance(cell, Unusable):
-            raise ModelgenError(cell.cause)
-        if column.name == NAME:
-            return as_name(cell)
-        value = as_value(cell)
-        if self.mark is None:
-            self._refuse_doubtful_points(cell)
-        if at in self._may_be_fractions and (number := next(filter(None, bare_numbers(cell, self.mark)), None)):
-            raise ModelgenError(
-                f"{number:g} under {quoted(column.header)} could be {number:g}% or {number * 100:g}%. "
-                "Write it with a % sign."
-            )
-        if isinstance(cell, Measured):
-            return as_measured(cell, column.unit, column.own_unit)
-        return with_unit(value, column.unit, self.mark, at in self._lists) if column.unit else value
-
-    def _refuse_doubtful_points(self, cell: object) -> None:
-        """Semicolons come from where 2.345 is a whole number. Elsewhere only the likes of 215.000 raise the doubt."""
-        if self._grid.delimiter == "," and not self._distrusts_points:
-            return
-        for text in texts_in(cell):
-            if may_group_with_point(text) and (self._distrusts_points or re.search(r"\.\d00", text)):
-                raise ModelgenError(
-                    f"the point in {quoted(text)} could mark decimals or thousands, and the table's other numbers "
-                    "don't settle it. Name the decimal mark (--decimal-mark), or write thousands with no point."
-                )
+def _counts_rows(cells: Any) -> bool:
+    """Whether a column only numbers the rows, as pandas writes it."""
+    return any(all(as_name(cell) == str(count) for count, cell in enumerate(cells, start)) for start in (0, 1))
 
 
-def _put(cells: dict[str, Value], name: str, item: int | None, value: Value) -> None:
-    if item is None:
-        cells[name] = value
-        return
-    items = cells.setdefault(name, [])
-    if not isinstance(items, list) or len(items) != item or isinstance(value, list):
-        raise ModelgenError(f"each cell up to {name}[{item}] must hold one number. Write 0 in those that are empty.")
-    items.append(value)
+def _shape_problem(grid: Grid, line: GridLine, known: set[int], width: int) -> str | None:
+    if line.problem:
+        return f"{grid.place_of(line.number)}: {line.problem}"
+    is_split_by_commas = grid.delimiter == ","
+    if headless := line.cells.keys() - known:
+        fix = "Put quotes around a value that holds commas, or head" if is_split_by_commas else "Delete it, or head"
+        cause = f"{quoted(as_name(line.cells[min(headless)]))} is in a column with no header. {fix} the column."
+        return f"{grid.place_of(line.number, min(headless))}: {cause}"
+    if is_split_by_commas and line.width > width:
+        return (
+            f"{grid.place_of(line.number)}: it has {line.width} cells where the table has {width}. "
+            "Put quotes around a value that holds commas, or take out the extra comma."
+        )
+    return None
+
+
+def _read_values(
+    grid: Grid,
+    body: Body,
+    columns: Mapping[int, TableColumn],
+    headers: Headers,
+    stated: DecimalMark | None,
+    problems: dict[int, str],
+) -> dict[str, ColumnValues]:
+    """Each input's values. A row's first problem is added to `problems`."""
+    names = {at: column.name for at, column in columns.items() if column.name and column.is_input}
+    readers = {at: ColumnReader(body.columns[at], columns[at], headers.inputs[name]) for at, name in names.items()}
+    texts = (text for reader in readers.values() for text in reader.texts_that_show_a_mark(grid.delimiter != ";"))
+    shown = [stated] if stated else list(marks_shown(texts))
+    notation = Notation(shown[0] if len(shown) == 1 else None, is_stated=stated is not None)
+    doubted = None if notation.mark else _doubted_points(grid, uses_both_marks=len(shown) > 1)
+
+    def place_of(at: int, row: int) -> str:
+        return f"{grid.place_of(body.line_numbers[row], at)}, {names[at]}"
+
+    parts: dict[str, dict[int, ColumnValues]] = {name: {} for name in names.values()}
+    for at, reader in readers.items():
+        parts[names[at]][at], found = reader.read(notation, doubted, partial(place_of, at))
+        problems |= found | problems
+    values = {}
+    for name, by_position in parts.items():
+        positions = sorted(by_position, key=lambda at: columns[at].item or 0)
+        values[name] = by_position[positions[0]]
+        if len(positions) > 1:
+            if not isinstance(headers.inputs[name], Yearly):
+                raise ModelgenError(f'{grid.place}: {name} is one value, not a list. Give it one column, "{name}".')
+            values[name] = ColumnValues(np.vstack([by_position[at].numbers for at in positions]), {})
+            for row, item in _gaps([by_position[at] for at in positions]):
+                cause = f"each cell up to {name}[{item}] must hold one number. Write 0 in those that are empty."
+                problems.setdefault(row, f"{place_of(positions[item], row)}: {cause}")
+    return values
+
+
+def _doubted_points(grid: Grid, *, uses_both_marks: bool) -> re.Pattern[str] | None:
+    """Semicolons come from where 2.345 is a whole number. Elsewhere only the likes of 215.000 raise the doubt."""
+    if uses_both_marks or grid.delimiter == ";":
+        return _ANY_POINT
+    return None if grid.delimiter == "," else _ROUND_THOUSANDS
+
+
+def _gaps(items: Sequence[ColumnValues]) -> Iterator[tuple[int, int]]:
+    """The row and the item of each numbered cell that holds a list, or that follows an empty one."""
+    for item, column in enumerate(items):
+        yield from ((row, item) for row in column.others)
+        yield from ((row, item) for row in np.flatnonzero(column.filled & ~items[item - 1].filled).tolist() if item)
+
+
+def _position_of_names(columns: Mapping[int, TableColumn], carry: Collection[str]) -> int | None:
+    """The column headed "name", or else one such as "Site" that was not asked to be carried."""
+    named = [at for at, column in columns.items() if column.name == NAME]
+    naming = [at for at, each in columns.items() if not each.name and _NAMING_HEADER.fullmatch(header_key(each.header))]
+    return next(iter(named if carry else named or naming), None)
+
+
+def _as_names(cells: Any) -> list[str]:
+    try:
+        return list(map(str.strip, cells))
+    except TypeError:
+        return list(map(as_name, cells))
+
+
+def _as_carried(cells: Any) -> list[object]:
+    return list(map(as_carried, cells.tolist() if isinstance(cells, np.ndarray) else cells))

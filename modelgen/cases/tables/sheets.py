@@ -10,10 +10,19 @@ from pathlib import Path
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 
-from modelgen.cases.measures import header_unit
-from modelgen.cases.numbers import quoted
+from modelgen.cases.measures import heading_unit
 from modelgen.cases.tables.cells import digits_of
-from modelgen.cases.tables.grid import HEADER_WITHIN, Formatted, Grid, Line, Measured, Unusable, is_blank
+from modelgen.cases.tables.grid import (
+    HEADER_WITHIN,
+    Formatted,
+    Grid,
+    GridLine,
+    Measured,
+    Unusable,
+    grid_of_lines,
+    is_blank,
+)
+from modelgen.cases.text import quoted
 from modelgen.errors import ModelgenError, did_you_mean
 from modelgen.reader import Book, Cell, CellError, Sheet, open_workbook, quote_sheet
 from modelgen.reader.package import Package, is_on
@@ -30,12 +39,13 @@ _NO_RESULT = "its formula has no saved result and can't be calculated here. Open
 Display = Callable[[float], object]
 
 
-def sheet_grid(path: Path, wanted: str | None, likeness: Callable[[Line], tuple[int, int]]) -> Grid:
+def sheet_grid(path: Path, wanted: str | None, likeness: Callable[[GridLine], tuple[int, int]]) -> Grid:
     book = open_workbook(path)
     sheet = _only_table(book, likeness) if wanted is None else _named(book, wanted)
     _calculate_unsaved(book, sheet)
     _fill_merged(sheet)
-    return Grid(f"{path}, {quote_sheet(sheet.name)}", _lines(book, sheet, _displays(book)), is_sheet=True)
+    displays = _displays(book)
+    return grid_of_lines(f"{path}, {quote_sheet(sheet.name)}", lambda: _lines(book, sheet, displays), is_sheet=True)
 
 
 def _named(book: Book, wanted: str) -> Sheet:
@@ -46,7 +56,7 @@ def _named(book: Book, wanted: str) -> Sheet:
     raise ModelgenError(f"{book.name} has no sheet {quoted(wanted)}.{hint}")
 
 
-def _only_table(book: Book, likeness: Callable[[Line], tuple[int, int]]) -> Sheet:
+def _only_table(book: Book, likeness: Callable[[GridLine], tuple[int, int]]) -> Sheet:
     """The visible sheet that has a header. A lone known word on a sheet of notes is not one."""
     matches = {
         sheet: max((likeness(line)[0] for line in islice(_lines(book, sheet, {}), HEADER_WITHIN)), default=0)
@@ -87,12 +97,12 @@ def _fill_merged(sheet: Sheet) -> None:
                     sheet.rows[row].append(area.left)
 
 
-def _lines(book: Book, sheet: Sheet, displays: dict[int, Display]) -> Iterator[Line]:
+def _lines(book: Book, sheet: Sheet, displays: dict[int, Display]) -> Iterator[GridLine]:
     totals = {table.area.bottom for table in book.tables if table.total_rows and table.area.sheet == sheet.name}
     for row, columns in sheet.rows.items():
         contents = ((column, _content(sheet.cells[row, column], displays)) for column in sorted(columns))
         if row not in totals and (cells := {column: value for column, value in contents if not is_blank(value)}):
-            yield Line(row, cells)
+            yield GridLine(row, cells)
 
 
 def _content(cell: Cell, displays: dict[int, Display]) -> object:
@@ -144,7 +154,7 @@ def _section_display(section: str, is_1904: bool) -> Display | None:
     if re.fullmatch("00+", section):
         return lambda value: Formatted(f"{value:0{len(section)}.0f}") if value.is_integer() else value
     # 0.0" Cr" only labels the number, so the scale is still to be applied; 0.0,,"m" has divided it for show.
-    labelled = unit.power if (unit := header_unit(words)) else 0
+    labelled = unit.power if (unit := heading_unit(words, "")) else 0
     hidden = 3 * len("".join(_DIVIDING_COMMAS.findall(pattern)))
     if point := _FALSE_POINT.search(section):  # Commas divide only by thousands, so crores take a point that is text.
         hidden = labelled or (hidden and hidden + len(point[1]))
