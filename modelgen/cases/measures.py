@@ -201,8 +201,8 @@ def why_unconvertible(unit: TypedUnit, own: str) -> str:
     target, label = own_unit(own), own.replace("{currency}", "money")
     if unknown := [m.kind for m in unit._measures if m.kind not in _KNOWN_KINDS and m not in target._measures]:
         cause = f"has {quoted(unknown[0])}, which is not a unit that can be converted here"
-    elif unit.kind == target.kind or (unit.is_money and target.is_money and not unit.per):
-        cause = "has a period or a scale that is not the input's"
+    elif _periods_apart(unit)[0] not in ([], [_A_YEAR], _periods_apart(target)[0]) or unit.kind == target.kind:
+        cause = "is for another period" if unit.per else "leaves its scale in doubt"
     else:
         cause = f"measures {unit.kind.strip() if unit.counts else 'something ' + unit.kind.strip()}"
     if target == NO_UNIT:

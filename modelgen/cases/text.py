@@ -18,7 +18,7 @@ _SIGNATURES = {
     b"%PDF-": "a PDF",
     b"\x1f\x8b": "a gzip archive",
 }
-_CONTROL = r"[\x00-\x08\x0e-\x19\x1c-\x1f]"
+_CONTROL = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A), *range(0x1C, 0x20))]
 # What other code pages look like when they are read as the Western one.
 _GARBLED = (
     r"[À-ÖØ-öø-ÿ]{4}|\b[À-ÖØ-öø-ÿ]{3}\b"  # Cyrillic, Greek, Hebrew, Arabic
@@ -66,7 +66,7 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> str:
 
 
 def _with_plain_line_ends(text: str) -> str:
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -109,9 +109,9 @@ def _decode_western(data: bytes, place: str) -> str:
 
 
 def _refuse_binary(text: str, place: str) -> None:
-    if control := re.search(_CONTROL, text):
+    if found := [text.index(control) for control in _CONTROL if control in text]:
         raise ModelgenError(
-            f"{place} is not a text file: line {_last_line(text[: control.start()])} holds binary data. "
+            f"{place} is not a text file: line {_last_line(text[: min(found)])} holds binary data. "
             "Check its name, or save it as text in UTF-8."
         )
 

@@ -28,7 +28,7 @@ from modelgen.errors import ModelgenError
 from modelgen.language.inputs import Input, InputValue, Yearly
 
 # One odd cell slows only its own block.
-ROWS_A_BLOCK = 4_000
+ROWS_A_BLOCK = 10_000
 _AROUND_DIGITS = re.compile(r"([^\d+\-(.,]*)[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?((?:[^\d+\-().,][^\d+\-()]*)?)")
 _AS_JSON = bytes.maketrans(b"\n,", b",.")
 _IN_A_NUMBER = b"0123456789.,-+eE\n"
@@ -115,7 +115,7 @@ class ColumnReader:
         for block in self._blocks if takes_numbers(self._declared) else ():
             if block.digits is not None and not (is_list and b"," in block.digits) and not _is_grouped(block.digits):
                 if b"." in block.digits or b"," in block.digits:
-                    yield from _first_one_way(block.digits)
+                    yield from (digits.join(block.around) for digits in _first_one_way(block.digits))
             elif isinstance(block.cells, list):
                 for cell in _distinct(block.cells):
                     yield from texts_in(cell, is_list)
@@ -214,7 +214,8 @@ def _parsed(digits: bytes, power: int) -> Array:
     ending = b"e%d," % power if power else b","
     with suppress(orjson.JSONDecodeError):  # as at an empty cell, or at .5
         listed = digits.translate(_AS_JSON)
-        return np.array(orjson.loads(b"[%s]" % (listed.replace(b",", ending) if power else listed)[:-1]), dtype=float)
+        numbers = orjson.loads(b"[%s]" % (listed.replace(b",", ending) if power else listed)[:-1])
+        return np.fromiter(numbers, float, len(numbers))
     if re.search(rb",\n|\n,|^,", digits):  # "5," is no number, as "5." is.
         raise ValueError
     lines = digits.replace(b",", b".").split(b"\n")[:-1]

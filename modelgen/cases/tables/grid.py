@@ -70,7 +70,7 @@ class Body(NamedTuple):
             if isinstance(column, np.ndarray):
                 rows = np.compress(np.isnan(column[rows]), rows).tolist() if np.isnan(column).any() else []
             else:
-                rows = [row for row in rows if column[row] == ""] if rows and "" in column else []
+                rows = [row for row in rows if column[row] == ""] if rows and not all(column) else []
         return rows
 
     def without(self, rows: Collection[int]) -> "Body":

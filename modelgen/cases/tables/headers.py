@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from difflib import SequenceMatcher
+from functools import cache
 from typing import NamedTuple
 
 from modelgen.cases.input_names import input_name, suggested_input
@@ -21,6 +22,7 @@ CARRY_ALL = "*"
 REMARKS = re.compile(r"(?:remark|note|comment|description|source|reference)s?|bemerkung(?:en)?|kommentar|quelle", re.I)
 
 _LONGEST = 200
+_LETTER = re.compile(r"[^\W\deE]|[eE](?![-+]?\d)")  # but not the e of 1e6
 _ITEM = re.compile(r"(.+?)\[ *([0-9]{1,4}) *\](.*)", re.DOTALL)
 _WITH_UNIT = (
     re.compile(r"(.+?)[(\[](?:in )?([^()\[\]]+)[)\]]", re.DOTALL),
@@ -60,6 +62,7 @@ class Headers:
         for name, declared in inputs.items():
             self._names.setdefault(header_key(declared.label), []).append(name)
         self._names |= {header_key(name): [name] for name in (NAME, *inputs)}
+        self._match_text = cache(self._find_match)
 
     def names_of(self, text: str) -> Sequence[str]:
         """The inputs that a header, less any unit, may stand for."""
@@ -100,13 +103,11 @@ class Headers:
         return (column := self.match(cell)) is not None and column.is_input
 
     def match(self, header: object) -> TableColumn | None:
-        if (
-            not isinstance(header, str)
-            or len(header) > _LONGEST
-            or (header.strip()[:1].isdigit() and is_figure(header))
-        ):
+        return self._match_text(header.strip()) if isinstance(header, str) and len(header) <= _LONGEST else None
+
+    def _find_match(self, header: str) -> TableColumn | None:
+        if not _LETTER.search(header):
             return None
-        header = header.strip()
         item = _ITEM.fullmatch(header)
         label = (item[1] + item[3] if item else header).strip()
         for stem, unit in _stems_and_units(label):

@@ -17,9 +17,9 @@ from modelgen.cases.tables.columns import ColumnReader, ColumnValues
 from modelgen.cases.tables.delimited import text_grid
 from modelgen.cases.tables.grid import HEADER_WITHIN, Body, Grid, GridLine, Unusable, require_within_limit
 from modelgen.cases.tables.headers import NAME, Headers, TableColumn, find_header, header_key, read_header
-from modelgen.cases.tables.notes import BASE_NAME, LABELLED_NOTE, Skipped, rows_to_skip
+from modelgen.cases.tables.notes import BASE_NAME, LABELLED_NOTE, rows_to_skip
 from modelgen.cases.tables.stated_units import refuse_stray_units
-from modelgen.cases.tables.turning import has_cases_in_columns, turned
+from modelgen.cases.tables.turning import column_of_labels, turned
 from modelgen.cases.text import decode, quoted
 from modelgen.errors import ModelgenError, listed
 from modelgen.files import read_bytes
@@ -64,11 +64,10 @@ def read_table(source: TableSource, headers: Headers, options: TableOptions) -> 
     body = grid.body_under(header)
     require_within_limit(body.size, grid.place)
     columns, warnings = read_header(grid, header, body, headers, options.carry)
-    body, skipped = _cases_among(grid, body, columns, titles)
+    names_at = _position_of_names(columns, options.carry)
+    body, names, skipped = _cases_among(grid, body, columns, names_at, titles)
     problems = _misshapen_rows(grid, header, body, columns)
     values = _read_values(grid, body, columns, headers, _MARKS[options.decimal_mark], problems)
-    names_at = _position_of_names(columns, options.carry)
-    names = _as_names(body.columns[names_at]) if names_at else [""] * body.size
     carried = {column.header: _as_carried(body.columns[at]) for at, column in columns.items() if not column.name}
     line_numbers = body.line_numbers
 
@@ -108,23 +107,25 @@ def _find_table(grid: Grid, headers: Headers) -> tuple[Grid, GridLine, list[Grid
     top = list(islice(grid.lines(), HEADER_WITHIN))
     if not top:
         raise ModelgenError(f"{grid.place} is empty. Write a header, and a row for each case.")
-    if has_cases_in_columns(top, headers):
-        grid, titles = turned(grid, headers)
+    if labels_at := column_of_labels(top, headers):
+        grid, titles = turned(grid, labels_at, headers)
         return grid, next(grid.lines()), titles
     header = find_header(grid, top, headers)
     return grid, header, top[: top.index(header)]
 
 
 def _cases_among(
-    grid: Grid, body: Body, columns: Mapping[int, TableColumn], titles: list[GridLine]
-) -> tuple[Body, list[str]]:
-    """The rows that are cases, and warnings that name the rest."""
-    labels_at = next((at for at, column in columns.items() if column.name == NAME), min(body.columns))
+    grid: Grid, body: Body, columns: Mapping[int, TableColumn], names_at: int | None, titles: list[GridLine]
+) -> tuple[Body, list[str], list[str]]:
+    """The rows that are cases, their names, and warnings that name the rest."""
+    labels_at = names_at or min(body.columns)
     is_labelled = labels_at not in columns or not columns[labels_at].is_input
-    skipped = rows_to_skip(body, columns, _as_names(body.columns[labels_at]) if is_labelled else [""] * body.size)
-    lines = Skipped(*([body.line(row) for row in rows] for rows in skipped))._asdict()  # type: ignore[arg-type]
+    labels = _as_names(body.columns[labels_at]) if is_labelled else [""] * body.size
+    skipped = rows_to_skip(body, columns, labels)
+    lines = {kind: [body.line(row) for row in rows] for kind, rows in skipped._asdict().items()}
     aside = body.empty_in(columns) if grid.is_sheet else ()  # A note off to the side is not a case.
-    cases = body.without({*aside, *(row for rows in skipped for row in rows)})
+    cases = body.without(gone := {*aside, *(row for rows in skipped for row in rows)})
+    names = [label for row, label in enumerate(labels) if row not in gone] if gone else labels
     lone = [body.line(row) for row in body.empty_in(at for at in columns if columns[at].is_input)]
     refuse_stray_units(grid, lines["units"], titles, [*lines["notes"], *lone], cases, columns)
     if not cases.size:
@@ -135,7 +136,8 @@ def _cases_among(
         (grid._replace(is_turned=False), titles, "skipped as a title. Nothing that it says is applied."),
         (grid, lines["notes"], "skipped as a note. Nothing that it says is applied."),
     ]
-    return cases, [f"{_quoted_lines(within, found)}: {what}" for within, found, what in passed_over if found]
+    warnings = [f"{_quoted_lines(within, found)}: {what}" for within, found, what in passed_over if found]
+    return cases, names if names_at else [""] * cases.size, warnings
 
 
 def _quoted_lines(grid: Grid, lines: Sequence[GridLine]) -> str:

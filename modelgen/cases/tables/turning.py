@@ -12,51 +12,48 @@ from modelgen.errors import ModelgenError
 _MOST_LINES = 5_000
 
 
-def has_cases_in_columns(top: list[GridLine], headers: Headers) -> bool:
-    """Whether inputs are named down one column, with values beside them, and no line names two or heads a column."""
+def column_of_labels(top: list[GridLine], headers: Headers) -> int | None:
+    """The one column in which inputs are named, if their values stand beside them and not below."""
     named = [(at, line) for line in top for at, cell in line.cells.items() if headers.names_an_input(cell)]
-    if len({at for at, _ in named}) != 1:
-        return False
-    beside = [[cell for other, cell in line.cells.items() if other > at] for at, line in named]
-    heads_a_column = any(headers.likeness(line)[0] > 1 for _, line in named)
-    return not heads_a_column and any(beside) and (len(named) > 1 or all(map(is_figure, beside[0][-1:])))
+    if len({at for at, _ in named}) != 1 or any(headers.likeness(line)[0] > 1 for _, line in named):
+        return None
+    beside = [cell for at, line in named for other, cell in line.cells.items() if other > at]
+    return named[0][0] if beside and (len(named) > 1 or is_figure(beside[-1])) else None
 
 
-def turned(grid: Grid, headers: Headers) -> tuple[Grid, list[GridLine]]:
+def turned(grid: Grid, labels_at: int, headers: Headers) -> tuple[Grid, list[GridLine]]:
     """The turned grid, and the lines that are no part of it: titles, headings of sections, and footnotes."""
     lines = list(islice(grid.lines(), _MOST_LINES + 1))
     if len(lines) > _MOST_LINES:
         raise ModelgenError(f"{grid.place} names inputs down a column for too many lines. Give each case a row.")
-    first, labels_at = next(
-        (index, at) for index, line in enumerate(lines) for at in line.cells if headers.names_an_input(line.cells[at])
-    )
-    has_values = [max(line.cells) > labels_at for line in lines]
-    above = [line for line, has in zip(lines[:first], has_values, strict=False) if has]
-    is_named = any((column := headers.match(line.cells.get(labels_at))) and column.name == NAME for line in lines)
-    heads = next((line for line in above if headers.match(line.cells.get(labels_at))), above[-1] if above else None)
-    rows = [line for line, has in zip(lines[first:], has_values[first:], strict=True) if has]
-    for line in rows:
-        if line.problem:
-            raise ModelgenError(f"{grid.place_of(line.number)}: {line.problem}")
-    titles = {at: as_name(cell) for at, cell in heads.cells.items() if at > labels_at} if heads else {}
+    rows = [line for line in lines if max(line.cells) > labels_at]
+    if misquoted := next((line for line in rows if line.problem), None):
+        raise ModelgenError(f"{grid.place_of(misquoted.number)}: {misquoted.problem}")
+    heads = _line_of_names(rows, labels_at, headers)
+    if heads and not any(headers.names_an_input(line.cells.get(labels_at)) for line in rows[: rows.index(heads)]):
+        rows = rows[rows.index(heads) :]
+    titles = {at: as_name(cell) for at, cell in heads.cells.items()} if heads else {}
     units_at = next((at for at, title in titles.items() if UNITS_LABEL.fullmatch(title)), 0)
-    labels: dict[int, object] = {
-        line.number: _label(line, labels_at, units_at) for line in rows if labels_at in line.cells
-    }
-    cases_at = sorted({at for line in rows for at in line.cells if at > labels_at} | titles.keys())
-    if heads and (not is_named or headers.match(heads.cells.get(labels_at))):
-        labels, rows = {heads.number: NAME, **labels}, [heads, *rows]
-    columns = [
-        GridLine(at, {line.number: line.cells[at] for line in rows if at in line.cells})
-        for at in cases_at
-        if at != units_at and not REMARKS.fullmatch(titles.get(at, ""))
-    ]
-    result = [GridLine(labels_at, labels), *(column for column in columns if column.cells)]
+    labels = {line.number: NAME if line is heads else _label(line, labels_at, units_at) for line in rows}
+    result = [GridLine(labels_at, {number: label for number, label in labels.items() if label})]
+    for at in sorted({at for line in rows for at in line.cells if at > labels_at} - {units_at}):
+        if not REMARKS.fullmatch(titles.get(at, "")):
+            result.append(GridLine(at, {line.number: line.cells[at] for line in rows if at in line.cells}))
     details = {"delimiter": grid.delimiter, "is_sheet": grid.is_sheet, "is_turned": True}
-    numbers = {line.number for line in (*rows, *filter(None, [heads]))}
-    return grid_of_lines(grid.place, lambda: iter(result), **details), [x for x in lines if x.number not in numbers]
+    outside = [line for line in lines if line.number not in labels]
+    return grid_of_lines(grid.place, lambda: iter(result), **details), outside
+
+
+def _line_of_names(rows: list[GridLine], labels_at: int, headers: Headers) -> GridLine | None:
+    """The line labelled "name", or else the first of the widest lines above the inputs."""
+    labels = [as_name(line.cells.get(labels_at)) for line in rows]
+    for line, label in zip(rows, labels, strict=True):
+        if NAME in headers.names_of(label):
+            return line
+    first = next(at for at, label in enumerate(labels) if headers.names_an_input(label) or headers.resembled_by(label))
+    return max(rows[:first], key=lambda line: max(line.cells), default=None)
 
 
 def _label(line: GridLine, labels_at: int, units_at: int) -> str:
-    label, unit = as_name(line.cells[labels_at]), as_name(line.cells.get(units_at)).strip("-–()[] ")
-    return f"{label} ({unit})" if unit else label
+    label, unit = as_name(line.cells.get(labels_at)), as_name(line.cells.get(units_at)).strip("-–()[] ")
+    return f"{label} ({unit})" if label and unit else label
