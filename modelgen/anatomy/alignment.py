@@ -6,24 +6,32 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+# Comparing every old line with every new one takes about a second at this size.
 _MOST_COMPARISONS = 40_000
+# Lines that share less than this are different lines, and not one that was edited.
 _LEAST_LIKENESS = 0.3
+# More than the least likeness, so that a line is found by its label when all its figures have changed.
+_WEIGHT_OF_LABEL = 0.5
+# Equal results only break a tie between lines of the same formulas.
+_WEIGHT_OF_RESULTS = 0.1
 
 
-class Line(NamedTuple):
-    """`marks` is what the line holds. `results` are its formulas' values, which tell like lines apart."""
+class Contents(NamedTuple):
+    """What a line holds. `marks` stand for its cells; `results`, its formulas' values, tell like lines apart."""
 
     marks: frozenset[Hashable]
     results: frozenset[Hashable]
     label: Hashable
 
 
+Line = Contents
+Numbered = Mapping[int, Contents]
 Pairs = list[tuple[int, int]]
-_Key = Callable[[Line], Hashable]
+_Key = Callable[[Contents], Hashable]
 _KEYS: tuple[_Key, ...] = (lambda line: line, lambda line: line.marks, lambda line: line.label)
 
 
-def pair_lines(old: Mapping[int, Line], new: Mapping[int, Line]) -> Pairs:
+def pair_lines(old: Numbered, new: Numbered) -> Pairs:
     """Anchors first: lines that are the same, and the only such on both sides. Then the likest between them."""
     pairs: Pairs = []
     waiting = [(sorted(old), sorted(new))]
@@ -43,8 +51,8 @@ def pair_lines(old: Mapping[int, Line], new: Mapping[int, Line]) -> Pairs:
     return sorted(pairs)
 
 
-def _anchors(olds: list[int], news: list[int], old: Mapping[int, Line], new: Mapping[int, Line], key: _Key) -> Pairs:
-    def unique(numbers: list[int], lines: Mapping[int, Line]) -> dict[Hashable, int]:
+def _anchors(olds: list[int], news: list[int], old: Numbered, new: Numbered, key: _Key) -> Pairs:
+    def unique(numbers: list[int], lines: Numbered) -> dict[Hashable, int]:
         counts = Counter(key(lines[number]) for number in numbers)
         return {mark: number for number in numbers if (mark := key(lines[number])) and counts[mark] == 1}
 
@@ -77,14 +85,14 @@ def _split(numbers: list[int], cuts: Sequence[int]) -> Iterator[list[int]]:
     yield numbers[start:]
 
 
-def _likeness(one: Line, other: Line) -> float:
+def _likeness(one: Contents, other: Contents) -> float:
     shared = 2 * len(one.marks & other.marks) / (len(one.marks) + len(other.marks) or 1)
-    shared += 0.5 * bool(one.label and one.label == other.label)
+    shared += _WEIGHT_OF_LABEL * bool(one.label and one.label == other.label)
     same_results = len(one.results & other.results) / (len(one.results) or 1)
-    return shared + 0.1 * same_results if shared >= _LEAST_LIKENESS else 0.0
+    return shared + _WEIGHT_OF_RESULTS * same_results if shared >= _LEAST_LIKENESS else 0.0
 
 
-def _likest(olds: list[int], news: list[int], old: Mapping[int, Line], new: Mapping[int, Line]) -> Pairs:
+def _likest(olds: list[int], news: list[int], old: Numbered, new: Numbered) -> Pairs:
     """The pairing with the most likeness in all."""
     best = [[0.0] * (len(news) + 1) for _ in range(len(olds) + 1)]
     for row in reversed(range(len(olds))):
@@ -104,7 +112,7 @@ def _likest(olds: list[int], news: list[int], old: Mapping[int, Line], new: Mapp
     return pairs
 
 
-def _from_both_ends(olds: list[int], news: list[int], old: Mapping[int, Line], new: Mapping[int, Line]) -> Pairs:
+def _from_both_ends(olds: list[int], news: list[int], old: Numbered, new: Numbered) -> Pairs:
     """For a long run of lines with nothing to tell them apart."""
 
     def alike(pairs: Iterator[tuple[int, int]]) -> Pairs:

@@ -17,7 +17,7 @@ from modelgen.language.model import Model
 from modelgen.language.spec import Quantity
 from modelgen.models import model_names
 from modelgen.runs.loading import load_case
-from modelgen.workbook.sheets.about import conventions_of
+from modelgen.workbook.record.specs import conventions_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -13,3 +13,10 @@ def settings_text(case: Case) -> str:
         if key != "title" and (value := getattr(case, key)) != Case._field_defaults.get(key)
     }
     return "\n".join(toml_lines({**chosen, **case.studies}))
+
+
+def split_settings(text: str) -> tuple[list[str], list[str]]:
+    """The lines of `settings_text`: the settings, and the study tables."""
+    lines = text.splitlines()
+    first_table = next((index for index, line in enumerate(lines) if line.startswith("[")), len(lines))
+    return lines[:first_table], lines[first_table:]

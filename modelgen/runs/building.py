@@ -57,9 +57,8 @@ def write_draft(
     verification = None
     if verify:
         from modelgen.reader import open_workbook
-        from modelgen.reader.recalc import load_engine
-        from modelgen.verification.checking import DEFAULT_ENGINE, verify_book
+        from modelgen.verification.checking import verify_built
 
-        verification = verify_book(path, open_workbook(data, str(path)), drafted.plan, load_engine(DEFAULT_ENGINE))
+        verification = verify_built(path, open_workbook(data, str(path)), drafted.plan)
     write_atomically(path, data)
     return Build(path, run_from(case, drafted.values.evaluations), verification)

@@ -1,6 +1,5 @@
 """Comparing a spreadsheet engine's values with the reference engine's, for one set of inputs or many."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 from modelgen.engine.irr import preferred_root
 from modelgen.engine.operations import Array
 from modelgen.reader import Key, Value
+from modelgen.verification.sentences import say_the_same
 from modelgen.workbook.plan import Cell, Part, Plan
 from modelgen.workbook.values import CellValues, Content, Given, evaluate_parts
 
@@ -18,7 +18,6 @@ MONEY_TOLERANCE = 1e-9
 LEAST_TOLERANCE = 1e-8
 # Spreadsheets stop their search for an IRR at about 1e-7.
 IRR_TOLERANCE = 1e-6
-_FIGURES = re.compile(r"(\d[\d,]*(?:\.\d+)?)")
 
 
 class Mismatch(NamedTuple):
@@ -105,18 +104,5 @@ def agree(cell: Cell, found: Value, wanted: Value, largest: float) -> bool:
         unit = cell.style.unit
         return unit is not None and (unit.grouped or unit.label == "scaled") and gap <= MONEY_TOLERANCE * largest
     if isinstance(found, str) and isinstance(wanted, str):
-        return _say_the_same(found, wanted)
+        return say_the_same(found, wanted)
     return found == wanted or (found is None and wanted == "")
-
-
-def _say_the_same(first: str, second: str) -> bool:
-    """A figure in a sentence that lies on a half may be rounded either way, and a choice typed in any case."""
-    pieces, others = _FIGURES.split(first.casefold()), _FIGURES.split(second.casefold())
-    if pieces[::2] != others[::2]:
-        return False
-    for figure, other in zip(pieces[1::2], others[1::2], strict=True):
-        number, step = float(figure.replace(",", "")), 10.0 ** -len(figure.partition(".")[2])
-        slack = 1.01 * step if "." in figure or number >= 100 else 0
-        if abs(number - float(other.replace(",", ""))) > slack + RELATIVE_TOLERANCE * number:
-            return False
-    return True

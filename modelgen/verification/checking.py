@@ -1,4 +1,4 @@
-"""The course of one verification."""
+"""The steps of one verification, in order."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -12,28 +12,25 @@ from modelgen.engine.results import results_of
 from modelgen.errors import ModelgenError
 from modelgen.findings import Finding
 from modelgen.language.model import Model
-from modelgen.language.wording import SCENARIO_NAME
 from modelgen.limits import MAX_STRESS_SETS
-from modelgen.reader import Book, CellError, open_workbook, parse_reference
+from modelgen.reader import Book, open_workbook, parse_reference
 from modelgen.reader.recalc import Edits, Engine, Values, load_engine
 from modelgen.verification.agreement import Agreement, agree, reference_values
-from modelgen.verification.damage import Damage, find_damage, find_intruders
+from modelgen.verification.damage import Damage
 from modelgen.verification.explaining import Explainer, in_groups
-from modelgen.verification.record import has_other_rules, recorded_shape
+from modelgen.verification.labels import find_mislabelled
+from modelgen.verification.origin import Origin
+from modelgen.verification.planned_workbook import PlannedWorkbook
 from modelgen.verification.report import Results, Verification
-from modelgen.verification.subject import Subject
 from modelgen.verification.typed_inputs import TypedInputs
-from modelgen.workbook.layout import lay_out
-from modelgen.workbook.plan import Plan, Role, reference
+from modelgen.workbook.plan import Plan, reference
+from modelgen.workbook.record.specs import CarriedModel
 from modelgen.workbook.values import CellValues, Given
 
-DEFAULT_ENGINE, _SECOND_ENGINE = "formualizer", "formulon"
+DEFAULT_ENGINE, SECOND_ENGINE = "formualizer", "formulon"
 _MOST_EFFECTS_MEASURED = 12
 _STRESS_SETS_AT_ONCE = 50
-_CHANGED_MODEL = (
-    "The model's rules are not those that built this workbook, so the differences below may be the model's and not "
-    "the workbook's. Verify it with the model as it was, or build it again."
-)
+_SEVERITIES = ("error", "warning", "info")
 
 
 def verify(
@@ -46,50 +43,84 @@ def verify(
 ) -> Verification:
     """Recalculates a generated workbook from scratch, and compares every formula and value with its model.
 
-    `stress` repeats that for so many random sets of inputs. A workbook of your own model needs `model`.
+    `stress` repeats that for so many random sets of inputs. A workbook of your own model is compared with the model
+    that it carries; `model` runs your code to confirm that one.
     """
+    from modelgen.verification.additions import find_additions
+    from modelgen.verification.stored import reading_stored
+
     if not 0 <= stress <= MAX_STRESS_SETS or seed < 0:
         raise ModelgenError(f"stress must be from 0 to {MAX_STRESS_SETS:,}, and seed can't be negative.")
     recalculator = load_engine(engine)
-    book = open_workbook(Path(path))
-    return verify_book(Path(path), book, lay_out(recorded_shape(book, model)), recalculator, stress, seed)
+    with reading_stored(open_workbook(Path(path)), model) as (workbook, origin):
+        verification = verify_planned(Path(path), workbook, origin, recalculator, stress, seed)
+        return replace(verification, unchecked=tuple(find_additions(workbook)))
 
 
-def verify_book(path: Path, book: Book, plan: Plan, engine: Engine, stress: int = 0, seed: int = 0) -> Verification:
-    course = _Course(Subject(plan, book), engine)
-    findings = list(course.findings(stress, seed))
-    if course.doubts_engine and engine.name == DEFAULT_ENGINE:  # its shortcomings must not be blamed on the workbook
-        second = _Course(course.subject, load_engine(_SECOND_ENGINE))
+def verify_built(path: Path, book: Book, plan: Plan) -> Verification:
+    """For a workbook that has just been written from this plan."""
+    origin = Origin(plan.shape.source, "confirmed" if plan.shape.source.origin else "built-in")
+    if isinstance(plan.shape.source.origin, CarriedModel):
+        origin = origin._replace(basis="carried")
+    return verify_planned(path, PlannedWorkbook(plan, book), origin, load_engine(DEFAULT_ENGINE))
+
+
+def verify_planned(
+    path: Path, workbook: PlannedWorkbook, origin: Origin, engine: Engine, stress: int = 0, seed: int = 0
+) -> Verification:
+    verifier = _Verifier(workbook, origin, engine)
+    findings = list(verifier.findings(stress, seed))
+    if verifier.doubts_engine and engine.name == DEFAULT_ENGINE:  # its shortcomings must not be blamed on the workbook
+        second = _Verifier(workbook, origin, load_engine(SECOND_ENGINE))
         second_findings = list(second.findings(stress, seed))
         if not second.doubts_engine:
-            course, findings = second, second_findings
-    findings.sort(key=lambda finding: ("error", "warning", "info").index(finding.severity))
-    base, *others = course.results or [{} for _ in plan.scenarios]
-    scenarios = {part.title: results for part, results in zip(plan.scenarios[1:], others, strict=True)}
-    style, checked = (plan.shape.currency, plan.shape.grouping), len(course.subject.formula_cells)
+            verifier, findings = second, second_findings
+    plan = workbook.plan
+    titles = [part.title for part in plan.scenarios]
+    results = dict(zip(titles, verifier.results or [{} for _ in titles], strict=True))
+    inputs = {part.title: verifier.inputs.plain(part) if verifier.inputs else {} for part in plan.scenarios}
     return Verification(
-        path, course.engine.name, checked, tuple(findings), base, scenarios, course.stressed, plan.base.spec, style
+        path=path,
+        engine=verifier.engine.name,
+        cells_checked=len(workbook.formula_cells),
+        findings=tuple(sorted(findings, key=lambda finding: _SEVERITIES.index(finding.severity))),
+        results=results.pop(plan.base.title),
+        scenarios=results,
+        stress_sets=verifier.stressed,
+        _spec=plan.base.spec,
+        _style=(plan.shape.currency, plan.shape.grouping),
+        inputs=inputs.pop(plan.base.title),
+        scenario_inputs=inputs,
+        model=plan.shape.source.name,
+        basis=origin.basis,
+        format=origin.format,
+        revision=origin.revision,
+        notes=origin.notes,
     )
 
 
-class _Course:
-    def __init__(self, subject: Subject, engine: Engine) -> None:
-        self.subject, self.engine, self.explainer = subject, engine, Explainer(subject)
+class _Verifier:
+    """One engine's attempt. Each step yields its findings, and one that leaves nothing to go on ends the attempt."""
+
+    def __init__(self, workbook: PlannedWorkbook, origin: Origin, engine: Engine) -> None:
+        self.workbook, self.origin, self.engine, self.explainer = workbook, origin, engine, Explainer(workbook)
+        self.inputs: TypedInputs | None = None
         self.results: list[Results] = []
         self.stressed = 0
         self.doubts_engine = False
         self._repairs: Edits = {}
 
     def findings(self, stress: int, seed: int) -> Iterator[Finding]:
-        subject, explain = self.subject, self.explainer
-        file = subject.plan, subject.book, subject.alignment
-        damages = [*find_damage(*file), *find_intruders(*file)]
-        deleted = [damage for damage in damages if damage.key is None]
-        overrides = [damage for damage in damages if damage.key and damage.cell.role is Role.LINKED_INPUT]
-        groups = in_groups([damage for damage in damages if damage.key and damage.cell.role is not Role.LINKED_INPUT])
-        subject.typed_over = {damage.key for damage in overrides if damage.key}
-        if (deleted or groups) and has_other_rules(subject.book, subject.plan.shape):
-            yield Finding("changed-model", "error", "About", (), _CHANGED_MODEL)
+        workbook, explain = self.workbook, self.explainer
+        yield from self.origin.findings
+        if self.origin.is_forged:
+            return
+        if mislabelled := list(find_mislabelled(workbook)):
+            yield from mislabelled
+            return
+        deleted, overrides, groups = *workbook.damages[:2], in_groups(workbook.damages.harmful)
+        if (deleted or groups) and self.origin.suspicion:
+            yield self.origin.suspicion
         yield from self._moved_names()
         if deleted:
             yield from explain.deleted(deleted)
@@ -100,18 +131,17 @@ class _Course:
         for index, group in enumerate(groups):
             yield explain.damage(group, repaired, harmed[index] if index < len(harmed) else None)
         yield from (explain.typed_over(group, repaired) for group in in_groups(overrides))
-        inputs = TypedInputs(subject, repaired)
+        inputs = self.inputs = TypedInputs(workbook, repaired)
         yield from inputs.findings
         if not inputs.are_sound:
-            typed = (key for key, cell in subject.cells.items() if cell.role in (Role.INPUT, Role.LINKED_INPUT))
-            self.doubts_engine = any(isinstance(repaired.get(*key), CellError) for key in typed)
+            self.doubts_engine = inputs.has_error_value
             return
 
-        agreement = Agreement(subject.plan, subject.formula_cells, inputs.given, [repaired.cells])
+        agreement = Agreement(workbook.plan, workbook.formula_cells, inputs.given, [repaired.cells])
         if unusable := list(self._faults(agreement.reference)):
             yield from unusable
             return
-        self.results = [results_of(agreement.reference.evaluations[part.key]) for part in subject.plan.scenarios]
+        self.results = [results_of(agreement.reference.evaluations[part.key]) for part in workbook.plan.scenarios]
         mismatches = next(agreement.mismatches())
         self.doubts_engine = bool(mismatches) or any(stray.is_false for stray in agreement.strays[0])
         if mismatches:
@@ -131,15 +161,14 @@ class _Course:
         return self._recalculate([self._repairs, *partial])
 
     def _recalculate(self, edits: Sequence[Edits]) -> list[Values]:
-        subject = self.subject
-        names = [key for part in subject.plan.scenarios if (key := subject.key_of(part, SCENARIO_NAME.name))]
-        return list(self.engine.recalculate(subject.book, edits, [*subject.cells, *names]))
+        wanted = dict.fromkeys([*self.workbook.cells, *self.workbook.input_keys()])
+        return list(self.engine.recalculate(self.workbook.book, edits, list(wanted)))
 
     def _moved_names(self) -> Iterator[Finding]:
-        subject = self.subject
-        for name, place in subject.plan.names.items():
-            planned, defined = parse_reference(reference(place)), subject.book.defined_name(name)
-            wanted = planned and subject.alignment.follow(planned, place.sheet)
+        workbook = self.workbook
+        for name, place in workbook.plan.names.items():
+            planned, defined = parse_reference(reference(place)), workbook.book.defined_name(name)
+            wanted = planned and workbook.placement.follow(planned, place.sheet)
             found = defined and parse_reference(defined.formula.lstrip("="))
             if wanted and name.startswith(("in_", "out_")) and not (found and found[:5] == wanted[:5]):
                 now = f"stands for {defined.formula}" if defined else "has been deleted"
@@ -147,27 +176,27 @@ class _Course:
                 yield Finding("moved-name", "error" if defined else "warning", wanted.sheet or "", (), message)
 
     def _faults(self, values: CellValues) -> Iterator[Finding]:
-        for part in self.subject.plan.scenarios:
+        for part in self.workbook.plan.scenarios:
             for fault in faults(values.evaluations[part.key]).values():
                 yield Finding("invalid-input", "error", "Inputs", (), f'Inputs, scenario "{part.title}": {fault}')
 
     def _failed_checks(self, values: CellValues) -> Iterator[Finding]:
-        for part in self.subject.plan.scenarios:
+        for part in self.workbook.plan.scenarios:
             for message in failed_checks(values.evaluations[part.key]).get(0, []):
                 yield Finding("failed-check", "warning", "Checks", (), f'Scenario "{part.title}": {message}')
 
     def _stale_values(self, recalculated: Values, values: CellValues) -> Iterator[Finding]:
-        subject, largest = self.subject, float(values.largest()[0])
+        workbook, largest = self.workbook, float(values.largest()[0])
         stale = [
             key
-            for key, cell in subject.formula_cells.items()
-            if (saved := subject.book.value(*key)) is not None
+            for key, cell in workbook.formula_cells.items()
+            if (saved := workbook.book.value(*key)) is not None
             and saved != (fresh := recalculated.get(*key))
             and not agree(cell, saved, fresh, largest)
         ]
         if stale:
             message = (
-                f"The values saved in {len(stale):,} cells are out of date, first in {subject.describe(stale[0])}. "
+                f"The values saved in {len(stale):,} cells are out of date, first in {workbook.describe(stale[0])}. "
                 "Previews and Protected View show them. Recalculate the workbook and save it."
             )
             yield Finding("stale-value", "warning", stale[0][0], (), message)
@@ -177,14 +206,14 @@ class _Course:
             return
         from modelgen.verification.stress import Draws
 
-        subject, random = self.subject, np.random.default_rng(seed)
+        workbook, random = self.workbook, np.random.default_rng(seed)
         while self.stressed < count:
             size = min(_STRESS_SETS_AT_ONCE, count - self.stressed)
-            draws = Draws(subject, current, size, random)
-            expected = reference_values(subject.plan, draws.given, size)
+            draws = Draws(workbook, current, size, random)
+            expected = reference_values(workbook.plan, draws.given, size)
             sets = [{**self._repairs, **edits} for edits in draws.edits(expected)]
             sheets = [values.cells for values in self._recalculate(sets)]
-            agreement = Agreement(subject.plan, subject.formula_cells, draws.given, sheets, expected)
+            agreement = Agreement(workbook.plan, workbook.formula_cells, draws.given, sheets, expected)
             for mismatches, strays in zip(agreement.mismatches(), agreement.strays, strict=True):
                 self.stressed += 1
                 which = f"With random inputs (set {self.stressed}, seed {seed}), "

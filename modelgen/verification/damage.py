@@ -8,10 +8,12 @@ from modelgen.language.inputs import Constant, Table
 from modelgen.language.wording import style_constants
 from modelgen.reader import Area, Book, Key, Reference, Token, Value, tokenize
 from modelgen.reader.recalc import Content, Formula
-from modelgen.verification.alignment import Alignment
+from modelgen.verification.placement import Placement
 from modelgen.workbook.plan import Cell, Plan, Role
 
 How = Literal["pasted", "altered", "cleared", "changed", "filled", "deleted"]
+# LibreOffice saves 15 digits of a number, in a cell or in a formula. The last may be rounded either way.
+_FIFTEEN_DIGITS = 1e-14
 
 
 class Damage(NamedTuple):
@@ -26,13 +28,29 @@ class Damage(NamedTuple):
     repair: Content
 
 
-def find_damage(plan: Plan, book: Book, alignment: Alignment) -> Iterator[Damage]:
-    unmoved = alignment.is_unmoved
+class Damages(NamedTuple):
+    """`overrides` are scenarios' links that have been typed over, which is what they are for."""
+
+    deleted: list[Damage]
+    overrides: list[Damage]
+    harmful: list[Damage]
+
+
+def find_damage(plan: Plan, book: Book, placement: Placement) -> Damages:
+    damages = Damages([], [], [])
+    for damage in (*_changed_cells(plan, book, placement), *_intruders(plan, book, placement)):
+        is_link = damage.cell.role is Role.LINKED_INPUT
+        (damages.deleted if damage.key is None else damages.overrides if is_link else damages.harmful).append(damage)
+    return damages
+
+
+def _changed_cells(plan: Plan, book: Book, placement: Placement) -> Iterator[Damage]:
+    unmoved = placement.is_unmoved
     for planned in plan.sheets:
         for position, cell in planned.cells.items():
             if cell.role is Role.TEXT:
                 continue
-            key = alignment.key(planned.name, position)
+            key = placement.key(planned.name, position)
             if key is None:
                 yield Damage("deleted", cell, planned.name, position, None, None, None)
                 continue
@@ -40,7 +58,7 @@ def find_damage(plan: Plan, book: Book, alignment: Alignment) -> Iterator[Damage
             formula, value = (held.formula, held.value) if held else (None, None)
             found = Formula(formula) if formula else value
             if cell.formula and not (unmoved and formula == cell.formula):
-                wanted = _Expected(plan, book, alignment, planned.name, cell.formula)
+                wanted = _Expected(plan, book, placement, planned.name, cell.formula)
                 if wanted.text is not None and not (formula and wanted.matches(formula)):
                     how: How = "altered" if formula else "cleared" if value is None else "pasted"
                     yield Damage(how, cell, planned.name, position, key, found, Formula(wanted.text))
@@ -50,11 +68,11 @@ def find_damage(plan: Plan, book: Book, alignment: Alignment) -> Iterator[Damage
                 yield Damage("filled", cell, planned.name, position, key, found, None)
 
 
-def find_intruders(plan: Plan, book: Book, alignment: Alignment) -> Iterator[Damage]:
+def _intruders(plan: Plan, book: Book, placement: Placement) -> Iterator[Damage]:
     """Figures in a row or column that was inserted into a range: its sums would count them."""
     seen: set[Key] = set()
-    for place in () if alignment.is_unmoved else plan.places.values():
-        own = [alignment.key(place.sheet, place.position(index)) for index in range(place.length)]
+    for place in () if placement.is_unmoved else plan.places.values():
+        own = [placement.key(place.sheet, place.position(index)) for index in range(place.length)]
         first, last = own[0], own[-1]
         if first is None or last is None or place.keys is None or first[1] + first[2] + len(own) > last[1] + last[2]:
             continue
@@ -81,18 +99,18 @@ def _constant(plan: Plan, cell: Cell) -> float | str | None:
 
 def _same(found: Value | Formula, fixed: Value) -> bool:
     if isinstance(found, float) and isinstance(fixed, float):
-        return abs(found - fixed) <= 1e-14 * abs(fixed)  # LibreOffice saves 15 digits
+        return abs(found - fixed) <= _FIFTEEN_DIGITS * abs(fixed)
     return found == fixed or (found is None and fixed == "")
 
 
 class _Expected:
     """A planned formula as it should read in this file. `text` is None if it reads a cell that has been deleted."""
 
-    def __init__(self, plan: Plan, book: Book, alignment: Alignment, sheet: str, formula: str) -> None:
-        self._plan, self._book, self._sheet, self._own = plan, book, sheet, alignment.sheets[sheet]
-        self._moved = not alignment.is_unmoved
+    def __init__(self, plan: Plan, book: Book, placement: Placement, sheet: str, formula: str) -> None:
+        self._plan, self._book, self._sheet, self._own = plan, book, sheet, placement.sheets[sheet]
+        self._moved = not placement.is_unmoved
         self._planned = _significant(formula)
-        self._followed = [token.reference and alignment.follow(token.reference, sheet) for token in self._planned]
+        self._followed = [token.reference and placement.follow(token.reference, sheet) for token in self._planned]
         pairs = list(zip(self._planned, self._followed, strict=True))
         lost = any(token.reference and not followed for token, followed in pairs)
         self.text = None if lost else "".join(str(followed or token.text) for token, followed in pairs)
@@ -109,7 +127,7 @@ class _Expected:
             area, wanted = found.reference.area(self._own), followed.area(self._own)
             return area == wanted or (self._is_planned_empty(planned.reference) and self._is_as_empty(area, wanted))
         if found.kind == planned.kind == "number":
-            return float(found.text) == float(planned.text)
+            return _same(float(found.text), float(planned.text))
         return found.text == planned.text or (planned.kind != "text" and found.text.upper() == planned.text)
 
     def _is_as_empty(self, area: Area, wanted: Area) -> bool:

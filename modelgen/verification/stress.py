@@ -14,7 +14,7 @@ from modelgen.language.inputs import Choice, Input, Switch, Yearly
 from modelgen.language.units import FRACTION
 from modelgen.language.wording import SCENARIO_NAME
 from modelgen.reader.recalc import Edits
-from modelgen.verification.subject import Subject
+from modelgen.verification.planned_workbook import PlannedWorkbook
 from modelgen.workbook.plan import Part, Role
 from modelgen.workbook.values import CellValues, Given
 
@@ -23,9 +23,9 @@ _CHANCE_OF_ZERO, _CHANCE_OF_EMPTY = 0.1, 0.3
 
 
 class Draws:
-    def __init__(self, subject: Subject, current: Given, count: int, random: np.random.Generator) -> None:
-        self._subject, self._count, self._random = subject, count, random
-        plan = subject.plan
+    def __init__(self, workbook: PlannedWorkbook, current: Given, count: int, random: np.random.Generator) -> None:
+        self._workbook, self._count, self._random = workbook, count, random
+        plan = workbook.plan
         self._spec, self._base = plan.base.spec, plan.base
         self._conditions = ["_has_room", *(quantity.name for quantity in self._spec.of_kind(Kind.REQUIREMENT))]
         self._own = [(part, name) for part in plan.scenarios for name in self._spec.inputs if self._is_own(part, name)]
@@ -42,24 +42,26 @@ class Draws:
     @property
     def given(self) -> dict[str, dict[str, Array]]:
         """Without the guesses, so that the engine seeds them afresh."""
-        return {part.key: self._inputs_of(part) for part in self._subject.plan.scenarios}
+        return {part.key: self._inputs_of(part) for part in self._workbook.plan.scenarios}
 
     def edits(self, values: CellValues) -> list[Edits]:
         """What to type into the workbook for each set."""
         own = {(part.key, name) for part, name in self._own}
         seeds = {
-            (part.key, seed.name) for part in self._subject.plan.parts.values() for seed in part.spec.of_kind(Kind.SEED)
+            (part.key, seed.name)
+            for part in self._workbook.plan.parts.values()
+            for seed in part.spec.of_kind(Kind.SEED)
         }
         cells = {
             key: cell._replace(gap=None)
-            for key, cell in self._subject.cells.items()
+            for key, cell in self._workbook.cells.items()
             if cell.slot and cell.slot[:2] in own | seeds and cell.role is not Role.FORMULA
         }
         return [dict(zip(cells, typed, strict=True)) for typed in values.table(list(cells.values()))]
 
     def _is_own(self, part: Part, name: str) -> bool:
-        entries = range(self._subject.plan.places[part.key, name].length)
-        return not all(self._subject.follows_base(part, name, index) for index in entries)
+        entries = range(self._workbook.plan.places[part.key, name].length)
+        return not all(self._workbook.follows_base(part, name, index) for index in entries)
 
     def _inputs_of(self, part: Part) -> dict[str, Array]:
         drawn = {
@@ -72,7 +74,7 @@ class Draws:
         proposed = self._drawn[part.key, name] = self._propose(self._spec.inputs[name], self._current[part.key][name])
         if constrained:
             valid = np.ones(self._count, dtype=bool)
-            for affected in self._subject.plan.scenarios if part is self._base else [part]:
+            for affected in self._workbook.plan.scenarios if part is self._base else [part]:
                 only = ["_last_period", *self._conditions]
                 evaluation = Evaluation(self._spec, self._inputs_of(affected), part.periods, only=only)
                 valid &= evaluation["_last_period"] >= self._spec.timeline.first
@@ -82,7 +84,7 @@ class Draws:
 
     def _drop_faulty_sets(self) -> None:
         """A user's model may divide by an input that was drawn as 0. Such a set keeps the workbook's own inputs."""
-        scenarios = self._subject.plan.scenarios
+        scenarios = self._workbook.plan.scenarios
         faulty = [
             case for part in scenarios for case in faults(Evaluation(self._spec, self._inputs_of(part), part.periods))
         ]

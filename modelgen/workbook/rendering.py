@@ -10,6 +10,7 @@ from modelgen.engine.inputs import input_arrays
 from modelgen.errors import ModelgenError
 from modelgen.workbook.layout import lay_out, parts_of
 from modelgen.workbook.plan import Plan, SheetPlan
+from modelgen.workbook.record.packing import with_record
 from modelgen.workbook.seal import seal
 from modelgen.workbook.shape import Shape, digits_of, shape_of
 from modelgen.workbook.values import CellValues, evaluate_parts
@@ -22,9 +23,9 @@ class Draft(NamedTuple):
 
     def to_bytes(self, extra_sheets: Sequence[SheetPlan] = ()) -> bytes:
         """Extra sheets go in before Checks and About."""
-        plan = self.plan
-        sheets = [*plan.sheets[:-2], *extra_sheets, *plan.sheets[-2:]]
-        return seal(write_workbook(sheets, plan.names, self.values.of_cell, plan.shape.grouping))
+        own, names = with_record(self.plan)
+        sheets = [*own[:-2], *extra_sheets, *own[-2:]]
+        return seal(write_workbook(sheets, names, self.values.of_cell, self.plan.shape.grouping))
 
 
 def evaluate_case(case: Case) -> tuple[Shape, dict[str, Evaluation]]:

@@ -14,6 +14,7 @@ from modelgen.engine.operations import Array
 from modelgen.language.figures import Grouping
 from modelgen.workbook import styles
 from modelgen.workbook.plan import Cell, Plan, SheetPlan, Style, area_text, reference
+from modelgen.workbook.record.packing import with_record
 from modelgen.workbook.seal import seal
 from modelgen.workbook.stamping_zip import Member, archive, deflated, stored
 from modelgen.workbook.values import CellValues, Content
@@ -57,7 +58,7 @@ class Template:
         self._holes: list[_Hole] = []
         self._parts: dict[str, Member | _Stencil] = {}
         sheets = {f"xl/worksheets/sheet{number}.xml": sheet for number, sheet in enumerate(plan.sheets, 1)}
-        with zipfile.ZipFile(io.BytesIO(writer.write(plan.sheets, plan.names, value_of))) as package:
+        with zipfile.ZipFile(io.BytesIO(writer.write(*with_record(plan), value_of))) as package:
             self._properties = package.read(_PROPERTIES)
             for name in package.namelist():
                 xml, first = package.read(name), len(self._holes)

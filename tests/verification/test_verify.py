@@ -12,11 +12,10 @@ from modelgen.reader import address, open_workbook
 from modelgen.reader.editing import with_edits
 from modelgen.reader.recalc import Formula
 from modelgen.reader.recalc.engine import Values, all_values
-from modelgen.verification.record import recorded_shape
+from modelgen.verification.stored import reading_stored
 from modelgen.verification.stress import Draws
-from modelgen.verification.subject import Subject
 from modelgen.verification.typed_inputs import TypedInputs
-from modelgen.workbook import layout
+from modelgen.workbook import layout, quantity_formulas
 from tests.support import TEMPLATES, WIND_FARM_NPV, editing, labelled_cell, named_cells, through_libreoffice
 
 
@@ -257,13 +256,13 @@ def test_saved_again_by_libreoffice(kind, wind_farm, tmp_path):
 
 def test_stress_finds_a_frozen_input(monkeypatch, tmp_path):
     """A fault in the writer is in the plan too, so only the values can show it."""
-    spell = layout.formulas_of
+    spell = quantity_formulas.formulas_of
 
     def frozen(plan, part, name):
         formulas = spell(plan, part, name)
         return ["0"] * len(formulas) if name == "closure_costs" else formulas
 
-    monkeypatch.setattr(layout, "formulas_of", frozen)
+    monkeypatch.setattr(quantity_formulas, "formulas_of", frozen)
     layout.lay_out.cache_clear()
     try:
         build = modelgen.build("wind-farm", tmp_path)
@@ -277,16 +276,16 @@ def test_stress_finds_a_frozen_input(monkeypatch, tmp_path):
 @pytest.mark.parametrize("template", TEMPLATES)
 def test_stress_moves_every_input(template, built):
     book = open_workbook(built(template))
-    subject = Subject(layout.lay_out(recorded_shape(book, None)), book)
-    current = TypedInputs(subject, Values(all_values(book))).given
-    drawn = Draws(subject, current, 50, np.random.default_rng(0)).given[subject.plan.base.key]
-    for name in subject.plan.base.spec.inputs:
+    with reading_stored(book, None) as (workbook, _):
+        current = TypedInputs(workbook, Values(all_values(book))).given
+        drawn = Draws(workbook, current, 50, np.random.default_rng(0)).given[workbook.plan.base.key]
+    for name in workbook.plan.base.spec.inputs:
         assert len({repr(column) for column in drawn[name].T.tolist()}) > 1, name
 
 
 def test_not_our_workbook_or_a_newer_one(wind_farm):
     with editing(wind_farm) as workbook:
-        named_cells(workbook, "modelgen_format")[0].value = 2
+        named_cells(workbook, "modelgen_format")[0].value = 3
     with pytest.raises(modelgen.ModelgenError, match="Upgrade modelgen"):
         modelgen.verify(wind_farm)
     with editing(wind_farm) as workbook:

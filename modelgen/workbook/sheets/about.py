@@ -1,21 +1,21 @@
-"""About: what the workbook is, its conventions and its colour key. `verify` reads the named cells here."""
+"""About: what the workbook is, its conventions, its colour key and its study settings."""
 
 from inspect import cleandoc
 
-from modelgen.language.model import Model
+from modelgen.cases.case_writing import split_settings
 from modelgen.language.units import COUNT
 from modelgen.workbook.plan import Cell, Place, Plan, Role, SheetPlan, Style
-from modelgen.workbook.shape import FORMAT_VERSION
+from modelgen.workbook.record.packing import FORMAT_VERSION, NAME_PREFIX
+from modelgen.workbook.record.specs import conventions_of, digest_of, spec_to_data
 from modelgen.workbook.sheets.common import HEAD_ROW, heading
 from modelgen.workbook.styles import MUTED, height_for
 
 NAME = "About"
-NAME_PREFIX = "modelgen_"
 NO_OVERRIDES = "–"
 _WIDTHS = {1: 32, 2: 84}
 _METHOD = (
-    "Every figure is a live formula of the cells on Inputs. There are no macros, no circular references and nothing "
-    "hidden. Nothing is rounded but the display, unless a row says so.",
+    "Every figure is a live formula of the cells on Inputs. There are no macros, no circular references and no "
+    "hidden logic. Nothing is rounded but the display, unless a row says so.",
     "Each row has one formula, copied across. After the last year in use every row is 0. To go past the horizon, "
     "build the workbook again with a larger one.",
     "A yearly list ends at its last filled cell. A result that doesn't exist reads n/a.",
@@ -53,33 +53,36 @@ def about_sheet(plan: Plan) -> SheetPlan:
         if name:
             plan.names[NAME_PREFIX + name] = Place(NAME, row, 2)
 
+    def paragraph(words: str) -> None:
+        nonlocal row
+        row += 1
+        sheet.merge(row, 1, 2, Cell(Role.TEXT, Style("prose"), words or None))
+        sheet.heights[row] = height_for(len(words) or 1, sum(_WIDTHS.values()))
+
     section("This workbook")
     line("Model", shape.source.name, "model")
     line("What it models", " ".join(cleandoc(model.__doc__ or "").split()))
     line("Format version", float(FORMAT_VERSION), "format")
-    line("Fingerprint of the model's rules", plan.base.spec.fingerprint(), "fingerprint")
-    line("Horizon: the last year drawn", float(shape.horizon), "horizon")
-    line("Periods drawn", float(shape.periods), "periods")
-    line("Currency", shape.currency, "currency")
-    line("Digit grouping", shape.grouping, "grouping")
+    line("Fingerprint of the model (SHA-256)", digest_of(spec_to_data(plan.base.spec)), "fingerprint")
+    line("Horizon: the last year drawn", float(shape.horizon))
+    line("Periods drawn", float(shape.periods))
+    line("Currency", shape.currency)
+    line("Digit grouping", shape.grouping)
     section("Scenario", "Inputs that it overrode when the workbook was built")
     for name, overridden in shape.scenarios:
         line(name, ", ".join(overridden) or NO_OVERRIDES)
-    scenarios = Place(NAME, row - len(shape.scenarios) + 1, 1, len(shape.scenarios), down=True)
-    plan.names |= {NAME_PREFIX + "scenarios": scenarios, NAME_PREFIX + "overrides": scenarios._replace(column=2)}
     for title, points in (("Conventions", conventions_of(model)), ("Method", _METHOD)):
         if points:
             section(title)
         for point in points:
-            row += 1
-            sheet.merge(row, 1, 2, Cell(Role.TEXT, Style("prose"), point))
-            sheet.heights[row] = height_for(len(point), sum(_WIDTHS.values()))
+            paragraph(point)
     section("Colour key")
     for look, sample, meaning in _COLOUR_KEY:
         line(sample, meaning, look=look)
+    if studies := split_settings(shape.settings)[1]:
+        section("Study settings", "As in a case file. sensitivity and simulate read them as they stand here")
+        # The name takes in the empty row below, so that a line can be added at the end.
+        plan.names[NAME_PREFIX + "studies"] = Place(NAME, row + 1, 1, len(studies) + 1, down=True)
+        for words in (*studies, ""):
+            paragraph(words)
     return sheet
-
-
-def conventions_of(model: type[Model]) -> list[str]:
-    """The model's own, then those of its blocks."""
-    return list(dict.fromkeys(point for base in model.__mro__ for point in vars(base).get("conventions", ())))

@@ -1,4 +1,4 @@
-"""A workbook under verification: its plan, and where each planned cell is in the file."""
+"""A workbook beside its plan: where each planned cell is in the file, and which no longer hold what was planned."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,17 +7,20 @@ from modelgen.findings import Finding, Severity
 from modelgen.language.figures import exact_figure
 from modelgen.language.inputs import Table, Yearly
 from modelgen.language.units import NUMBER
+from modelgen.language.wording import SCENARIO_NAME
 from modelgen.reader import Book, Key, Value, address
 from modelgen.reader.addresses import full_address
 from modelgen.reader.recalc import Formula
-from modelgen.verification.alignment import Alignment
+from modelgen.verification.damage import find_damage
+from modelgen.verification.placement import Placement
 from modelgen.workbook.plan import BOOK, TOTAL, Cell, Part, Plan, Role
 
 
-class Subject:
+class PlannedWorkbook:
     def __init__(self, plan: Plan, book: Book) -> None:
-        self.plan, self.book, self.alignment = plan, book, Alignment(plan, book)
-        self.typed_over: set[Key] = set()
+        self.plan, self.book, self.placement = plan, book, Placement(plan, book)
+        self.damages = find_damage(plan, book, self.placement)
+        self.typed_over = {damage.key for damage in self.damages.overrides}
 
     @cached_property
     def cells(self) -> dict[Key, Cell]:
@@ -26,7 +29,7 @@ class Subject:
             key: cell
             for sheet in self.plan.sheets
             for position, cell in sheet.cells.items()
-            if (cell.role is not Role.TEXT or cell.slot) and (key := self.alignment.key(sheet.name, position))
+            if (cell.role is not Role.TEXT or cell.slot) and (key := self.placement.key(sheet.name, position))
         }
 
     @cached_property
@@ -35,11 +38,16 @@ class Subject:
 
     def key_of(self, part: Part, name: str, index: int = 0) -> Key | None:
         place = self.plan.places[part.key, name]
-        return self.alignment.key(place.sheet, place.position(index))
+        return self.placement.key(place.sheet, place.position(index))
 
     def follows_base(self, part: Part, name: str, index: int = 0) -> bool:
         key = self.key_of(part, name, index)
         return key is not None and self.cells[key].role is Role.LINKED_INPUT and key not in self.typed_over
+
+    def input_keys(self) -> list[Key]:
+        """The cells that a case is read from."""
+        names = [key for part in self.plan.scenarios if (key := self.key_of(part, SCENARIO_NAME.name))]
+        return names + [key for key, cell in self.cells.items() if cell.role is not Role.FORMULA and cell.slot]
 
     def describe(self, key: Key, cell: Cell | None = None) -> str:
         """Such as "Model!K12 (Variable costs, year 8)"."""

@@ -1,30 +1,34 @@
 """Finding a plan's cells in a file in which people have inserted rows and columns, or renamed sheets and labels."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator
 from functools import lru_cache
 from itertools import pairwise
 
+from modelgen.anatomy.alignment import Contents, pair_lines
 from modelgen.geometry import Position
 from modelgen.reader import Book, Key, Reference, Sheet
 from modelgen.reader.addresses import LAST_ROW
 from modelgen.workbook.plan import Cell, Plan, Role, SheetPlan
 
-Lines = Mapping[int, set[Hashable]]
-"""What marks each filled row, or column."""
+Marks = Iterable[tuple[int, Hashable]]
+"""What stands for each filled cell, after the number of its row, or of its column."""
 
 _NOT_OF_THE_SKELETON = re.compile(r"('([^']|'')*'|\w+)!|\$?[A-Z]{1,3}\$?\d+|\s|\(\)")
-_MOST_LINES_LOST = 60
 
 
-class Alignment:
+class Placement:
+    """Where each planned sheet and cell is in the file."""
+
     def __init__(self, plan: Plan, book: Book) -> None:
         self.sheets = _match_sheets(plan, book)
         self._moved: dict[str, tuple[dict[int, int], dict[int, int]]] = {}
         for planned in plan.sheets:
             found = self.sheets.get(planned.name)
             if found is not None and not _is_in_place(planned, book.sheets[found]):
-                self._moved[planned.name] = _match_lines(planned, book.sheets[found])
+                rows, columns = _match_lines(planned, book.sheets[found])
+                if any(rows.get(row) != row or columns.get(column) != column for row, column in planned.cells):
+                    self._moved[planned.name] = rows, columns
 
     def key(self, sheet: str, position: Position) -> Key | None:
         """Where a planned cell now is; None if it has been deleted."""
@@ -83,7 +87,7 @@ def _skeleton(formula: str) -> str:
 
 
 def _planned_marks(planned: SheetPlan) -> Iterator[tuple[Position, Hashable]]:
-    for position, cell in planned.cells.items():
+    for position, cell in sorted(planned.cells.items()):
         if cell.role is not Role.EMPTY and (mark := _mark_of(cell)) is not None:
             yield position, mark
 
@@ -94,48 +98,27 @@ def _found_marks(sheet: Sheet) -> Iterator[tuple[Position, Hashable]]:
 
 
 def _match_lines(planned: SheetPlan, sheet: Sheet) -> tuple[dict[int, int], dict[int, int]]:
+    """The rows are paired by what they hold, and then the columns by what they hold in those rows."""
     expected, found = list(_planned_marks(planned)), list(_found_marks(sheet))
     last_row, last_column = (max(coordinates) for coordinates in zip(*planned.cells, strict=True))
-    rows = _align(
-        _lines((row, mark) for (row, _), mark in expected), _lines((row, mark) for (row, _), mark in found), last_row
+    rows = _follow_lines(
+        ((row, mark) for (row, _), mark in expected), ((row, mark) for (row, _), mark in found), last_row
     )
-    columns = _align(
-        _lines((column, (rows[row], mark)) for (row, column), mark in expected if row in rows),
-        _lines((column, (row, mark)) for (row, column), mark in found),
+    columns = _follow_lines(
+        ((column, (rows[row], mark)) for (row, column), mark in expected if row in rows),
+        ((column, (row, mark)) for (row, column), mark in found),
         last_column,
     )
     return rows, columns
 
 
-def _lines(marks: Iterator[tuple[int, Hashable]]) -> Lines:
-    lines: dict[int, set[Hashable]] = {}
-    for line, mark in marks:
-        lines.setdefault(line, set()).add(mark)
-    return dict(sorted(lines.items()))
-
-
-def _align(expected: Lines, found: Lines, last: int) -> dict[int, int]:
-    """The pairing, in order, under which the lines have the most in common. An empty line moves with its neighbour."""
-    known = set().union(*expected.values())
-    candidates = [(line, marks & known) for line, marks in found.items() if marks & known]
-    spare = max(0, len(candidates) - len(expected))
-    # best[j] is the best chain of pairs that uses only the first j candidates.
-    best: list[tuple[float, tuple[object, ...]]] = [(0.0, ())] * (len(candidates) + 1)
-    for index, (line, marks) in enumerate(expected.items()):
-        before, best = best, best.copy()
-        for j in range(max(0, index - _MOST_LINES_LOST), min(len(candidates), index + spare + _MOST_LINES_LOST)):
-            other, other_marks = candidates[j]
-            shared = _weight(marks & other_marks)
-            # Between equals, the line that has moved least.
-            score = before[j][0] + shared / _weight(marks | other_marks) - abs(other - line) * 1e-9
-            paired = (score, (line, other, before[j][1])) if shared else best[j]
-            best[j + 1] = max(best[j + 1], best[j], paired, key=lambda chain: chain[0])
-    pairs: dict[int, int] = {}
-    chain = max(best, key=lambda chain: chain[0])[1]
-    while chain:
-        line, other, chain = chain  # type: ignore[assignment]
-        pairs[line] = other
-    anchors = [(0, 0), *sorted(pairs.items()), (last + 1, LAST_ROW)]
+def _follow_lines(planned: Marks, found: Marks, last: int) -> dict[int, int]:
+    """The number that each planned line has in the file. An empty line moves with the one above it."""
+    expected = _contents(planned)
+    known = frozenset().union(*(line.marks for line in expected.values()))
+    # Inputs and people's own notes say nothing of which line this is.
+    pairs = dict(pair_lines(expected, _contents((line, mark) for line, mark in found if mark in known)))
+    anchors = [(0, 0), *pairs.items(), (last + 1, LAST_ROW)]
     for (above, moved_above), (below, moved_below) in pairwise(anchors):
         # A line that has lost all its marks is still there, unless its neighbours have closed up.
         has_room = moved_below - moved_above >= below - above
@@ -144,6 +127,15 @@ def _align(expected: Lines, found: Lines, last: int) -> dict[int, int]:
     return pairs
 
 
-def _weight(marks: set[Hashable]) -> int:
-    """A label says more than a number or a formula's outline, which many lines share."""
-    return sum(3 if isinstance(mark, str) and not mark.startswith("=") else 1 for mark in marks)
+def _contents(marks: Marks) -> dict[int, Contents]:
+    lines: dict[int, list[Hashable]] = {}
+    for line, mark in marks:
+        lines.setdefault(line, []).append(mark)
+    return {
+        line: Contents(frozenset(held), frozenset(), next(filter(_is_label, held), None))
+        for line, held in lines.items()
+    }
+
+
+def _is_label(mark: Hashable) -> bool:
+    return isinstance(mark, str) and not mark.startswith("=")

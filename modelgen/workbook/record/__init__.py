@@ -1,0 +1,1 @@
+"""The record: a workbook's model and layout as data, kept in the workbook so that it can be verified from itself."""

@@ -1,0 +1,73 @@
+"""The record in its cells: compressed, as base64 text at the foot of About.
+
+Cells are the one part of a workbook that every program keeps. openpyxl drops custom XML, and mail gateways strip
+document properties. A number format keeps the text from showing.
+"""
+
+import base64
+import json
+import zlib
+from collections.abc import Iterable
+from copy import copy
+from functools import cache
+from pathlib import Path
+
+from modelgen import language, models
+from modelgen.workbook.plan import Cell, Place, Plan, Role, SheetPlan, Style
+from modelgen.workbook.record.plain import require
+from modelgen.workbook.record.plans import plan_to_data
+from modelgen.workbook.record.specs import Data, to_json
+
+FORMAT_VERSION = 2
+MAX_RECORD_BYTES = 50_000_000
+NAME_PREFIX = "modelgen_"
+RECORD = "record"
+_CHARACTERS_A_CELL = 16_000  # half of what Excel allows
+_CAPTION = "The cells here look empty, but hold the model and its layout for modelgen verify. Leave them as they are."
+
+
+def with_record(plan: Plan) -> tuple[list[SheetPlan], dict[str, Place]]:
+    """The plan's sheets and names, with the record below all else on the last sheet."""
+    *others, last = plan.sheets
+    sheet = copy(last)
+    sheet.cells, sheet.merged = dict(last.cells), list(last.merged)
+    top = max(row for row, _ in sheet.cells) + 2
+    sheet.merge(top, 1, 2, Cell(Role.TEXT, Style("note"), _CAPTION))
+    pieces = pack(record_of(plan))
+    for row, piece in enumerate(pieces, top + 1):
+        sheet.text(row, 1, piece, "record")
+    place = Place(sheet.name, top, 1, len(pieces) + 1, down=True)
+    return [*others, sheet], plan.names | {NAME_PREFIX + RECORD: place}
+
+
+def record_of(plan: Plan) -> Data:
+    source = plan.shape.source
+    return {
+        "format": FORMAT_VERSION,
+        "name": source.name,
+        "library": library_checksum() if source.origin else None,
+        "settings": plan.shape.settings,
+        **plan_to_data(plan),
+    }
+
+
+def pack(record: Data) -> list[str]:
+    text = base64.b64encode(zlib.compress(to_json(record))).decode()
+    return [text[start : start + _CHARACTERS_A_CELL] for start in range(0, len(text), _CHARACTERS_A_CELL)]
+
+
+def unpack(pieces: Iterable[str]) -> Data:
+    unpacker = zlib.decompressobj()
+    text = unpacker.decompress(base64.b64decode("".join(pieces)), MAX_RECORD_BYTES)
+    require(not unpacker.unconsumed_tail, f"it is larger than the limit of {MAX_RECORD_BYTES:,} bytes")
+    require(unpacker.eof, "part of it is missing")
+    record = json.loads(text)
+    require(isinstance(record, dict), "it is no record")
+    return dict(record)
+
+
+@cache
+def library_checksum() -> int:
+    """It changes with the code that a user's model is built on: the language, the blocks and the built-in models."""
+    files = sorted(file for package in (language, models) for file in Path(package.__path__[0]).rglob("*.py"))
+    return sum(zlib.crc32(file.read_bytes().replace(b"\r\n", b"\n")) for file in files)
