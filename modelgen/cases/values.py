@@ -41,11 +41,11 @@ def read_in_notation(declared: Input, raw: object, place: str, notation: Notatio
         return _choice(declared, raw, place)
     if isinstance(declared, Yearly):
         return _entries(declared, raw, place, notation)
-    return _figure(raw, declared.unit, declared.limits, place, notation)
+    return figure_in_notation(raw, declared.unit, declared.limits, place, notation)
 
 
 def read_figure(raw: object, unit: Unit, limits: Limits, place: str, mark: DecimalMark | None = None) -> float:
-    return _figure(raw, unit, limits, place, Notation(mark))
+    return figure_in_notation(raw, unit, limits, place, Notation(mark))
 
 
 def takes_numbers(declared: Input) -> bool:
@@ -66,7 +66,7 @@ def label_of(unit: Unit) -> str:
     return "%" if unit.percent and "%" not in unit.label else unit.label
 
 
-def _figure(raw: object, unit: Unit, limits: Limits, place: str, notation: Notation) -> float:
+def figure_in_notation(raw: object, unit: Unit, limits: Limits, place: str, notation: Notation) -> float:
     number, as_percent = (_serial(raw, place), False) if unit.is_date else _number(raw, unit, place, notation)
     if as_percent and not unit.percent:
         instead = (
@@ -197,7 +197,9 @@ def _entries(declared: Yearly, raw: Any, place: str, notation: Notation) -> tupl
     if not items and declared.required:
         raise ModelgenError(f"{place} is an empty list. Give it at least one entry.")
     unit, limits = declared.unit, declared.limits
-    entries = tuple(_figure(item, unit, limits, f"{place}[{index}]", notation) for index, item in enumerate(items))
+    entries = tuple(
+        figure_in_notation(item, unit, limits, f"{place}[{index}]", notation) for index, item in enumerate(items)
+    )
     if len(items) > 1:
         with placed(place):
             require_own_scales(items, label_of(unit), notation)
@@ -207,9 +209,9 @@ def _entries(declared: Yearly, raw: Any, place: str, notation: Notation) -> tupl
 def _spread(declared: Yearly, raw: Mapping[str, object], place: str, notation: Notation) -> tuple[float, ...]:
     if set(raw) != {"total", "years"}:
         raise ModelgenError(f'{place} must be a list, or a total to spread: {{ total = "862.5 Cr", years = 3 }}.')
-    amount = _figure(raw["total"], declared.unit, declared.limits, f"{place}.total", notation)
+    amount = figure_in_notation(raw["total"], declared.unit, declared.limits, f"{place}.total", notation)
     whole = Unit("years", whole=True)
-    years = _figure(
+    years = figure_in_notation(
         raw["years"], whole, Limits(at_least=1, at_most=len(STANDARD_SPREADS)), f"{place}.years", Notation()
     )
     return tuple(amount * percent / 100 for percent in STANDARD_SPREADS[int(years)])
