@@ -5,6 +5,7 @@ from string import Formatter
 
 from modelgen.errors import ModelError, did_you_mean
 from modelgen.language.declarations import Kind
+from modelgen.language.model import Exhibit
 from modelgen.language.presentation import Chart, RateChart
 from modelgen.language.spec import Spec
 
@@ -26,10 +27,11 @@ def validate(spec: Spec) -> None:
     if model.decision:
         _require(spec, "decision", filter(None, [model.decision.measure, model.decision.irr]), spec.results, "result")
         _require(spec, "decision", filter(None, [model.decision.cash_flow]), spec.rows, "row")
-    dated = [name for name, row in spec.rows.items() if row.unit.is_date]
-    _require(spec, "timeline", filter(None, [model.timeline.ends]), dated, "row of dates")
-    _require(spec, "timeline", filter(None, [model.timeline.financial_year]), spec.rows, "row")
-    _require(spec, "timeline", filter(None, [model.timeline.per_year]), single, "input or value")
+    if not issubclass(model, Exhibit):  # which may borrow a scenario's timeline
+        dated = [name for name, row in spec.rows.items() if row.unit.is_date]
+        _require(spec, "timeline", filter(None, [model.timeline.ends]), dated, "row of dates")
+        _require(spec, "timeline", filter(None, [model.timeline.financial_year]), spec.rows, "row")
+        _require(spec, "timeline", filter(None, [model.timeline.per_year]), single, "input or value")
     for name, declared in spec.inputs.items():
         _require(spec, name, declared.needed_with, spec.inputs, "input")
     for quantity in spec.of_kind(Kind.REQUIREMENT, Kind.CAUTION):
