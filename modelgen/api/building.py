@@ -1,8 +1,10 @@
 """Building a case's workbook."""
 
 import os
+from collections.abc import Mapping
 
-from modelgen.cases.case_file import CaseSource, Overrides
+from modelgen.cases.case_file import CaseSource, Overrides, Scenarios, with_scenarios
+from modelgen.errors import ModelgenError
 from modelgen.runs.building import DEFAULT_FOLDER, Build, workbook_path, write_draft
 from modelgen.runs.loading import load_case
 from modelgen.workbook.rendering import draft
@@ -10,15 +12,21 @@ from modelgen.workbook.rendering import draft
 
 def build(
     case: CaseSource,
-    output: str | os.PathLike[str] = DEFAULT_FOLDER,
+    output: str | os.PathLike[str] | Mapping[str, object] = DEFAULT_FOLDER,
     *,
     overrides: Overrides = None,
+    scenarios: Scenarios = None,
     verify: bool = True,
     force: bool = False,
 ) -> Build:
     """Writes the workbook to `output`, a file if it ends in .xlsx and else a folder, and verifies it.
 
-    Without `force`, it replaces no file but its own untouched output.
+    Without `force`, it replaces no file but its own untouched output. Inputs may stand in place of `output`, as in
+    `run(Model, inputs)`; the workbook then goes to the usual folder.
     """
-    case = load_case(case, overrides)
+    if isinstance(output, Mapping):
+        output, overrides = DEFAULT_FOLDER, {**output, **(overrides or {})}
+    if not isinstance(output, str | os.PathLike):
+        raise ModelgenError(f"output is {output!r}. Give a file or folder, and any inputs as overrides={{...}}.")
+    case = load_case(case, with_scenarios(overrides, scenarios))
     return write_draft(case, draft(case), workbook_path(case, output), verify=verify, force=force)

@@ -23,6 +23,7 @@ from modelgen.limits import MAX_CASE_FILE_BYTES, MAX_SCENARIOS
 
 CaseSource: TypeAlias = "str | os.PathLike[str] | Case | type[Model]"
 Overrides: TypeAlias = Mapping[str, object] | None
+Scenarios: TypeAlias = Mapping[str, Mapping[str, object]] | None
 
 FORMAT_VERSION = 1
 STUDY_TABLES = ("simulation", "sensitivity")
@@ -54,7 +55,9 @@ def read_case(case: CaseSource, overrides: Overrides = None) -> Case:
         case = Case(name, name, source, {}, {}, name)
     elif not isinstance(case, Case):
         case = _read(*_locate(os.fspath(case), Path()), ())
-    case = _overridden(case, overrides or {})
+    if overrides is not None and not hasattr(overrides, "items"):
+        raise ModelgenError(f'{case.place}: give inputs by name, as in {{"discount_rate": "8%"}}.')
+    case = _overridden(case, {} if overrides is None else overrides)
     if len(case.scenarios) + 1 > MAX_SCENARIOS:
         raise ModelgenError(
             f"{case.place} has {len(case.scenarios) + 1:,} scenarios, past the limit of {MAX_SCENARIOS}. "
@@ -62,6 +65,11 @@ def read_case(case: CaseSource, overrides: Overrides = None) -> Case:
         )
     require_known_rivals(case.rivals or (), (BASE, *case.scenarios), case.place)
     return case
+
+
+def with_scenarios(overrides: Overrides, scenarios: Scenarios) -> Overrides:
+    """The overrides that add these scenarios too."""
+    return overrides if scenarios is None else {**(overrides or {}), "scenarios": scenarios}
 
 
 def _locate(name: str, folder: Path) -> tuple[Path, str]:

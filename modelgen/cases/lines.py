@@ -15,7 +15,7 @@ Typed = Mapping[str, Mapping[str, object]]
 Entries = dict[str, dict[str, object]]
 """For each line's name, its inputs."""
 
-MAX_LINES = 100
+MAX_LINES = 50
 
 
 def with_flat_lines(case: Case, typed: Typed, place: str) -> tuple[Case, Typed]:

@@ -11,6 +11,7 @@ from modelgen.engine.operations import Array
 from modelgen.errors import listed
 from modelgen.language.declarations import Kind
 from modelgen.language.figures import figure
+from modelgen.language.inputs import Yearly
 from modelgen.language.spec import Quantity, Spec
 from modelgen.language.units import RATE
 from modelgen.language.validation import names_in
@@ -25,11 +26,15 @@ def refusals(spec: Spec, given: Mapping[str, Array]) -> dict[int, str]:
 def broken_requirements(spec: Spec, given: Mapping[str, Array]) -> Iterator[tuple[int, str, str]]:
     """The case, the name of the quantity at fault, and the message."""
     last_year, last_period, _ = extent(spec, given)
-    fitting = (last_period >= spec.timeline.first) & (last_period <= MAX_PERIODS) & (last_year <= MAX_YEARS)
+    # The limit on years catches one that is typed by the calendar. A list's length is no such slip.
+    causes = [name for name in spec.needed_for(["_last_period"]) if name in spec.inputs]
+    by_a_list = any(isinstance(spec.inputs[name], Yearly) for name in causes)
+    fitting = (last_period >= spec.timeline.first) & (last_period <= MAX_PERIODS)
+    fitting &= (last_year <= MAX_YEARS) | by_a_list
     for case in np.flatnonzero(~fitting).tolist():
-        causes = listed([name for name in spec.inputs if name in spec.needed_for(["_last_period"])])
+        named = listed([name for name in spec.inputs if name in causes])
         message = (
-            f"with this {causes}, the timeline would end in {spec.timeline.label.lower()} {last_period[case]:,.0f}. "
+            f"with this {named}, the timeline would end in {spec.timeline.label.lower()} {last_period[case]:,.0f}. "
             f"It starts at {spec.timeline.first}, and has a limit of {MAX_YEARS} years and {MAX_PERIODS:,} periods. "
             "Count years from the project's start, not by the calendar."
         )

@@ -105,7 +105,7 @@ class Evaluation:
         expr, declared = quantity.expr, quantity.declared
         if quantity.is_irr:
             assert isinstance(expr, Call)
-            flows, times = OPERATORS[expr.op].compute(*self._series_of(expr))
+            flows, times = OPERATORS[expr.op].compute(*self._arguments_of(expr))
             self.roots[quantity.name] = irr.all_roots(flows, times)
             return self._given.get(quantity.name, irr.preferred_root(self.roots[quantity.name])[None])
         if quantity.name in self._given or quantity.kind is Kind.INPUT:
@@ -131,7 +131,7 @@ class Evaluation:
         elif operator.reads_base:
             arguments = [self._whole(first), self._in_base(first)]
         else:
-            arguments = [*self._series_of(expr), *map(self._value, expr.args[operator.series :])]
+            arguments = self._arguments_of(expr)
         figures: Array = operator.compute(*arguments)
         return figures
 
@@ -155,6 +155,9 @@ class Evaluation:
             return self._others[reference.part].values[reference.quantity.name]
         assert isinstance(reference, Ref)
         return self.values[reference.name]
+
+    def _arguments_of(self, call: Call) -> list[Array]:
+        return [*self._series_of(call), *map(self._value, call.args[OPERATORS[call.op].series :])]
 
     def _series_of(self, call: Call) -> list[Array]:
         operator = OPERATORS[call.op]

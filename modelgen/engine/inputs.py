@@ -45,7 +45,7 @@ def last_period_drawn(spec: Spec, given: Mapping[str, Array], horizon: int) -> i
     """The last period of a workbook that has room up to the year `horizon`, for scenarios that are these cases."""
     _, last_period, drawn_a_year = extent(spec, given)
     if PERIODS_DRAWN not in spec.quantities:
-        return horizon * int(drawn_a_year.max())
+        return max(horizon * int(drawn_a_year.max()), int(last_period.max()))
     evaluation = Evaluation(spec, {**given, HORIZON: constant_array(horizon)}, 1, only=[PERIODS_DRAWN])
     return int(max(np.ceil(evaluation[PERIODS_DRAWN].max()), last_period.max()))
 

@@ -1,7 +1,7 @@
 """Putting a model together: what it, its parts and its lines declare, under flat names and in the sheet's order."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from functools import partial, reduce
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from modelgen.language.circles import Circle
 from modelgen.language.declarations import Alias, Declaration, Kind
 from modelgen.language.expressions import Ref
 from modelgen.language.inputs import Input
+from modelgen.language.later_names import is_built_in, renamings, with_both
 from modelgen.language.model import Block, Model
 from modelgen.language.parts import LINE_NAMES, HeldBlock, Lines, line_key
 from modelgen.language.spec import LineNames
@@ -31,7 +32,8 @@ class Assembly:
     """`holders` gives the `self` of each rule: the model, a part or a line."""
 
     def __init__(self, model: type[Model]) -> None:
-        self.model = model
+        new_names = renamings(model)
+        self.model = with_both(model, new_names)
         self.declared: dict[str, Declaration] = {}
         self.holders: dict[str, Block] = {}
         self.circles: list[Circle] = []
@@ -40,15 +42,18 @@ class Assembly:
         self._sources: dict[str, _Source] = {}
         self._wirings: list[tuple[Block, Block, HeldBlock]] = []
 
-        members = members_of(model)
+        members = members_of(model, new_names)
         has_parts = any(isinstance(member, HeldBlock) for member in members.values())
-        self.root = _instance(model, self._quantity) if has_parts else model()
+        self.root = _instance(self.model, self._quantity) if has_parts else self.model()
+        namespaces = list(_namespaces(model, new_names).values())
         for name, member in members.items():
-            rank = next(rank for rank, base in enumerate(model.__mro__) if name in vars(base))
-            if isinstance(member, Declaration):
-                self._declare(name, member, self.root, _section_in(model, name), _Source(member, rank))
-            else:
+            rank = next(rank for rank, names in enumerate(namespaces) if name in names)
+            if not isinstance(member, Declaration):
                 self._hold(name, member, self.root, rank)
+                continue
+            is_ours = new_names and is_built_in(model.__mro__[rank])
+            declaration = _renamed(member, name, new_names) if is_ours else member
+            self._declare(name, declaration, self.root, _section_in(namespaces, name), _Source(member, rank))
         for instance, owner, held in self._wirings:
             vars(instance).update({name: _follow(path, owner, held) for name, path in held.wiring.items()})
         self._put_in_order()
@@ -104,7 +109,7 @@ class Assembly:
                     declaration.section = held.section
                 if prefix and declaration.after not in names.values():
                     declaration.after = None
-                section = declaration.section or _section_in(held.block, name)
+                section = declaration.section or _section_in(map(vars, held.block.__mro__), name)
                 self._adopt(name, declaration, instance, section, _Source(member, rank))
             else:
                 self._hold(name, member, instance, rank, prefix)
@@ -144,13 +149,14 @@ class Assembly:
         self.declared = {name: self.declared[name] for name in order}
 
 
-def members_of(block: type[Block]) -> dict[str, Member]:
+def members_of(block: type[Block], new_names: Mapping[str, str] | None = None) -> dict[str, Member]:
     """A parent model's come first, then the model's own, then its blocks'. A replacement keeps its place."""
     lineage = [base for base in reversed(block.__mro__) if issubclass(base, Model)]
     blocks = [parent for base in block.__mro__ if base not in lineage for parent in reversed(base.__mro__)]
     members: dict[str, Member] = {}
-    for name in dict.fromkeys(name for base in lineage + blocks for name in vars(base)):
-        nearest, *replaced = (vars(base)[name] for base in block.__mro__ if name in vars(base))
+    namespaces = _namespaces(block, new_names or {})
+    for name in dict.fromkeys(name for base in lineage + blocks for name in namespaces[base]):
+        nearest, *replaced = (names[name] for names in namespaces.values() if name in names)
         if isinstance(nearest, _MEMBERS):
             members[name] = nearest
         elif any(isinstance(earlier, Declaration) for earlier in replaced):
@@ -160,8 +166,18 @@ def members_of(block: type[Block]) -> dict[str, Member]:
     return members
 
 
-def _section_in(block: type[Block], name: str) -> str:
-    versions = (vars(base).get(name) for base in block.__mro__)
+def _namespaces(block: type[Block], new_names: Mapping[str, str]) -> dict[type, Mapping[str, Any]]:
+    """What each class defines, the nearest first, with the built-in ones' names changed as given."""
+    return {
+        base: {new_names.get(name, name): member for name, member in vars(base).items()}
+        if new_names and is_built_in(base)
+        else vars(base)
+        for base in block.__mro__
+    }
+
+
+def _section_in(namespaces: Iterable[Mapping[str, Any]], name: str) -> str:
+    versions = (names.get(name) for names in namespaces)
     return next((version.section for version in versions if isinstance(version, Declaration) and version.section), "")
 
 

@@ -19,7 +19,7 @@ def caution_name(input_name: str) -> str:
     return f"_{input_name}_is_plausible"
 
 
-def conditions_on(quantity: Quantity) -> Iterator[Quantity]:
+def conditions_on(quantity: Quantity, last_period: Expr) -> Iterator[Quantity]:
     declared, name, label, given = quantity.declared, quantity.name, quantity.label, Ref(quantity.name)
 
     def add(kind: Kind, own_name: str, own_label: str, rule: Expr, message: str = "", unit: Unit = FLAG) -> Quantity:
@@ -30,7 +30,7 @@ def conditions_on(quantity: Quantity) -> Iterator[Quantity]:
     if isinstance(declared, Yearly) and declared.first is None:
         # Money after the last period would drop out of every result without a word.
         refusal = f"{name} has an amount after the last year ({{last_year}}). Shorten the list or lengthen the life."
-        in_time = Call("reach", given) <= Ref("last_year")
+        in_time = Call("reach", given) <= (Ref("last_year") if declared.counts_years else last_period)
         yield add(Kind.REQUIREMENT, f"_{name}_ends_in_time", f"{label} ends by the last year", in_time, refusal)
     if isinstance(declared, Yearly) and declared.shares:
         whole = Ref(f"_{name}_total")

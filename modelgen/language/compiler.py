@@ -14,6 +14,7 @@ from modelgen.language.operators import OPERATORS
 from modelgen.language.ordering import evaluation_order
 from modelgen.language.passes import lay_out_passes
 from modelgen.language.spec import Quantity, Spec
+from modelgen.language.strictness import made_strict
 from modelgen.language.units import COUNT, RATE, TEXT, YEAR
 from modelgen.language.validation import validate
 from modelgen.language.wording import guess_name, roots_name
@@ -27,20 +28,28 @@ _KEPT_AS = "_compiled_spec"
 def compile_model(model: type[Model]) -> Spec:
     """Done once for each class, which then keeps its spec."""
     if _KEPT_AS not in vars(model):
-        setattr(model, _KEPT_AS, _compile(model))
+        try:
+            setattr(model, _KEPT_AS, _compile(model))
+        except RecursionError:
+            raise ModelError(
+                f"{model.__name__} has a rule of several hundred steps, too many for a formula. Split it into rows."
+            ) from None
     spec: Spec = getattr(model, _KEPT_AS)
     return spec
 
 
 def _compile(model: type[Model]) -> Spec:
     assembly = Assembly(model)
+    model = assembly.model
     quantities = _traced(assembly)
     aliases = {name: alias for name, alias in assembly.declared.items() if isinstance(alias, Alias)}
     for alias in aliases.values():
         tracing.require_known(alias.of, assembly.declared, alias.where)
         quantities[alias.of].label = alias.label
+    last_period = quantities["_last_period"].expr
+    assert last_period is not None
     for quantity in list(quantities.values()):
-        quantities |= {condition.name: condition for condition in conditions_on(quantity)}
+        quantities |= {condition.name: condition for condition in conditions_on(quantity, last_period)}
     pass_sheets = {circle.label: lay_out_passes(circle, quantities) for circle in assembly.circles}
 
     _seed_irrs(quantities)
@@ -80,8 +89,8 @@ def _seed_irrs(quantities: dict[str, Quantity]) -> None:
     for name, quantity in list(quantities.items()):
         if quantity.is_irr and quantity.kind in (Kind.VALUE, Kind.RESULT):
             note = "Where the sheet's IRR starts its search. Change it if the IRR reads n/a or finds another root"
-            guess = Declaration(Kind.SEED, f"{quantity.label}: first guess", RATE, note=note)
-            roots = Declaration(Kind.SEED, f"{quantity.label}: every root", TEXT, note="As found when it was built")
+            guess = Declaration(Kind.SEED, f"{quantity.label}: starting guess", RATE, note=note)
+            roots = Declaration(Kind.SEED, f"{quantity.label}: all solutions", TEXT, note="As found when it was built")
             for seed, declared, rule in (
                 (guess_name(name), guess, Call("if", Call("exists", Ref(name)), Ref(name), USUAL_GUESS)),
                 (roots_name(name), roots, Call("roots", Ref(name))),
@@ -138,7 +147,7 @@ def _finish(quantity: Quantity, quantities: dict[str, Quantity], *, bounded: boo
     expr = _guard_comparisons(expr, quantities)
     if quantity.kind is Kind.ROW and bounded:
         expr = analysis.ended(expr, quantities, missing=quantity.may_be_missing)
-    quantity.expr = expr
+    quantity.expr = made_strict(expr, quantities)
 
 
 def _guard_comparisons(expr: Expr, quantities: dict[str, Quantity]) -> Expr:

@@ -110,6 +110,8 @@ def rate_found_by(search: str) -> str:
     return f"IFERROR(IF({search}>-1,{search},{MISSING}),{MISSING})"
 
 
+_IRR_A_PERIOD = "IRR({0:cells},(1+{guess})^(1/{1:atom})-1)"
+YEARLY_IRR = f"IFERROR(IF({_IRR_A_PERIOD}>-1,(1+{_IRR_A_PERIOD})^{{1:atom}}-1,{MISSING}),{MISSING})"
 # XNPV() itself refuses a rate of 0 or less in Excel, and the date 0 of an unused period.
 XNPV = f"SUMPRODUCT({{0:cells}}/(1+{{2:factor}})^(({{1:cells}}>0)*({{1:cells}}-{{1:first}})/{DAYS_A_YEAR}))"
 SUM_BETWEEN = "SUMPRODUCT(({0:keys}>={1:side})*({0:keys}<={2:side}),{0:cells})"

@@ -146,9 +146,12 @@ def present_value(rate: Operand, row: Operand) -> Expr:
     return Call("present_value", row, rate)
 
 
-def irr(row: Operand) -> Expr:
-    """The lowest rate at or above zero at which the row's present value is zero, else the highest below, else "n/a"."""
-    return Call("irr", row)
+def irr(row: Operand, per_year: "Operand | None" = None) -> Expr:
+    """The lowest rate at or above zero at which the row's present value is zero, else the highest below, else "n/a".
+
+    It is a rate for one period or, with the number of periods `per_year`, compounded to a year.
+    """
+    return Call("irr", row) if per_year is None else Call("yearly_irr", row, per_year)
 
 
 def xnpv(rate: Operand, row: Operand, dates: Operand) -> Expr:

@@ -42,10 +42,10 @@ class Model(Block):
 
     _scenario = Constant("Scenario", TEXT, "base")
     _currency = Constant("Currency sign in sentences", TEXT, "")
-    _large = Constant("Large amount", BALANCE, 1e6, note="Sentences and charts count money in these units")
-    _large_word = Constant("Its name", TEXT, "million")
-    _larger = Constant("Larger amount", BALANCE, 1e9)
-    _larger_word = Constant("Its name", TEXT, "billion")
+    _large = Constant("Large unit in sentences", BALANCE, 1e6, note="Sentences and charts count money in these units")
+    _large_word = Constant("Name of the large unit", TEXT, "million")
+    _larger = Constant("Larger unit in sentences", BALANCE, 1e9)
+    _larger_word = Constant("Name of the larger unit", TEXT, "billion")
     _negligible = Constant(
         "Negligible amount", NUMBER._replace(decimals=3), 0.005, note="Less than this counts as zero"
     )
@@ -77,7 +77,7 @@ class Model(Block):
     def _periods_drawn_a_year(self) -> Operand:
         return self.periods_drawn_a_year()
 
-    @check("The timeline has room for the inputs", "Build the workbook again with a larger horizon.")
+    @check("The timeline is long enough for the inputs", "Build the workbook again with a larger horizon.")
     def _has_room(self) -> Operand:
         return self.last_period() <= highest(self.period)
 

@@ -209,6 +209,14 @@ OPERATORS: dict[str, Operator] = {
         finds_roots=True,
         may_be_missing=True,
     ),
+    "yearly_irr": _of_row(
+        lambda flows, keys, per_year: (flows, None if (per_year == 1).all() else keys[:, None] / per_year),
+        formulas.YEARLY_IRR,
+        Span.SUMMARY,
+        2,
+        finds_roots=True,
+        may_be_missing=True,
+    ),
     "xirr": _of_row(
         lambda flows, keys, dates, _: (flows, arrays.years_from_first(np.floor(dates))),
         formulas.rate_found_by("XIRR({0:cells},{1:cells},{guess})"),

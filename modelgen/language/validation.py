@@ -34,8 +34,10 @@ def validate(spec: Spec) -> None:
         _require(spec, "timeline", filter(None, [model.timeline.per_year]), single, "input or value")
     for name, declared in spec.inputs.items():
         _require(spec, name, declared.needed_with, spec.inputs, "input")
-    for quantity in spec.of_kind(Kind.REQUIREMENT, Kind.CAUTION):
+    for quantity in spec.of_kind(Kind.REQUIREMENT):
         _require(spec, quantity.name, names_in(quantity.declared.note), single, "input or value")
+    for quantity in spec.of_kind(Kind.CAUTION):  # a subclass may have made a row of the input that ours quotes
+        _require(spec, quantity.name, names_in(quantity.declared.note), [*single, *spec.rows], "input or value")
     for name in spec.needed_for(["_last_period", "last_year", "_periods_drawn_a_year"]):
         if spec[name].is_row:
             raise ModelError(

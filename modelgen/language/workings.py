@@ -5,7 +5,7 @@ under "Workings", where they stay in plain sight.
 """
 
 from modelgen.errors import ModelError, did_you_mean
-from modelgen.language.analysis import is_condition, may_be_missing, quantity_of, varies_by_period
+from modelgen.language.analysis import gives_text, is_condition, may_be_missing, quantity_of, varies_by_period
 from modelgen.language.declarations import TEST_KINDS, Declaration, Kind
 from modelgen.language.expressions import IN_USE, NOT_AVAILABLE, PERIOD, Call, Expr, Literal, Ref
 from modelgen.language.figures import NOT_AVAILABLE_TEXT
@@ -13,10 +13,11 @@ from modelgen.language.functions import at, exists, lowest, maximum, when
 from modelgen.language.inputs import Choice, Input, Table, Yearly
 from modelgen.language.operators import OPERATORS, Operator, Span
 from modelgen.language.spec import Quantity
+from modelgen.language.strictness import DEEPEST_NEST, cannot_fail, with_few_arguments
 from modelgen.language.units import BALANCE, COUNT, DATE, FLAG, NUMBER, RATE, TEXT, Unit
 
-_MOST_OPTIONS = 29  # LibreOffice's CHOOSE gives an error past 30
-_MOST_ARGUMENTS = 255
+# The rest of Excel's depth is left for what the compiler and the sheet wrap around a rule.
+_DEEPEST_BRANCH = DEEPEST_NEST - 24
 
 
 class Workings:
@@ -53,9 +54,14 @@ class Workings:
             raise ModelError(f'{expr.op}() takes rows without "n/a". Put 0 there, with when(exists(row), row, 0).')
         if expr.op == "xirr":
             arguments = self._from_first_flow(arguments[0], arguments[1], owner)
-        rewritten = _within_limits(Call(expr.op, *arguments))
+        rewritten = with_few_arguments(Call(expr.op, *arguments))
         if operator.finds_roots and not (whole_rule and owner.kind in (Kind.VALUE, Kind.RESULT)):
             return self._add(rewritten, Kind.VALUE, f"{owner.label}: IRR", RATE, owner)
+        is_deep = expr.op == "if" and not whole_rule and _depth(rewritten) >= _DEEPEST_BRANCH
+        if is_deep and cannot_fail(rewritten, self.quantities):
+            kind = Kind.ROW if varies_by_period(rewritten, self.quantities) else Kind.VALUE
+            unit = TEXT if gives_text(rewritten, self.quantities) else self._unit_of(rewritten)
+            return self._add(rewritten, kind, f"{owner.label}: the remaining branches", unit, owner)
         return rewritten
 
     def _is_read_as_a_list(self, expr: Expr, op: str) -> bool:
@@ -147,17 +153,11 @@ class Workings:
             raise ModelError(f'"{right.value}" is not an option of {declared.name}.{hint}')
 
 
-def _within_limits(call: Call) -> Call:
-    """The same figure, from calls with no more arguments than every spreadsheet takes."""
-    if call.op == "choose" and len(call.args) > _MOST_OPTIONS + 1:
-        position, *options = call.args
-        starts = range(0, len(options), _MOST_OPTIONS)
-        groups = [Call("choose", position - at if at else position, *options[at : at + _MOST_OPTIONS]) for at in starts]
-        return _within_limits(Call("choose", Call("floor", (position - 1) / _MOST_OPTIONS) + 1, *groups))
-    if call.op in ("min", "max") and len(call.args) > _MOST_ARGUMENTS:
-        starts = range(0, len(call.args), _MOST_ARGUMENTS)
-        return _within_limits(Call(call.op, *(Call(call.op, *call.args[at : at + _MOST_ARGUMENTS]) for at in starts)))
-    return call
+def _depth(expr: Expr) -> int:
+    """How deeply its functions nest."""
+    if not isinstance(expr, Call):
+        return 0
+    return (OPERATORS[expr.op].infix is None) + max(map(_depth, expr.args))
 
 
 def _is_off_the_timeline(declared: Declaration | None) -> bool:

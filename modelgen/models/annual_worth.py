@@ -11,6 +11,7 @@ from modelgen.language import (
     annuity_value,
     between,
     by_sign,
+    caution,
     check,
     fixed,
     in_words,
@@ -26,9 +27,10 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.blocks.appraisal import CUMULATIVE_CASH_FLOW, NPV_PROFILE, Appraisal
+from modelgen.models.blocks.plausibility import LIVES, InProportion
 
 
-class AnnualWorth(Appraisal, Model):
+class AnnualWorth(Appraisal, InProportion, Model):
     """Equipment that is replaced again and again, judged by what it is worth in each year."""
 
     sections = ("Cash flows", "Appraisal", "Results")
@@ -49,7 +51,7 @@ class AnnualWorth(Appraisal, Model):
     salvage_value = Input(
         "Salvage value", MONEY, section="Equipment", default=0, at_least=0, note="At the end of each life"
     )
-    life_years = Input("Life", YEARS, section="Equipment")
+    life_years = Input("Life", YEARS, section="Equipment", plausible=LIVES)
 
     @value("Last year", YEAR, section="Timing")
     def last_year(self) -> Expr:
@@ -87,6 +89,21 @@ class AnnualWorth(Appraisal, Model):
     def worth_agrees(self) -> Expr:
         worth = annuity_value(self.discount_rate, self.life_years, self.annual_worth)
         return self.agree(worth, self.npv, self.inflows_pv + self.outflows_pv)
+
+    @caution(
+        "The salvage value is no more than the investment",
+        "salvage_value is {salvage_value}, more than the investment of {investment}. Check both.",
+    )
+    def salvage_fits_the_investment(self) -> Expr:
+        return self.salvage_value <= self.investment
+
+    @caution(
+        "The benefit is in proportion to the investment",
+        "annual_benefit of {annual_benefit} is out of proportion to an investment of {investment}. "
+        "Check their units and zeros.",
+    )
+    def benefit_fits_the_investment(self) -> Expr:
+        return self.in_proportion(abs(self.annual_benefit), self.investment)
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

@@ -5,11 +5,14 @@ from modelgen.language import (
     YEARS,
     Alias,
     Chart,
+    Constant,
     Expr,
     Input,
     Model,
     between,
     by_sign,
+    caution,
+    exists,
     in_words,
     only_in,
     percent,
@@ -20,6 +23,7 @@ from modelgen.language import (
     value,
 )
 from modelgen.models.blocks.appraisal import NPV_PROFILE, Appraisal
+from modelgen.models.blocks.plausibility import LIVES, LOAN_RATES
 
 
 class Bond(Appraisal, Model):
@@ -31,9 +35,12 @@ class Bond(Appraisal, Model):
     conventions = ("The bond is bought just after a coupon, so the next comes in a year.",)
 
     face_value = Input("Face value", MONEY, section="Bond", at_least=0)
-    coupon_rate = Input("Coupon rate", RATE, section="Bond", at_least=0)
-    years_remaining = Input("Years to redemption", YEARS, section="Bond")
+    coupon_rate = Input("Coupon rate", RATE, section="Bond", at_least=0, plausible=LOAN_RATES)
+    years_remaining = Input("Years to redemption", YEARS, section="Bond", plausible=LIVES)
     market_price = Input("Market price", MONEY, section="Bond", at_least=0)
+
+    _least_yield = Constant("Lowest plausible yield", RATE, -0.05)
+    _most_yield = Constant("Highest plausible yield", RATE, 0.5, note="Beyond either, a warning")
 
     yield_to_maturity = Alias("irr", "Yield to maturity")
 
@@ -60,6 +67,14 @@ class Bond(Appraisal, Model):
     @result("Value of the bond", MONEY, note="Its coupons and redemption, discounted")
     def fair_value(self) -> Expr:
         return self.npv + self.market_price
+
+    @caution(
+        "The price is in proportion to the face value",
+        "market_price of {market_price} for a face_value of {face_value} is a yield of {irr}. "
+        "Give both for the same holding, and the price as an amount, not as a percentage of par.",
+    )
+    def price_fits_the_bond(self) -> Expr:
+        return ~exists(self.irr) | ((self.irr >= self._least_yield) & (self.irr <= self._most_yield))
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

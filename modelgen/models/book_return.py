@@ -13,6 +13,7 @@ from modelgen.language import (
     Model,
     at,
     between,
+    caution,
     check,
     exists,
     percent,
@@ -25,14 +26,15 @@ from modelgen.language import (
     value,
     when,
 )
+from modelgen.models.blocks.plausibility import LIVES, InProportion
 
 
-class BookReturn(Model):
+class BookReturn(InProportion, Model):
     """The accountant's return: yearly net income over the average book value."""
 
     sections = ("Books", "Results")
     headline = ("return_on_book", "average_book_value")
-    decision = Decision("return_on_book")
+    decision = Decision("return_on_book", viewpoint=("hurdle_rate",))
     charts = (
         Chart("Book value and depreciation", ("book_value", "accumulated_depreciation"), "stacked"),
         Chart("Net income against book value", ("book_value", "income")),
@@ -45,9 +47,14 @@ class BookReturn(Model):
 
     investment = Input("Investment", MONEY, section="Project", at_least=0)
     net_income = Input("Net income in a year", MONEY, section="Project", note="After depreciation and tax")
-    depreciation_years = Input("Years of depreciation", YEARS, section="Project")
+    depreciation_years = Input("Depreciation period", YEARS, section="Project", plausible=LIVES)
     hurdle_rate = Input(
-        "Hurdle", RATE, section="Appraisal", optional=True, note="The least return on book that you accept"
+        "Hurdle rate",
+        RATE,
+        section="Appraisal",
+        optional=True,
+        note="The least return on book that you accept",
+        plausible=(0, 1),
     )
 
     @value("Last year", YEAR, section="Timing")
@@ -81,6 +88,14 @@ class BookReturn(Model):
     @check("The investment is written off in full")
     def written_off(self) -> Expr:
         return abs(at(self.book_value, self.last_year)) <= NEGLIGIBLE
+
+    @caution(
+        "The income is in proportion to the investment",
+        "net_income of {net_income} is out of proportion to an investment of {investment}. "
+        "Check their units and zeros.",
+    )
+    def income_fits_the_investment(self) -> Expr:
+        return self.in_proportion(abs(self.net_income), self.investment)
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

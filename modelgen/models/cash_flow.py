@@ -12,6 +12,7 @@ from modelgen.language import (
     Timeline,
     Yearly,
     between,
+    caution,
     exists,
     fixed,
     in_words,
@@ -26,15 +27,17 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.blocks.appraisal import CUMULATIVE_CASH_FLOW, Appraisal
+from modelgen.models.blocks.plausibility import DISCOUNT_RATES, ESCALATION, LIVES, InProportion
 
 OTHER = "Other items"
 
 
-class CashFlow(Appraisal, Model):
-    """The yearly cash flows of a plant, from its first year of building to its sale."""
+class CashFlow(Appraisal, InProportion, Model):
+    """The yearly cash flows of a plant, from its first year of construction to its sale."""
 
     timeline = Timeline(first=1)
     sections = ("Money in", "Money out", "Appraisal", "Results")
+    input_sections = ("Plant", "Timing", "Appraisal", OTHER)
     headline = ("total_cash_flow", "irr", "payback")
     charts = (Chart("Net cash flow", ("cash_flow",)), CUMULATIVE_CASH_FLOW)
     conventions = (
@@ -43,14 +46,14 @@ class CashFlow(Appraisal, Model):
     )
 
     first_operating_year = Input(
-        "First operating year", YEAR, section="Timing", at_least=1, note="Building starts in year 1"
+        "First operating year", YEAR, section="Timing", at_least=1, note="Construction starts in year 1"
     )
-    final_year = Input("Final year", YEAR, section="Timing", at_least=1)
+    final_year = Input("Final year", YEAR, section="Timing", at_least=1, plausible=LIVES)
     capex = Yearly("Investment", MONEY, section="Plant", at_least=0)
     initial_revenue = Input("Revenue in the first operating year", MONEY, section="Plant", at_least=0)
-    revenue_escalation = Input("Yearly increase in revenue", RATE, section="Plant")
+    revenue_escalation = Input("Revenue escalation", RATE, section="Plant", plausible=ESCALATION)
     initial_expense = Input("Expenses in the first operating year", MONEY, section="Plant", at_least=0)
-    expense_escalation = Input("Yearly increase in expenses", RATE, section="Plant")
+    expense_escalation = Input("Expense escalation", RATE, section="Plant", plausible=ESCALATION)
     salvage_value = Input("Salvage value", MONEY, section="Plant", default=0, at_least=0, note="In the final year")
     annual_interest_earned = Input(
         "Interest earned", MONEY, section=OTHER, default=0, at_least=0, note="In each operating year"
@@ -60,7 +63,14 @@ class CashFlow(Appraisal, Model):
     annual_fixed_cost = Input("Fixed costs", MONEY, section=OTHER, default=0, at_least=0, note="In each operating year")
     annual_tax = Input("Taxes", MONEY, section=OTHER, default=0, at_least=0, note="In each operating year")
     closure_cost = Input("Closure cost", MONEY, section=OTHER, default=0, at_least=0, note="In the final year")
-    discount_rate = Input("Discount rate", RATE, section="Appraisal", default=0, note="0 leaves the flows undiscounted")
+    discount_rate = Input(
+        "Discount rate",
+        RATE,
+        section="Appraisal",
+        default=0,
+        note="0 leaves the flows undiscounted",
+        plausible=DISCOUNT_RATES,
+    )
 
     net_cash_flow = Alias("cash_flow", "Net cash flow")
 
@@ -132,6 +142,10 @@ class CashFlow(Appraisal, Model):
     def money_out(self) -> Expr:
         return self.investment + self.expenses + self.fixed_costs + self.taxes + self.closure_costs
 
+    @value("Total investment", MONEY, section="Money out")
+    def total_investment(self) -> Expr:
+        return total(self.investment)
+
     @row("Net cash flow", MONEY, section="Appraisal", strong=True)
     def cash_flow(self) -> Expr:
         return self.money_in - self.money_out
@@ -146,6 +160,21 @@ class CashFlow(Appraisal, Model):
     )
     def starts_in_time(self) -> Expr:
         return self.first_operating_year <= self.final_year
+
+    @caution(
+        "The salvage value is no more than the plant cost",
+        "salvage_value is {salvage_value}, more than the whole capex of {total_investment}. Check both.",
+    )
+    def salvage_fits_the_plant(self) -> Expr:
+        return self.salvage_value <= self.total_investment
+
+    @caution(
+        "Revenue is in proportion to the investment",
+        "initial_revenue of {initial_revenue} is out of proportion to a capex of {total_investment}. "
+        "Check their units and zeros.",
+    )
+    def revenue_fits_the_plant(self) -> Expr:
+        return self.in_proportion(self.initial_revenue, self.total_investment)
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

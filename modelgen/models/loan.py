@@ -31,6 +31,7 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.blocks.debt import SCHEDULE, LoanSchedule
+from modelgen.models.blocks.plausibility import DISCOUNT_RATES, LOAN_RATES, TENORS
 
 MONTHS = 12
 
@@ -38,12 +39,12 @@ MONTHS = 12
 class Loan(LoanSchedule, Model):
     """A purchase on a loan with level payments, against paying cash."""
 
-    timeline = Timeline("Payment", down_the_page=True)
+    timeline = Timeline("Payment", down_the_page=True, per_year="payments_per_year")
     sections = ("Terms", "Results", SCHEDULE, "Present value")
     headline = ("payment", "total_interest", "borrowing_benefit")
-    decision = Decision("cost_pv", best="lowest")
+    decision = Decision("cost_pv", best="lowest", viewpoint=("discount_rate", "first_payment_at_signing"))
     charts = (
-        Chart("What each payment is made of", ("principal", "interest"), "lines"),
+        Chart("What each payment is made of", ("principal", "interest"), "stacked"),
         Chart("Loan balance", ("loan_balance",), every_scenario=True),
         ResultChart("What the payments come to", ("total_paid", "payments_pv", "total_interest")),
     )
@@ -54,11 +55,17 @@ class Loan(LoanSchedule, Model):
 
     purchase_price = Input("Purchase price", MONEY, section="Purchase", at_least=0)
     down_payment = Input("Down payment", MONEY, section="Purchase", default=0, at_least=0)
-    loan_rate = Input("Loan rate", RATE, section="Loan", at_least=0)
-    loan_years = Input("Term of the loan", YEARS, section="Loan")
+    loan_rate = Input("Loan rate", RATE, section="Loan", at_least=0, plausible=LOAN_RATES)
+    loan_years = Input("Loan tenor", YEARS, section="Loan", plausible=TENORS)
     payments_per_year = Input("Payments in a year", COUNT, section="Loan", at_least=1, at_most=365)
     first_payment_at_signing = Switch("An extra payment at signing", section="Loan")
-    discount_rate = Input("Discount rate", RATE, section="Appraisal", note="What the buyer's own money could earn")
+    discount_rate = Input(
+        "Discount rate",
+        RATE,
+        section="Appraisal",
+        note="What the buyer's own money could earn",
+        plausible=DISCOUNT_RATES,
+    )
 
     def last_period(self) -> Expr:
         return self.periods

@@ -18,6 +18,7 @@ from modelgen.language import (
     Unit,
     at,
     between,
+    caution,
     check,
     in_words,
     irr,
@@ -35,11 +36,12 @@ from modelgen.language import (
 from modelgen.models.blocks.appraisal import CUMULATIVE_CASH_FLOW, NPV_PROFILE, Appraisal
 from modelgen.models.blocks.debt import SCHEDULE, LoanSchedule
 from modelgen.models.blocks.levelised_cost import LevelisedCost
+from modelgen.models.blocks.plausibility import LIVES, LOAN_RATES, TENORS, InProportion
 
 WITH_DEBT, WITH_FUEL = ("debt_fraction",), ("heat_rate",)
 
 
-class PowerPlant(LoanSchedule, Appraisal, LevelisedCost, Model):
+class PowerPlant(LoanSchedule, Appraisal, LevelisedCost, InProportion, Model):
     """A power plant with level earnings, part financed by a loan, before tax."""
 
     sections = ("Operation", "Financing", SCHEDULE, "Appraisal", "Results")
@@ -55,10 +57,10 @@ class PowerPlant(LoanSchedule, Appraisal, LevelisedCost, Model):
         "The loan is repaid in level yearly payments from year 1. The appraisal is of the equity's cash flow.",
     )
 
-    capacity_mw = Input("Capacity", Unit("MW"), section="Plant", at_least=0)
+    capacity_mw = Input("Capacity", Unit("MW"), section="Plant", at_least=0, plausible=(None, 25_000))
     capital_cost = Input("Capital cost", MONEY, section="Plant", at_least=0)
-    capacity_factor = Input("Capacity factor", FRACTION, section="Plant")
-    life_years = Input("Life", YEARS, section="Plant")
+    capacity_factor = Input("Capacity factor", FRACTION, section="Plant", plausible=(0.02, None))
+    life_years = Input("Life", YEARS, section="Plant", plausible=LIVES)
     tariff = Input("Tariff", PER_KWH, section="Operation", at_least=0)
     variable_om = Input("Variable O&M", PER_KWH, section="Operation", default=0, at_least=0)
     fixed_om = Input("Fixed O&M in a year", MONEY, section="Operation", default=0, at_least=0)
@@ -70,6 +72,7 @@ class PowerPlant(LoanSchedule, Appraisal, LevelisedCost, Model):
         at_least=0,
         typical=(1500, 3000),
         note="0 if it burns no fuel",
+        plausible=(860, 6_000),
     )
     calorific_value = Input(
         "Calorific value of the fuel",
@@ -79,6 +82,7 @@ class PowerPlant(LoanSchedule, Appraisal, LevelisedCost, Model):
         at_least=0,
         needed_with=WITH_FUEL,
         typical=(3000, 11000),
+        plausible=(500, 35_000),
     )
     fuel_price = Input(
         "Fuel price",
@@ -89,9 +93,11 @@ class PowerPlant(LoanSchedule, Appraisal, LevelisedCost, Model):
         needed_with=WITH_FUEL,
         note="The same unit: kg, m³ or litre",
     )
-    debt_fraction = Input("Share of debt", FRACTION, section="Loan", default=0, note="Of the capital cost")
-    loan_rate = Input("Loan rate", RATE, section="Loan", default=0, at_least=0, needed_with=WITH_DEBT)
-    loan_years = Input("Term of the loan", YEARS, section="Loan", default=1, needed_with=WITH_DEBT)
+    debt_fraction = Input("Gearing", FRACTION, section="Loan", default=0, note="Debt ÷ the capital cost")
+    loan_rate = Input(
+        "Loan rate", RATE, section="Loan", default=0, at_least=0, needed_with=WITH_DEBT, plausible=LOAN_RATES
+    )
+    loan_years = Input("Loan tenor", YEARS, section="Loan", default=1, needed_with=WITH_DEBT, plausible=TENORS)
 
     hours = Constant("Hours in a year", COUNT, 8760)
     kilowatts = Constant("kW in a MW", COUNT, 1000)
@@ -107,7 +113,7 @@ class PowerPlant(LoanSchedule, Appraisal, LevelisedCost, Model):
     def last_year(self) -> Expr:
         return self.life_years
 
-    @row("Building", FLAG, section="Timing")
+    @row("Construction", FLAG, section="Timing")
     def building(self) -> Expr:
         return only_in(0)
 
@@ -199,6 +205,23 @@ class PowerPlant(LoanSchedule, Appraisal, LevelisedCost, Model):
     @check("Net revenue covers the loan payment", "The owners must put in cash each year. Borrow less, or for longer.")
     def loan_is_covered(self) -> Expr:
         return (self.debt_fraction == 0) | (self.annual_net_revenue >= self.loan_payment)
+
+    @caution(
+        "Revenue is in proportion to the capital cost",
+        "{annual_generation} kWh a year at a tariff of {tariff} is out of proportion to a "
+        "capital_cost of {capital_cost}. "
+        "Check their units and zeros.",
+    )
+    def revenue_fits_the_plant(self) -> Expr:
+        return self.in_proportion(self.annual_generation * self.tariff, self.capital_cost)
+
+    @caution(
+        "Fuel and O&M cost less than a kWh sells for",
+        "Fuel at {unit_fuel_cost} a kWh and variable_om of {variable_om} come to more than the tariff of {tariff}. "
+        "Check that fuel_price and calorific_value are for the same unit of fuel.",
+    )
+    def running_pays(self) -> Expr:
+        return self.unit_fuel_cost + self.variable_om <= self.tariff
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

@@ -13,6 +13,7 @@ from modelgen.language import (
     Input,
     Model,
     annuity_value,
+    caution,
     check,
     in_words,
     level_payment,
@@ -29,11 +30,12 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.blocks.appraisal import CUMULATIVE_CASH_FLOW, DISCOUNTED_CASH_FLOW, NPV_PROFILE, Appraisal
+from modelgen.models.blocks.plausibility import LIVES, LOAN_RATES, TAX_CREDITS, TAX_RATES, TENORS, InProportion
 
 MONTHS = 12
 
 
-class RooftopSolar(Appraisal, Model):
+class RooftopSolar(Appraisal, InProportion, Model):
     """A household's solar system, bought with a monthly loan for its whole cost."""
 
     sections = ("Loan", "Cash flows", "Appraisal", "Results")
@@ -51,14 +53,25 @@ class RooftopSolar(Appraisal, Model):
     )
 
     system_cost = Input("Cost of the system", MONEY, section="System", at_least=0)
-    life_years = Input("Life", YEARS, section="System", note="Counted from year 0")
+    life_years = Input("Life", YEARS, section="System", note="Counted from year 0", plausible=LIVES)
     first_year_savings = Input("Savings in year 0", MONEY, section="System", at_least=0)
     annual_savings = Input("Savings in each later year", MONEY, section="System", at_least=0)
     annual_upkeep = Input("Upkeep in each year", MONEY, section="System", at_least=0)
-    loan_rate = Input("Loan rate", RATE, section="Loan", at_least=0, note="A twelfth of it is charged each month")
-    loan_years = Input("Term of the loan", YEARS, section="Loan")
-    tax_credit_rate = Input("Tax credit", FRACTION, section="Tax", default=0, note="Of the cost of the system")
-    tax_rate = Input("Income tax rate", FRACTION, section="Tax", note="At which interest is deducted")
+    loan_rate = Input(
+        "Loan rate",
+        RATE,
+        section="Loan",
+        at_least=0,
+        note="A twelfth of it is charged each month",
+        plausible=LOAN_RATES,
+    )
+    loan_years = Input("Loan tenor", YEARS, section="Loan", plausible=TENORS)
+    tax_credit_rate = Input(
+        "Tax credit", FRACTION, section="Tax", default=0, note="Of the cost of the system", plausible=TAX_CREDITS
+    )
+    tax_rate = Input(
+        "Income tax rate", FRACTION, section="Tax", note="At which interest is deducted", plausible=TAX_RATES
+    )
 
     @value("Last year", YEAR, section="Timing")
     def last_year(self) -> Expr:
@@ -152,6 +165,14 @@ class RooftopSolar(Appraisal, Model):
     @check("The principal repaid equals the cost of the system")
     def loan_is_repaid(self) -> Expr:
         return self.agree(total(self.principal), self.system_cost, self.system_cost)
+
+    @caution(
+        "The savings are in proportion to the cost",
+        "annual_savings of {annual_savings} is out of proportion to a system_cost of {system_cost}. "
+        "Check their units and zeros.",
+    )
+    def savings_fit_the_system(self) -> Expr:
+        return self.in_proportion(self.annual_savings, self.system_cost)
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

@@ -14,6 +14,7 @@ from modelgen.language import (
     Model,
     Yearly,
     between,
+    caution,
     check,
     only_in,
     requirement,
@@ -26,15 +27,17 @@ from modelgen.language import (
 from modelgen.models.blocks.appraisal import Appraisal
 from modelgen.models.blocks.depreciation import StraightLine
 from modelgen.models.blocks.levelised_cost import LevelisedCost
+from modelgen.models.blocks.plausibility import DEGRADATION, ESCALATION, LIVES, LOAN_RATES, TAX_CREDITS, InProportion
 from modelgen.models.blocks.tax import IncomeTax
 
 WITH_BONDS = ("bond_amount",)
 
 
-class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, Model):
+class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, InProportion, Model):
     """A plant built over several years and financed with bonds."""
 
     sections = ("Revenue", "Costs", "Tax calculation", "Appraisal", "Results")
+    input_sections = ("Costs", "Revenue", "Timing", "Appraisal", "Bonds", "Tax")
     headline = ("npv", "irr", "lcoe")
     charts = (
         *Appraisal.charts,
@@ -46,35 +49,40 @@ class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, Model):
         "in full.",
     )
 
-    first_operating_year = Input("First operating year", YEAR, section="Timing", note="Building starts in year 0")
-    final_year = Input("Final year", YEAR, section="Timing", note="The plant runs in this year and is then sold")
+    first_operating_year = Input("First operating year", YEAR, section="Timing", note="Construction starts in year 0")
+    final_year = Input(
+        "Final year", YEAR, section="Timing", note="The plant runs in this year and is then sold", plausible=LIVES
+    )
 
     initial_price = Input("Electricity price in year 0", PER_KWH, section="Revenue", at_least=0)
-    price_escalation = Input("Yearly price increase", RATE, section="Revenue")
+    price_escalation = Input("Price escalation", RATE, section="Revenue", plausible=ESCALATION)
     annual_energy = Input("Energy in a normal year", KWH, section="Revenue", at_least=0)
     first_year_output = Input(
         "Output in the first operating year", FRACTION, section="Revenue", note="Of a normal year"
     )
     degradation = Input(
-        "Yearly loss of output",
+        "Degradation",
         RATE,
         section="Revenue",
         default=0,
         at_least=0,
         below=1,
-        note="From the second operating year",
+        note="The yearly loss of output, from the second operating year",
+        plausible=DEGRADATION,
     )
     salvage_value = Input("Salvage value", MONEY, section="Revenue", default=0, at_least=0, note="In the final year")
 
     capex = Yearly("Capital investment", MONEY, section="Costs", at_least=0)
     initial_fixed_cost = Input("Fixed costs in year 0", MONEY, section="Costs", at_least=0)
-    fixed_cost_escalation = Input("Yearly increase in fixed costs", RATE, section="Costs")
+    fixed_cost_escalation = Input("Fixed cost escalation", RATE, section="Costs", plausible=ESCALATION)
     initial_variable_cost = Input("Variable costs in the first operating year", MONEY, section="Costs", at_least=0)
-    variable_cost_escalation = Input("Yearly increase in variable costs", RATE, section="Costs")
+    variable_cost_escalation = Input("Variable cost escalation", RATE, section="Costs", plausible=ESCALATION)
     closure_cost = Input("Closure cost", MONEY, section="Costs", default=0, at_least=0, note="In the final year")
 
     bond_amount = Input("Bonds issued", MONEY, section="Bonds", default=0, at_least=0)
-    bond_rate = Input("Coupon rate", RATE, section="Bonds", default=0, at_least=0, needed_with=WITH_BONDS)
+    bond_rate = Input(
+        "Coupon rate", RATE, section="Bonds", default=0, at_least=0, needed_with=WITH_BONDS, plausible=LOAN_RATES
+    )
     bond_issue_year = Input("Year of issue", YEAR, section="Bonds", default=0, needed_with=WITH_BONDS)
     bond_coupons = Input(
         "Number of coupons",
@@ -87,10 +95,15 @@ class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, Model):
     bond_repayment_year = Input("Year of repayment", YEAR, section="Bonds", default=0, needed_with=WITH_BONDS)
 
     depreciation_years = Input(
-        "Years of depreciation", YEARS, section="Tax", note="Straight line, from the year of spending"
+        "Depreciation period", YEARS, section="Tax", note="Straight line, from the year of spending", plausible=LIVES
     )
     tax_credit_rate = Input(
-        "Investment tax credit", FRACTION, section="Tax", default=0, note="Of each year's investment"
+        "Investment tax credit",
+        FRACTION,
+        section="Tax",
+        default=0,
+        note="Of each year's investment",
+        plausible=TAX_CREDITS,
     )
 
     @value("Last year", YEAR, section="Timing")
@@ -207,6 +220,10 @@ class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, Model):
     def lifetime_costs(self) -> Expr:
         return self.capital_investment + self.fixed_costs + self.variable_costs + self.closure_costs - self.salvage
 
+    @value("Total capital investment", MONEY, section="Costs")
+    def total_investment(self) -> Expr:
+        return total(self.capital_investment)
+
     @requirement(
         "The plant starts by the final year",
         "first_operating_year is {first_operating_year}, after final_year ({final_year}). Start earlier or end later.",
@@ -243,6 +260,29 @@ class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, Model):
     @check("Depreciation does not exceed the investment")
     def not_over_depreciated(self) -> Expr:
         return total(self.depreciation) <= total(self.capital_investment) * (1 + self.precision)
+
+    @caution(
+        "The bonds raise no more than the plant costs",
+        "bond_amount is {bond_amount}, more than the whole capex of {total_investment}. The owner would pocket the "
+        "rest, which flatters the NPV. Lower bond_amount, or check capex.",
+    )
+    def bonds_fit_the_plant(self) -> Expr:
+        return self.bond_amount <= self.total_investment
+
+    @caution(
+        "The salvage value is no more than the plant cost",
+        "salvage_value is {salvage_value}, more than the whole capex of {total_investment}. Check both.",
+    )
+    def salvage_fits_the_plant(self) -> Expr:
+        return self.salvage_value <= self.total_investment
+
+    @caution(
+        "Revenue is in proportion to the investment",
+        "annual_energy of {annual_energy} kWh at {initial_price} is out of proportion to a capex of "
+        "{total_investment}. Check their units and zeros.",
+    )
+    def revenue_fits_the_plant(self) -> Expr:
+        return self.in_proportion(self.annual_energy * self.initial_price, self.total_investment)
 
     @sentence("Verdict")
     def verdict(self) -> Expr:

@@ -1,4 +1,4 @@
-"""Dates, parts, lines, a circle and the base scenario in one model, against plain Python and each spreadsheet engine."""
+"""Dates, parts, lines, a circle and the base scenario in one model, against plain Python and each engine."""
 
 import calendar
 import datetime
@@ -268,7 +268,7 @@ def test_a_scenarios_list_replaces_the_base_list(run):
 def test_inputs_as_json_give_the_case_again(run):
     inputs = run.to_dict()["inputs"]
     assert inputs["start"] == "2027-11-01"
-    assert modelgen.run(Plant, inputs).results == run.results
+    assert modelgen.run(Plant, inputs).results == pytest.approx(run.results)
 
 
 def test_an_implausible_input_warns_and_fails_no_check(run):

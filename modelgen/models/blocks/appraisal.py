@@ -29,7 +29,6 @@ from modelgen.language import (
     level_payment,
     maximum,
     percent,
-    present_value,
     previous,
     ratio,
     result,
@@ -44,6 +43,7 @@ from modelgen.language import (
 from modelgen.language.presentation import AnyChart
 from modelgen.language.wording import every_root
 from modelgen.models.blocks.discounting import Discounting
+from modelgen.models.blocks.plausibility import DISCOUNT_RATES
 
 RETURNS, PAYBACK = "Returns workings", "Payback workings"
 DISCOUNTED_CASH_FLOW = Chart("Discounted cash flow", ("discounted_cash_flow",))
@@ -67,13 +67,18 @@ class Appraisal(Discounting):
     )
 
     reinvestment_rate = Input(
-        "Reinvestment rate", RATE, section="Appraisal", optional=True, note="Left empty, it is the discount rate"
+        "Reinvestment rate",
+        RATE,
+        section="Appraisal",
+        optional=True,
+        note="Left empty, it is the discount rate",
+        plausible=DISCOUNT_RATES,
     )
     float_precision = Constant(
-        "Precision of sums", FACTOR._replace(decimals=12), 1e-12, note="As a share of all outflows, for the payback"
+        "Tolerance of payback", FACTOR._replace(decimals=12), 1e-12, note="As a share of all outflows, for the payback"
     )
     root_precision = Constant(
-        "Precision of an IRR", FACTOR, 1e-4, note="The NPV left at the IRR, as a share of the discounted inflows"
+        "Tolerance of the IRR check", FACTOR, 1e-4, note="The NPV left at the IRR, as a share of the discounted inflows"
     )
 
     @row("Cumulative cash flow", BALANCE, section="Appraisal")
@@ -107,11 +112,11 @@ class Appraisal(Discounting):
     def payback(self) -> Expr:
         return self._exact_payback(self.payback_whole_years, self.cash_flow, self.cumulative_cash_flow)
 
-    @result("Payback in whole years", YEARS, note="The year in which that happens")
+    @result("Payback in whole years", YEARS, note="The year in which it pays back")
     def payback_whole_years(self) -> Expr:
         return self._year_recovered(self.unrecovered)
 
-    @result("Discounted payback", DURATION, note="The same, on the discounted cash flow")
+    @result("Discounted payback", DURATION, note="Payback of the discounted cash flow")
     def discounted_payback(self) -> Expr:
         year = self.discounted_payback_year
         return self._exact_payback(year, self.discounted_cash_flow, self.cumulative_discounted_cash_flow)
@@ -126,11 +131,11 @@ class Appraisal(Discounting):
 
     @value("Present value of inflows", MONEY, section=RETURNS)
     def inflows_pv(self) -> Expr:
-        return present_value(self.discount_rate, self.inflows)
+        return self.worth_today(self.discount_rate, self.inflows)
 
     @value("Present value of outflows", MONEY, section=RETURNS)
     def outflows_pv(self) -> Expr:
-        return present_value(self.discount_rate, self.outflows)
+        return self.worth_today(self.discount_rate, self.outflows)
 
     @value("Rate earned on inflows", RATE, section=RETURNS)
     def rate_on_inflows(self) -> Expr:
@@ -138,7 +143,7 @@ class Appraisal(Discounting):
 
     @value("Inflows compounded to the last year", MONEY, section=RETURNS)
     def inflows_at_the_end(self) -> Expr:
-        return present_value(self.rate_on_inflows, self.inflows) * (1 + self.rate_on_inflows) ** self.last_year
+        return self.worth_today(self.rate_on_inflows, self.inflows) * (1 + self.rate_on_inflows) ** self.last_year
 
     @value("Amount that counts as zero", FACTOR, section=RETURNS)
     def rounding(self) -> Expr:
@@ -173,12 +178,12 @@ class Appraisal(Discounting):
         return when(year > 0, year - at(cumulative, year) / at(flow, year), year)
 
     @check(
-        "The search for the IRR has ended rightly",
-        "It missed the rate at which the NPV is zero. Change the IRR's first guess on Inputs.",
+        "The NPV is zero at the IRR",
+        "Change the IRR's starting guess on Constants.",
     )
     def irr_is_a_root(self) -> Expr:
-        left_over = abs(present_value(self.irr, self.cash_flow))
-        is_a_root = left_over <= self.root_precision * present_value(self.irr, self.inflows)
+        left_over = abs(self.worth_today(self.irr, self.cash_flow))
+        is_a_root = left_over <= self.root_precision * self.worth_today(self.irr, self.inflows)
         # An odd number of sign changes means that there is a root to find.
         return when(exists(self.irr), is_a_root, total(self.sign_change) % 2 == 0)
 
@@ -186,10 +191,10 @@ class Appraisal(Discounting):
     def verdict(self) -> Expr:
         return self.verdict_on("the project")
 
-    def verdict_on(self, subject: str) -> Expr:
+    def verdict_on(self, judged: str) -> Expr:
         outcome = by_sign(self.npv, " pays", " just breaks even", " does not pay")
         rate = percent(self.discount_rate)
-        return text("At a discount rate of ", rate, f", {subject}", outcome, ": its NPV is ", in_words(self.npv), ".")
+        return text("At a discount rate of ", rate, f", {judged}", outcome, ": its NPV is ", in_words(self.npv), ".")
 
     @sentence("About the IRR")
     def irr_note(self) -> Expr:
@@ -200,7 +205,4 @@ class Appraisal(Discounting):
             " times, so it can have several IRRs or none: decide by the NPV.",
             every_root(self.irr, " The NPV is zero at "),
         )
-        once = "The cash flow changes sign once, so it has one IRR."
-        return when(
-            changes > 1, several, when(changes == 1, once, "The cash flow never changes sign, so it has no IRR.")
-        )
+        return when(changes > 1, several, when(changes == 1, "", "The cash flow never changes sign, so it has no IRR."))

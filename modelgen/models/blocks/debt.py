@@ -24,6 +24,7 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.blocks.discounting import Tolerant
+from modelgen.models.blocks.plausibility import LOAN_RATES
 
 SCHEDULE, RESERVE, COVER = "Loan schedule", "Debt service reserve", "Cover"
 
@@ -75,8 +76,11 @@ class ServiceReserve(Tolerant):
         at_least=0,
         typical=(3, 12),
         note="Of next year's interest and principal",
+        plausible=(None, 24),
     )
-    reserve_rate = Input("Interest earned on reserves", RATE, section="Reserve and covenant", default=0, at_least=0)
+    reserve_rate = Input(
+        "Interest earned on reserves", RATE, section="Reserve and covenant", default=0, at_least=0, plausible=LOAN_RATES
+    )
     months_a_year = Constant("Months in a year", COUNT, 12)
 
     @value("Share of next year's service held", RATIO, section=RESERVE)
@@ -123,6 +127,7 @@ class Cover(LoanSchedule):
         default=1,
         at_least=0,
         note="The lowest cover that the lenders allow in any year",
+        plausible=(None, 3),
     )
 
     def cover_by(self, cash: Expr) -> Expr:
@@ -136,7 +141,7 @@ class Cover(LoanSchedule):
     def cash_in_term(self) -> Expr:
         return self.cfads * self.loan_running
 
-    @row("Its present value at the start of the year", BALANCE, section=COVER)
+    @row("Present value of the CFADS to come", BALANCE, section=COVER)
     def cash_to_come(self) -> Expr:
         return (self.cash_in_term + following(self.cash_to_come)) / (1 + self.interest_rate_a_period())
 

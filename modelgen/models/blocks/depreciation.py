@@ -21,6 +21,7 @@ from modelgen.language import (
     value,
     when,
 )
+from modelgen.models.blocks.plausibility import LIVES
 
 PLANT, LATER = "Depreciation of the plant", "Depreciation of replacements"
 STRAIGHT, HALF_YEAR, WRITTEN_DOWN = "straight-line", "half-year", "written-down-value"
@@ -55,13 +56,14 @@ class DepreciationMethods(Block):
         "Depreciation method", (STRAIGHT, HALF_YEAR, WRITTEN_DOWN, "macrs-5", "macrs-7", "macrs-15"), section="Tax"
     )
     depreciation_years = Input(
-        "Years of depreciation",
+        "Depreciation period",
         YEARS,
         section="Tax",
         default=0,
         at_least=0,
         typical=(1, 30),
         note="For straight-line and half-year",
+        plausible=LIVES,
     )
     depreciation_rate = Input(
         "Rate of depreciation", FRACTION, section="Tax", default=0, below=1, note="For written-down-value"
@@ -72,6 +74,7 @@ class DepreciationMethods(Block):
         section="Tax",
         optional=True,
         note="Straight line. Left empty, a replacement follows the plant's method",
+        plausible=LIVES,
     )
 
     macrs_5 = _macrs(5, 20, 32, 19.2, 11.52, 11.52, 5.76)

@@ -18,13 +18,14 @@ from modelgen.language import (
     row,
     total,
 )
+from modelgen.models.blocks.plausibility import DISCOUNT_RATES
 
 
 class Tolerant(Block):
     """Comparing amounts that are equal but for the last digits of floating-point arithmetic."""
 
     precision = Constant(
-        "Precision of checks", FACTOR._replace(decimals=9), 1e-9, note="As a share of the amounts compared"
+        "Tolerance of checks", FACTOR._replace(decimals=9), 1e-9, note="As a share of the amounts compared"
     )
 
     def agree(self, first: Expr, second: Operand, size: Operand) -> Expr:
@@ -38,8 +39,16 @@ class Discounting(Tolerant):
     cash_flow: Declaration
 
     discount_rate = Input(
-        "Discount rate", RATE, section="Appraisal", note="The return that the money could earn elsewhere"
+        "Discount rate",
+        RATE,
+        section="Appraisal",
+        note="The return that the money could earn elsewhere",
+        plausible=DISCOUNT_RATES,
     )
+
+    def worth_today(self, rate: Expr, flows: Expr) -> Expr:
+        """At a yearly rate. A model with shorter periods overrides this."""
+        return present_value(rate, flows)
 
     @row("Discount factor", FACTOR, section="Appraisal")
     def discount_factor(self) -> Expr:
@@ -53,6 +62,6 @@ class Discounting(Tolerant):
     def npv(self) -> Expr:
         return total(self.discounted_cash_flow)
 
-    @check("The NPV agrees with the spreadsheet's own NPV function")
+    @check("The NPV matches the NPV function")
     def npv_agrees(self) -> Expr:
-        return self.agree(self.npv, present_value(self.discount_rate, self.cash_flow), abs(self.npv))
+        return self.agree(self.npv, self.worth_today(self.discount_rate, self.cash_flow), abs(self.npv))

@@ -7,8 +7,8 @@ class LevelisedCost(Block):
     """The one price at which the row `energy` would pay for the row `lifetime_costs`."""
 
     conventions: tuple[str, ...] = (
-        "The levelised cost is the discounted cost of building and running the project, less salvage, before tax and "
-        "financing, divided by the discounted energy.",
+        "The levelised cost is the discounted cost of constructing and running the project, less salvage, before "
+        "tax and financing, divided by the discounted energy.",
     )
     discount_rate: Declaration
     energy: Declaration

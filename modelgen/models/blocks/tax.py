@@ -15,6 +15,7 @@ from modelgen.language import (
     row,
     when,
 )
+from modelgen.models.blocks.plausibility import TAX_RATES
 
 LOSSES, CREDITS, UNGEARED = "Losses carried forward", "Credits carried forward", "Tax with no debt"
 
@@ -29,7 +30,7 @@ class IncomeTax(Block):
     taxable_income: Declaration
     tax_credit: Declaration
 
-    tax_rate = Input("Income tax rate", FRACTION, section="Tax")
+    tax_rate = Input("Income tax rate", FRACTION, section="Tax", plausible=TAX_RATES)
     carry_losses_forward = Switch(
         "Carry losses and credits forward", section="Tax", note="FALSE: the owner has other profits to set them against"
     )
