@@ -4,6 +4,7 @@ import math
 import re
 from typing import Literal
 
+from modelgen.language.dates import iso
 from modelgen.language.units import Unit
 
 Grouping = Literal["western", "indian"]
@@ -33,6 +34,8 @@ def figure(value: object, unit: Unit, grouping: Grouping = "western", decimals: 
         return NOT_AVAILABLE_TEXT
     if not isinstance(value, int | float):
         return str(value)
+    if unit.is_date:
+        return iso(value) or grouped(value, 0)
     decimals = unit.decimals if decimals is None else decimals
     return grouped(value * 100, decimals) + "%" if unit.percent else grouped(value, decimals, grouping)
 

@@ -9,6 +9,7 @@ CURRENCY, SCENARIO_NAME = Ref("_currency"), Ref("_scenario")
 LARGE, LARGE_WORD = Ref("_large"), Ref("_large_word")
 LARGER, LARGER_WORD = Ref("_larger"), Ref("_larger_word")
 NEGLIGIBLE = Ref("_negligible")
+NOTHING_TO_SAY = "–"
 
 
 def style_constants(currency: str, grouping: Grouping) -> dict[str, float | str]:
@@ -61,6 +62,11 @@ def in_words(money: Operand) -> Expr:
 def by_sign(money: Expr, positive: Operand, zero: Operand, negative: Operand) -> Expr:
     """One of three texts. An amount that rounds to nothing counts as zero."""
     return when(money > NEGLIGIBLE, positive, when(money < -NEGLIGIBLE, negative, zero))
+
+
+def or_nothing(words: Operand) -> Expr:
+    """A sentence that may have nothing to say. Its cell then shows a dash, and Summary leaves it out."""
+    return when(expression(words) == "", NOTHING_TO_SAY, words)
 
 
 def every_root(rate: Expr, lead: str) -> Expr:

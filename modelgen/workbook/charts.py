@@ -17,7 +17,6 @@ _TYPES = {
 # Scenarios can share a line; dashes keep the one beneath in sight, and survive a printer without colour.
 _DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash", "round_dot", "dash", "square_dot")
 _SMALL = {"name": FONT, "size": 9, "color": MUTED, "bold": False}
-_MOST_LABELS, _LABEL_STEPS = 15, (1, 2, 5, 12, 24, 60, 120, 600)
 
 
 def add_chart(workbook: Any, plan: ChartPlan) -> Any:
@@ -28,7 +27,7 @@ def add_chart(workbook: Any, plan: ChartPlan) -> Any:
     if overlay:
         chart.combine(overlay)
     chart.set_title(
-        {"name": _literal(plan.title), "name_font": {"name": FONT, "size": 12, "color": NAVY, "bold": True}}
+        {"name": _literal(plan.title), "name_font": {"name": FONT, "size": 11, "color": NAVY, "bold": True}}
     )
     chart.set_legend({"position": "bottom", "font": _SMALL} if len(plan.series) > 1 else {"none": True})
     chart.set_chartarea({"border": {"color": RULE}})
@@ -84,13 +83,11 @@ def _category_axis(plan: ChartPlan) -> dict[str, Any]:
         return axis | {"num_format": "0%", "min": 0}
     if not plan.category_title:  # names, each of which needs its label
         return axis | {"interval_unit": 1}
-    periods = plan.series[0].categories.length
-    step = next(step for step in _LABEL_STEPS if periods <= step * _MOST_LABELS)
-    axis |= {"num_format": "0", "major_unit": step}
+    prefix = '"FY"' * plan.in_financial_years
     if plan.kind == "lines":
-        return axis | {"min": plan.first_period, "max": plan.first_period + periods - 1}
-    # Periods pass for days, since LibreOffice crowds the labels of a category axis but spaces those of a date axis.
-    return axis | {"date_axis": True, "major_unit_type": "days"}
+        return axis | {"num_format": prefix + "General"}
+    # Periods pass for days, since a date axis ends at its highest category, however many share it.
+    return axis | {"date_axis": True, "num_format": prefix + "0"}
 
 
 def _literal(words: str) -> str:

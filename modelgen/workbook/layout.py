@@ -4,28 +4,34 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from modelgen.errors import ModelError, ModelgenError
-from modelgen.language.compiler import CONDITION_KINDS
-from modelgen.language.declarations import Kind
+from modelgen.errors import ModelgenError
+from modelgen.language.declarations import TEST_KINDS, Kind
 from modelgen.language.expressions import Call, Ref
 from modelgen.language.figures import NOT_AVAILABLE_TEXT
+from modelgen.language.inputs import Yearly
 from modelgen.limits import MAX_BUILT_CELLS
-from modelgen.workbook.chart_data import ChartData
-from modelgen.workbook.comparison import comparison_parts
-from modelgen.workbook.plan import BOOK, Cell, Part, Plan, Role, SheetPlan, Slot, Style
+from modelgen.workbook.excel_limits import require_formula_fits
+from modelgen.workbook.exhibits.chart_data import ChartData
+from modelgen.workbook.exhibits.comparison import comparison_parts
+from modelgen.workbook.exhibits.money import SUMMARY_FIGURES, ReportUnit
+from modelgen.workbook.exhibits.notes import notes_of
+from modelgen.workbook.exhibits.reports import report_part, reported_rows
+from modelgen.workbook.plan import BOOK, Cell, Part, Place, Plan, Role, SheetPlan, Slot, Style, area_text, sheet_prefix
 from modelgen.workbook.quantity_formulas import quantity_formulas
 from modelgen.workbook.shape import Shape
-from modelgen.workbook.sheets import about, checks, inputs, summary
+from modelgen.workbook.sheets import about, checks, constants, inputs, lists, summary
 from modelgen.workbook.sheets.calculation import calculation_sheet, sections_of
 from modelgen.workbook.sheets.common import label_of, style_of
-from modelgen.workbook.styles import MUTED, TEAL
-from modelgen.workbook.values import STATUS
+from modelgen.workbook.styles import MUTED, NAVY, TEAL
+from modelgen.workbook.values import STATUS, WARNING
 
 MODEL, COMPARISON, CHART_DATA = "Model", "Comparison", "Chart data"
 STUDY_SHEETS = ("Sensitivity", "Simulation")
 _RESERVED = (
     summary.NAME,
     inputs.NAME,
+    lists.NAME,
+    constants.NAME,
     MODEL,
     COMPARISON,
     CHART_DATA,
@@ -34,7 +40,8 @@ _RESERVED = (
     "History",
     *STUDY_SHEETS,
 )
-_LONGEST_SHEET_NAME, _LONGEST_FORMULA = 31, 8192
+_LONGEST_SHEET_NAME = 31
+_MOST_DIGITS_SHOWN_WHOLE = 7
 
 
 class Parts:
@@ -45,9 +52,15 @@ class Parts:
         self.scenarios = [
             Part(f"scenario {index}", name, spec, shape.periods) for index, (name, _) in enumerate(shape.scenarios)
         ]
-        self.comparison = comparison_parts(self.scenarios)
-        self.chart_data = ChartData(self.scenarios)
-        self.all = self.scenarios + self.comparison + self.chart_data.parts
+        reports = spec.model.reports
+        self.unit = ReportUnit(shape, self.scenarios, reported_rows(spec, *reports))
+        self.reports = [report_part(shape, self.scenarios[0], report, self.unit) for report in reports]
+        self.comparison = comparison_parts(shape, self.scenarios)
+        self.chart_data = ChartData(shape, self.scenarios)
+        self.notes = notes_of(self.scenarios)
+        notes = [self.notes.part] if self.notes else []
+        self.exhibits = self.unit.parts + self.reports + self.comparison + self.chart_data.parts + notes
+        self.all = self.scenarios + self.exhibits
 
 
 def parts_of(shape: Shape) -> Parts:
@@ -61,22 +74,32 @@ _parts_of = lru_cache(maxsize=64)(Parts)
 def lay_out(shape: Shape) -> Plan:
     _require_modest_size(shape)
     parts = parts_of(shape)
-    plan = Plan(shape, parts.scenarios, parts.comparison + parts.chart_data.parts)
+    # Below a crore, or ten million, amounts read best as they are.
+    whole = shape.digits <= _MOST_DIGITS_SHOWN_WHOLE and not (shape.display.money_unit or parts.reports)
+    plan = Plan(shape, parts.scenarios, parts.exhibits[len(parts.unit.parts) if whole else 0 :])
     plan.places[BOOK, STATUS.name] = checks.MASTER
-    sheets = [inputs.inputs_sheet(plan), *_scenario_sheets(plan)]
-    for name, exhibits in ((COMPARISON, parts.comparison), (CHART_DATA, parts.chart_data.parts)):
-        if exhibits:
-            sheets.append(
-                calculation_sheet(
-                    plan, name, MUTED, name, [(part, sections_of(part.spec, part.title)) for part in exhibits]
-                )
-            )
-    sheets += [checks.checks_sheet(plan), about.about_sheet(plan)]
-    plan.sheets = [summary.summary_sheet(plan, parts.chart_data.charts(plan)), *sheets]
+    if plan.base.spec.of_kind(Kind.CAUTION):
+        plan.places[BOOK, WARNING.name] = checks.WARNINGS
+    taken = {name.casefold() for name in _RESERVED}
+    # Each sheet is drawn after those whose cells it names.
+    workings = [constants.constants_sheet(plan)]
+    given = list(_input_sheets(plan))[::-1]
+    reports = [_report_sheet(plan, part, _free_name(part.title, taken)) for part in parts.reports]
+    calculations = list(_scenario_sheets(plan, taken))
+    drawn = [part for part in plan.exhibits if part.key == SUMMARY_FIGURES] + parts.chart_data.parts
+    for name, exhibits in ((CHART_DATA, drawn), (COMPARISON, parts.comparison)):
+        if blocks := [(part, sections_of(part.spec, part.title)) for part in exhibits]:
+            workings.insert(0, calculation_sheet(plan, name, MUTED, name, blocks))
+    last = [checks.checks_sheet(plan), about.about_sheet(plan)]
+    inputs.mark_unusual(plan, given[0])
+    first = summary.summary_sheet(plan, parts.unit, parts.chart_data.charts(plan), parts.notes)
+    plan.sheets = [first, *given, *reports, *calculations, *workings, *last]
     for name, result in plan.base.spec.results.items():
         plan.names[f"out_{name}"] = plan.places[plan.base.key, result.name]
     for pending in plan.pending:
         _write_formulas(plan, *pending)
+    for copy in plan.copies:
+        _write_copy(plan, *copy)
     return plan
 
 
@@ -89,18 +112,33 @@ def _require_modest_size(shape: Shape) -> None:
         )
 
 
-def _scenario_sheets(plan: Plan) -> Iterator[SheetPlan]:
+def _input_sheets(plan: Plan) -> Iterator[SheetPlan]:
+    in_order = (quantity for quantities in inputs.input_sections(plan.base.spec).values() for quantity in quantities)
+    if yearly := [quantity for quantity in in_order if isinstance(quantity.declared, Yearly)]:
+        yield lists.lists_sheet(plan, yearly)
+    yield inputs.inputs_sheet(plan)
+
+
+def _report_sheet(plan: Plan, part: Part, name: str) -> SheetPlan:
+    return calculation_sheet(plan, name, NAVY, f"{part.title}: base scenario", [(part, sections_of(part.spec))])
+
+
+def _scenario_sheets(plan: Plan, taken: set[str]) -> Iterator[SheetPlan]:
     """The base scenario is spread over the sheets that the model names; any other has one sheet."""
-    sections = sections_of(plan.base.spec)
-    spread = plan.base.spec.model.sheets
-    unclaimed = [title for title in sections if not any(title in titles for titles in spread.values())]
-    taken = {name.casefold() for name in _RESERVED}
-    for name, titles in (*spread.items(), ("Workings" if spread else MODEL, unclaimed)):
+    sections = sections_of(plan.base.spec, sentences=True)
+    named, passes = plan.base.spec.model.sheets, plan.base.spec.pass_sheets
+    claimed = [title for titles in named.values() for title in titles]
+    in_passes = [title for titles in passes.values() for title in titles if title not in claimed]
+    unclaimed = [title for title in sections if title not in claimed and title not in in_passes]
+    rest = "Workings" if named else MODEL
+    spread = {name: list(titles) for name, titles in named.items()}
+    for name, titles in (*([] if named else [(rest, unclaimed)]), *passes.items(), (rest, unclaimed)):
+        spread[name] = list(dict.fromkeys([*spread.get(name, ()), *titles]))
+    for name, titles in spread.items():
         if shown := {title: sections[title] for title in titles if title in sections}:
-            sheet_name = name if name == MODEL and not spread else _free_name(name, taken)
+            sheet_name = name if name == MODEL and not named else _free_name(name, taken)
             yield calculation_sheet(plan, sheet_name, TEAL, f"{name}: base scenario", [(plan.base, shown)])
-    claimed = (title for titles in spread.values() for title in titles if title in sections)
-    sections = {title: sections[title] for title in (*claimed, *unclaimed)}
+    sections = {title: sections[title] for title in (*claimed, *unclaimed, *in_passes) if title in sections}
     for part in plan.scenarios[1:]:
         yield calculation_sheet(
             plan, _free_name(part.title, taken), TEAL, f"Scenario: {part.title}", [(part, sections)]
@@ -123,16 +161,26 @@ def _free_name(wanted: str, taken: set[str]) -> str:
 def _write_formulas(plan: Plan, sheet: SheetPlan, part: Part, name: str, look: str) -> None:
     quantity, place = part.spec[name], plan.places[part.key, name]
     formulas, style, label = quantity_formulas(plan, part, name), style_of(plan, look, quantity.unit), quantity.label
-    if quantity.kind in CONDITION_KINDS:
+    if quantity.kind in TEST_KINDS:
         style = Style(look)
-    if len(formulas[-1]) > _LONGEST_FORMULA:
-        raise ModelError(f"{quantity.declared.where}: {name} makes a formula too long for Excel. Split it into rows.")
+    require_formula_fits(formulas[-1], quantity)
     if sheet.name in (summary.NAME, checks.NAME):
         label = label_of(plan, part, quantity)
     for index, formula in enumerate(formulas):
         slot = Slot(part.key, name, index)
         sheet.cells[place.position(index)] = Cell(Role.FORMULA, style, None, formula, slot, label, NOT_AVAILABLE_TEXT)
     _reserve_ends(plan, part, name)
+
+
+def _write_copy(plan: Plan, sheet: SheetPlan, part: Part, name: str, place: Place, look: str) -> None:
+    quantity = part.spec[name]
+    home, style = plan.places[part.key, quantity.name], Style(look, quantity.unit)
+    for index in range(place.length):
+        source = sheet_prefix(home.sheet, sheet.name) + area_text((*home.position(index), *home.position(index)))
+        slot = Slot(part.key, quantity.name, index)
+        sheet.cells[place.position(index)] = Cell(
+            Role.FORMULA, style, None, source, slot, quantity.label, NOT_AVAILABLE_TEXT
+        )
 
 
 def _reserve_ends(plan: Plan, part: Part, name: str) -> None:

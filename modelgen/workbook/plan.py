@@ -5,14 +5,12 @@ it, and `verify` compares a file with it. Rows and columns count from 1.
 """
 
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from modelgen.geometry import Position, column_letters
 from modelgen.language.spec import Spec
 from modelgen.language.units import Unit
-
-if TYPE_CHECKING:
-    from modelgen.workbook.shape import Shape
+from modelgen.workbook.shape import Shape
 
 TOTAL = -1
 BOOK = "book"
@@ -73,7 +71,7 @@ class Cell(NamedTuple):
 
     role: Role
     style: Style
-    value: float | str | None = None
+    value: float | str | bool | None = None
     formula: str | None = None
     slot: Slot | None = None
     label: str = ""
@@ -96,7 +94,7 @@ class ChartPlan(NamedTuple):
     category_title: str
     unit: Unit
     unit_title: Place | None = None
-    first_period: int = 0
+    in_financial_years: bool = False
 
 
 class Drawing(NamedTuple):
@@ -118,6 +116,10 @@ class SheetPlan:
         self.merged: list[Area] = []
         self.frozen: Position = (0, 0)
         self.page_breaks: list[int] = []
+        self.one_page = False
+        self.last_printed_column: int | None = None
+        self.label_columns = (1, 2)  # the first and last of those that each printed page repeats
+        self.links: dict[Position, Place] = {}
         self.validations: list[tuple[Area, dict[str, Any]]] = []
         self.highlights: list[tuple[Area, str, str]] = []  # where, on what condition, in which look
         self.drawings: list[Drawing] = []
@@ -139,15 +141,16 @@ class SheetPlan:
 
 
 class Plan:
-    def __init__(self, shape: "Shape", scenarios: list[Part], exhibits: list[Part]) -> None:
+    def __init__(self, shape: Shape, scenarios: list[Part], exhibits: list[Part]) -> None:
         self.shape, self.scenarios, self.exhibits = shape, scenarios, exhibits
         self.parts = {part.key: part for part in scenarios + exhibits}
         self.sheets: list[SheetPlan] = []
         self.places: dict[tuple[str, str], Place] = {}
         self.names: dict[str, Place] = {}
-        self.pending: list[
-            tuple[SheetPlan, Part, str, str]
-        ] = []  # quantities placed, whose formulas are yet to be written
+        # Quantities that are placed, each with its look, and whose formulas are yet to be written.
+        self.pending: list[tuple[SheetPlan, Part, str, str]] = []
+        # Rows that a sheet's heading repeats, and where.
+        self.copies: list[tuple[SheetPlan, Part, str, Place, str]] = []
 
     @property
     def base(self) -> Part:

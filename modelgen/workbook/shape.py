@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modelgen.cases.case import BASE, Case
+from modelgen.cases.case_writing import settings_text
 from modelgen.cases.model_files import ModelSource
-from modelgen.engine.inputs import extent, input_arrays
+from modelgen.engine.inputs import extent, input_arrays, last_period_drawn
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.compiler import compile_model
@@ -18,9 +19,8 @@ from modelgen.language.spec import Spec
 from modelgen.limits import MAX_PERIODS
 from modelgen.workbook.display import Display, display_of
 
-FORMAT_VERSION = 1
 SPARE_YEARS = 5
-_TITLE_STEP = 70
+_TITLE_STEP = 45
 
 
 class Shape(NamedTuple):
@@ -57,22 +57,33 @@ def shape_of(case: Case) -> Shape:
     horizon, periods = timeline_of(spec, input_arrays(spec, list(case.inputs_by_scenario().values())), case)
     overridden = [(name, tuple(filter(given.__contains__, spec.inputs))) for name, given in case.scenarios.items()]
     looks = case.currency, case.grouping, case.description, title_length_of(case.title)
-    return Shape(case.source, ((BASE, ()), *overridden), horizon, periods, *looks, display=display_of(case))
+    return Shape(
+        case.source,
+        ((BASE, ()), *overridden),
+        horizon,
+        periods,
+        *looks,
+        display=display_of(case),
+        settings=settings_text(case),
+    )
 
 
 def timeline_of(spec: Spec, given: Mapping[str, Array], case: Case) -> tuple[int, int]:
     """The last year drawn and the number of periods, for a workbook whose scenarios are the cases in `given`."""
     last_years, _, drawn_a_year = extent(spec, given)
     first, a_year = spec.timeline.first, int(drawn_a_year.max())
-    entries = [len(given[name]) for name, declared in spec.inputs.items() if isinstance(declared, Yearly)]
-    last_year = max(int(last_years.max()), max(entries, default=0) + first - 1)
+    lists = [(len(given[name]), declared) for name, declared in spec.inputs.items() if isinstance(declared, Yearly)]
+    years_listed = max((length for length, declared in lists if declared.counts_years), default=0)
+    last_year = max(int(last_years.max()), years_listed + first - 1)
     roomy = min(last_year + SPARE_YEARS, max(last_year, MAX_PERIODS // a_year))
     horizon = roomy if case.horizon is None else case.horizon
     if horizon < last_year:
         raise ModelgenError(
             f"{case.place}: horizon is {horizon}, but the inputs run to year {last_year}. Raise it, or leave it out."
         )
-    return horizon, max(2, min(horizon * a_year, MAX_PERIODS) - first + 1)
+    periods = min(last_period_drawn(spec, given, horizon), MAX_PERIODS) - first + 1
+    # A list with no size of its own has a cell for each period.
+    return horizon, max(2, periods, *(length for length, declared in lists if declared.entries is None))
 
 
 def title_length_of(title: str) -> int:

@@ -23,11 +23,13 @@ LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY},
     "banner": {**_HEAD, "font_size": 18, "indent": 1, "text_wrap": True},
     "banner note": {"font_color": "#D5E2EE", "bg_color": NAVY, "indent": 1, "text_wrap": True},
-    "verdict": {"bold": True, "font_size": 13, "font_color": NAVY, "bg_color": MIST, "text_wrap": True, "indent": 1},
+    "verdict": {"bold": True, "font_size": 12, "font_color": NAVY, "bg_color": MIST, "text_wrap": True, "indent": 1},
     "card label": {**_CARD, "font_color": MUTED, "valign": "bottom", "shrink": True},
-    "card figure": {**_CARD, "bold": True, "font_size": 18, "font_color": NAVY},
+    "card figure": {**_CARD, "bold": True, "font_size": 18, "font_color": NAVY, "shrink": True},
+    "card unit": {**_CARD, "font_color": MUTED, "font_size": 9, "valign": "top"},
     "status": {"bold": True, "font_color": GREEN},
     "banner status": {**_HEAD, "font_color": "#9BE3B5", "align": "right", "indent": 1},
+    "banner warning": {**_HEAD, "bold": False, "font_color": "#D5E2EE", "align": "right", "indent": 1},
     "head": {**_HEAD, "indent": 1},
     "head right": {**_HEAD, "align": "right", "text_wrap": True},
     "head centre": {**_HEAD, "align": "center", "text_wrap": True},
@@ -48,12 +50,18 @@ LOOKS: dict[str, dict[str, Any]] = {
     "unit": {"font_color": MUTED, "font_size": 9, "indent": 1},
     "note": {"font_color": MUTED, "font_size": 9, "indent": 1},
     "long note": {"font_color": MUTED, "font_size": 9, "indent": 1, "text_wrap": True},
+    "hyperlink": {"font_color": TEAL, "font_size": 9, "indent": 1, "underline": 1},
+    "aside": {"font_color": MUTED, "font_size": 9, "align": "right", "bg_color": CARD},
+    "notes": {"font_color": MUTED, "font_size": 9, "indent": 1, "text_wrap": True, "valign": "top"},
+    "sentence": {"font_color": MUTED, "indent": 2, "text_wrap": True, "valign": "top"},
     "figure": {"align": "right"},
     "total": {"align": "right", "bg_color": CARD},
     "result": {"align": "right", "bg_color": CARD, "bold": True},
     "count": {**_TOTAL, "align": "center"},
     "strong label": {**_TOTAL, "indent": 1},
     "strong unit": {**_TOTAL, "bold": False, "font_color": MUTED, "font_size": 9, "indent": 1},
+    "strong short unit": {**_TOTAL, "bold": False, "font_color": MUTED, "font_size": 9, "shrink": True},
+    "ruled short unit": {**_RULED, "font_color": MUTED, "font_size": 9, "shrink": True},
     "strong figure": {**_TOTAL, "align": "right"},
     "strong total": {**_TOTAL, "align": "right", "bg_color": CARD},
     "ruled label": {**_RULED, "indent": 1},
@@ -66,6 +74,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "roots": {"align": "right", "font_color": MUTED, "shrink": True},
     "valid": {"align": "center", "font_color": GREEN, "font_size": 9},
     "input": {**_BOXED, "font_color": INPUT_BLUE, "bg_color": INPUT_TINT},
+    "choice": {**_BOXED, "font_color": INPUT_BLUE, "bg_color": INPUT_TINT, "num_format": "@"},
     "link": _BOXED,
     "check": {**_RULED, "align": "center", "font_color": GREEN, "bold": True},
     "unused": {"font_color": "#A9B2BB", "bg_color": "#F0F0F0", "align": "right"},
@@ -74,6 +83,7 @@ LOOKS: dict[str, dict[str, Any]] = {
 HIGHLIGHTS: dict[str, dict[str, Any]] = {
     "unused": {"font_color": "#A9B2BB", "bg_color": "#F0F0F0"},
     "failed": {"font_color": "#FFFFFF", "bg_color": RED, "bold": True},
+    "unusual": {"font_color": "#5C3D00", "bg_color": "#FFD77A", "bold": True},
     "typed over": {"font_color": INPUT_BLUE, "bg_color": INPUT_TINT},
 }
 
@@ -105,6 +115,10 @@ def size_class(unit: Unit, grouping: Grouping, figure: object) -> int:
 def cell_format(look: str, unit: Unit, size: int) -> str:
     if unit.label == "switch":  # LibreOffice would show 1 or 0
         return '"TRUE";"TRUE";"FALSE"'
+    if unit.is_date:
+        return 'd mmm yyyy_);;"–"_);@_)'
+    if unit.label == "financial year":
+        return '"FY"0_);;"–"_);@_)'
     if look == "entry":  # the key of a list's entry, whose unit is named for what the list counts
         counts = unit.label.replace('"', "")
         return f'"{counts} "' * bool(counts) + ("0" if unit.whole else "General")
@@ -133,7 +147,10 @@ def pixels(width: float) -> int:
     return int(width * 7 + 0.5) + 5
 
 
+def lines_for(characters: int, width: float, size: float = 10) -> float:
+    return -(-characters // max(width * 11 / size * 1.02 - 3, 10))
+
+
 def height_for(characters: int, width: float, size: float = 10) -> float:
     """Excel doesn't fit a row to a merged cell's text, so its height is worked out here."""
-    a_line = max(width * 11 / size * 1.02 - 3, 10)
-    return min(409.0, -(-characters // a_line) * size * 1.35 + 7)
+    return min(409.0, lines_for(characters, width, size) * size * 1.35 + 7)

@@ -6,7 +6,7 @@ import numpy as np
 
 from modelgen.engine.evaluation import Evaluation, constant_array
 from modelgen.engine.operations import Array
-from modelgen.language.compiler import CONDITION_KINDS
+from modelgen.language.declarations import CONDITION_KINDS, Kind
 from modelgen.language.figures import Grouping
 from modelgen.language.model import Exhibit
 from modelgen.language.wording import SCENARIO_NAME, style_constants
@@ -18,6 +18,8 @@ Given = Mapping[str, Mapping[str, Array]]
 
 PASSED, FAILED = "OK", "FAIL"
 ALL_PASS, SOME_FAIL = "All checks pass", " FAILED: see Checks"
+UNUSUAL, ALL_USUAL, SOME_UNUSUAL = "UNUSUAL", "No unusual inputs", "Unusual inputs: see Checks"
+WARNING = Slot(BOOK, "warning")
 TITLE, FAILURES, STATUS = (Slot(BOOK, name) for name in ("title", "failures", "status"))
 
 
@@ -27,8 +29,9 @@ def evaluate_parts(parts: Sequence[Part], given: Given, currency: str, grouping:
     evaluations: dict[str, Evaluation] = {}
     for part in parts:
         arrays = {**style, SCENARIO_NAME.name: constant_array(part.title), **given.get(part.key, {})}
-        others = evaluations if issubclass(part.spec.model, Exhibit) else {}
-        evaluations[part.key] = Evaluation(part.spec, arrays, part.periods, text=True, others=others)
+        is_exhibit, base = issubclass(part.spec.model, Exhibit), evaluations.get(parts[0].key)
+        others = evaluations if is_exhibit else {}
+        evaluations[part.key] = Evaluation(part.spec, arrays, part.periods, text=True, others=others, base=base)
     return evaluations
 
 
@@ -48,6 +51,20 @@ class CellValues:
             FAILURES.name: failures,
             STATUS.name: np.array([status], dtype=object),
         }
+        self._word_cautions(scenarios)
+
+    def _word_cautions(self, scenarios: Sequence[Part]) -> None:
+        """Each in its scenario; in BOOK, under its name, whether any scenario is unusual; and then all together."""
+        book, any_unusual = self._arrays[BOOK], np.zeros((1, 1), dtype=bool)
+        for caution in scenarios[0].spec.of_kind(Kind.CAUTION):
+            somewhere = np.zeros((1, 1), dtype=bool)
+            for part in scenarios:
+                unusual = self._arrays[part.key][caution.name] == 0
+                self._arrays[part.key][caution.name] = np.where(unusual, UNUSUAL, PASSED).astype(object)
+                somewhere = somewhere | unusual
+            book[caution.name] = np.where(somewhere, UNUSUAL, PASSED).astype(object)
+            any_unusual = any_unusual | somewhere
+        book[WARNING.name] = np.where(any_unusual, SOME_UNUSUAL, ALL_USUAL).astype(object)
 
     def of_slot(self, slot: Slot) -> Array:
         """Shaped (cases,), or (1,) if all cases share the value. NaN is a gap."""

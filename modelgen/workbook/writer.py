@@ -13,13 +13,13 @@ from modelgen.language.units import Unit
 from modelgen.workbook import styles
 from modelgen.workbook.charts import add_chart
 from modelgen.workbook.plan import Area, Cell, Place, SheetPlan, Style, area_text, reference
+from modelgen.workbook.printing import set_up_printing
 from modelgen.workbook.values import Content
 
 ValueOf = Callable[[Cell], Content]
 
 # A fixed date, so that the same case gives the same bytes.
 _CREATED = datetime(2000, 1, 1)
-_A3, _A4, _WIDEST_ON_A4 = 8, 9, 300
 
 
 def write_workbook(
@@ -67,6 +67,10 @@ class Writer:
     def _write_cells(self, worksheet: Any, sheet: SheetPlan, value_of: ValueOf) -> None:
         for top, left, bottom, right in sheet.merged:
             worksheet.merge_range(top - 1, left - 1, bottom - 1, right - 1, None)
+        for (row, column), place in sheet.links.items():
+            worksheet.write_url(
+                row - 1, column - 1, "internal:" + reference(place), string=sheet.cells[row, column].value
+            )
         last_style, last_size, look = None, 0, None
         for (row, column), cell in sheet.cells.items():
             value, style = value_of(cell), cell.style
@@ -129,13 +133,4 @@ def _arrange(worksheet: Any, sheet: SheetPlan) -> None:
     for row, height in sheet.heights.items():
         worksheet.set_row(row - 1, height)
     worksheet.freeze_panes(*sheet.frozen)
-    worksheet.set_paper(_A3 if sum(sheet.widths.values()) > _WIDEST_ON_A4 else _A4)
-    if sheet.landscape:
-        worksheet.set_landscape()
-    worksheet.set_margins(0.4, 0.4, 0.5, 0.6)
-    worksheet.fit_to_pages(1, 0)
-    worksheet.center_horizontally()
-    worksheet.set_h_pagebreaks(sheet.page_breaks)
-    worksheet.set_footer("&L&8&A&R&8Page &P of &N")
-    if sheet.frozen[0] and not sheet.drawings:
-        worksheet.repeat_rows(0, sheet.frozen[0] - 1)
+    set_up_printing(worksheet, sheet)

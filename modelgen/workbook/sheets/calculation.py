@@ -1,13 +1,15 @@
-"""Sheets of rows on a timeline: each scenario's calculation, the comparison, and the charts' data."""
+"""Sheets of rows on a timeline: each scenario's calculation, the reports, the comparison, and the charts' data."""
 
 from collections.abc import Sequence
 
 from modelgen.geometry import column_letters
 from modelgen.language.declarations import Kind
-from modelgen.language.expressions import IN_USE, PERIOD
+from modelgen.language.expressions import IN_USE, PERIOD, Literal
 from modelgen.language.spec import Quantity, Spec
 from modelgen.language.units import COUNT
-from modelgen.workbook.plan import TOTAL, Cell, Part, Place, Plan, Role, SheetPlan, Slot, Style, area_text, sheet_prefix
+from modelgen.workbook.exhibits.money import is_scaled
+from modelgen.workbook.exhibits.years import YEAR_ROW
+from modelgen.workbook.plan import TOTAL, Cell, Part, Place, Plan, Role, SheetPlan, Slot, Style, area_text
 from modelgen.workbook.sheets.common import (
     FIRST_FIGURE,
     HEAD_ROW,
@@ -15,22 +17,25 @@ from modelgen.workbook.sheets.common import (
     UNIT,
     heading,
     label_width,
+    longest_text,
     place_quantity,
     style_of,
+    unit_cell,
     unit_text,
+    year_heads,
 )
-from modelgen.workbook.styles import figure_width, text_width
+from modelgen.workbook.styles import figure_width, height_for, text_width
 
 TOTALS, GAP, FIRST_PERIOD = FIRST_FIGURE, FIRST_FIGURE + 1, FIRST_FIGURE + 2
 Sections = dict[str, list[Quantity]]
 WORKINGS = ("Timing", "Returns workings", "Payback workings", "Workings", "Wording")
 
 
-def sections_of(spec: Spec, unnamed: str = "Calculation") -> Sections:
+def sections_of(spec: Spec, unnamed: str = "Calculation", *, sentences: bool = False) -> Sections:
     """What a calculation sheet shows: the model's own order first, and the workings last."""
     sections: Sections = {name: [] for name in spec.model.sections}
-    for quantity in spec.of_kind(Kind.ROW, Kind.VALUE, Kind.RESULT):
-        if quantity.is_public or quantity.section:
+    for quantity in spec.of_kind(Kind.ROW, Kind.VALUE, Kind.RESULT, *[Kind.SENTENCE] * sentences):
+        if (quantity.is_public or quantity.section) and quantity.name not in (IN_USE.name, YEAR_ROW):
             sections.setdefault(quantity.section or unnamed, []).append(quantity)
     for name in ("Results", *WORKINGS):
         if name in sections and name not in spec.model.sections:
@@ -44,15 +49,16 @@ def calculation_sheet(
     sheet = SheetPlan(name, tab)
     heading(plan, sheet, title)
     shown = [quantity for _, sections in blocks for quantities in sections.values() for quantity in quantities]
-    has_names = any(quantity.is_row and quantity.is_text for quantity in shown)
+    rows = [quantity for quantity in shown if quantity.is_row]
     names = max(text_width(part.title) for part in plan.scenarios) if blocks[0][0] in plan.exhibits else 0
-    has_amounts = any(quantity.is_row and quantity.unit.grouped for quantity in shown)
-    digits = plan.shape.digits if has_amounts or blocks[0][0] in plan.scenarios else 0
-    width = max(figure_width(digits), names if has_names else 0)
+    whole = [quantity for quantity in shown if quantity.unit.grouped and not _is_short(plan, quantity)]
+    digits = plan.shape.digits if any(quantity.is_row for quantity in whole) else 0
+    width = max(figure_width(digits), names if any(quantity.is_text for quantity in rows) else 0)
+    units = [unit_text(plan, quantity) for quantity in shown]
     sheet.widths |= {
         LABEL: label_width([quantity.label for quantity in shown]),
-        UNIT: max(9, *(text_width(unit_text(plan, quantity)) for quantity in shown)),
-        TOTALS: max(18, figure_width(plan.shape.digits + 1), names),
+        UNIT: max(9, *map(text_width, units)),
+        TOTALS: 14 if len(rows) == len(shown) and not whole else max(18, figure_width(plan.shape.digits + 1), names),
         GAP: 1.5,
     }
     top = HEAD_ROW
@@ -60,9 +66,20 @@ def calculation_sheet(
         top = _Block(plan, sheet, part, top, width).draw(sections) + 2
     if len(blocks) == 1 and blocks[0][0].spec.timeline.down_the_page:
         sheet.frozen, sheet.landscape = (HEAD_ROW + 1, 0), False
+        sheet.label_columns = (FIRST_PERIOD, FIRST_PERIOD)
     else:
-        sheet.frozen = (HEAD_ROW + (blocks[0][0] in plan.scenarios) if len(blocks) == 1 else HEAD_ROW - 1, TOTALS)
+        sheet.frozen = (HEAD_ROW + _shows_use(plan, blocks[0][0]) if len(blocks) == 1 else HEAD_ROW - 1, TOTALS)
     return sheet
+
+
+def _is_short(plan: Plan, quantity: Quantity) -> bool:
+    """Whether it is scaled to a unit that suits it. One that the case picks may leave it long."""
+    return is_scaled(quantity.unit) and plan.shape.display.money_unit != "thousand"
+
+
+def _shows_use(plan: Plan, part: Part) -> bool:
+    """Whether its heading has the flag "In use". Most exhibits use every period."""
+    return part in plan.scenarios or not isinstance(part.spec[IN_USE.name].expr, Literal)
 
 
 class _Block:
@@ -71,7 +88,7 @@ class _Block:
     def __init__(self, plan: Plan, sheet: SheetPlan, part: Part, top: int, width: float) -> None:
         self.plan, self.sheet, self.part, self.top, self.width = plan, sheet, part, top, width
         self.timeline, self.down = part.spec.timeline, part.spec.timeline.down_the_page
-        self.is_scenario = part in plan.scenarios
+        self.is_scenario, self.shows_use = part in plan.scenarios, _shows_use(plan, part)
         self.right = TOTALS if self.down else FIRST_PERIOD + part.periods - 1
         self.periods = Place(sheet.name, top + 4 if self.down else top, FIRST_PERIOD, part.periods, self.down)
 
@@ -81,10 +98,11 @@ class _Block:
         sheet.band(row, LABEL, self.right, "head", "Figure" if self.down else self.timeline.label, "Unit")
         sheet.text(row, TOTALS, "Value" if self.down else "Total or value", "head right")
         self._draw_periods()
-        if self.is_scenario:
+        line = self.periods.column + self.shows_use
+        if self.shows_use:
             self._draw_in_use()
             row += 1
-        line = self.periods.column + self.is_scenario
+        line += self._draw_calendar(line + 1 if self.down else self.top - 1)
         for title, quantities in sections.items():
             beside = [quantity for quantity in quantities if self.down and quantity.is_row]
             for quantity in beside:
@@ -94,11 +112,14 @@ class _Block:
                 row += 1 if self.down and row == self.top else 2
                 sheet.band(row, LABEL, self.right, "section", title)
             for quantity in quantities:
-                if quantity not in beside:
+                if quantity.kind is Kind.SENTENCE:
+                    row += 2
+                    self._draw_sentence(quantity, row)
+                elif quantity not in beside:
                     row += 1
                     self._draw_line(quantity, row)
         bottom = self.periods.area[2] if self.down else row
-        if self.is_scenario:
+        if self.shows_use:
             self._grey_unused_periods(bottom, line if self.down else self.right)
         return max(row, bottom + 1)
 
@@ -132,25 +153,56 @@ class _Block:
         home = plan.places.get((part.key, IN_USE.name))
         if home is None:
             place_quantity(plan, sheet, part, IN_USE.name, place, look)
-            return
-        for index in range(place.length):
-            source = sheet_prefix(home.sheet) + area_text((*home.position(index), *home.position(index)))
-            style, slot = Style(look, part.spec[IN_USE.name].unit), Slot(part.key, IN_USE.name, index)
-            sheet.cells[place.position(index)] = Cell(Role.FORMULA, style, None, source, slot, "In use")
+        else:
+            plan.copies.append((sheet, part, IN_USE.name, place, look))
+
+    def _draw_calendar(self, line: int) -> bool:
+        """The periods' dates or years, above their numbers or beside them. False if they have none."""
+        plan, sheet, part, place = self.plan, self.sheet, self.part, self._place(line)
+        look = "period" if self.down else "head period"
+        if YEAR_ROW in part.spec.quantities:
+            title = part.spec[YEAR_ROW].label
+            place_quantity(plan, sheet, part, YEAR_ROW, place, look)
+        elif self.is_scenario and self.timeline.ends:
+            title = "Period ending"
+            plan.copies.append((sheet, part, self.timeline.ends, place, look))
+        elif self.shows_use and year_heads(plan, sheet, place):
+            title = plan.shape.display.year_unit.label.capitalize()
+        else:
+            return False
+        if self.down:
+            self._column_heads(line, title, "")
+            sheet.text(self.top + 2, line, None, "strong total")
+            sheet.widths[line] = 13
+        else:
+            sheet.band(line, LABEL, GAP, "head", title)
+            sheet.heights[line] = 20
+        return True
 
     def _draw_line(self, quantity: Quantity, row: int) -> None:
         strong = "strong " if getattr(quantity.declared, "strong", False) else ""
         self.sheet.text(row, LABEL, quantity.label, strong + "label")
-        self.sheet.text(row, UNIT, unit_text(self.plan, quantity), strong + "unit")
+        self.sheet.cells[row, UNIT] = unit_cell(self.plan, self.sheet, quantity, strong + "unit")
         if quantity.is_row:
             self._draw_row(quantity, self._place(row), (row, TOTALS), strong)
         else:
             look = "result" if quantity.kind is Kind.RESULT else strong + "total"
             place_quantity(self.plan, self.sheet, self.part, quantity.name, Place(self.sheet.name, row, TOTALS), look)
 
+    def _draw_sentence(self, sentence: Quantity, row: int) -> None:
+        """Below its label, where it has room."""
+        sheet = self.sheet
+        sheet.text(row - 1, LABEL, sentence.label, "label")
+        sheet.merge(row, LABEL, TOTALS, Cell(Role.TEXT, Style("sentence")))
+        sheet.heights[row] = height_for(
+            longest_text(sentence.expr), sum(map(sheet.widths.__getitem__, (LABEL, UNIT, TOTALS)))
+        )
+        place_quantity(self.plan, sheet, self.part, sentence.name, Place(sheet.name, row, LABEL), "sentence")
+
     def _draw_column(self, quantity: Quantity, column: int) -> None:
         label = quantity.label if self.is_scenario else f"{quantity.section}: {quantity.label}"
-        self._column_heads(column, label, unit_text(self.plan, quantity))
+        self._column_heads(column, label, "")
+        self.sheet.cells[self.top + 1, column] = unit_cell(self.plan, self.sheet, quantity, "subhead right")
         self.sheet.widths[column] = self.width if self.is_scenario else max(self.width, 22)
         self._draw_row(quantity, self._place(column), (self.top + 2, column), "")
 

@@ -1,7 +1,9 @@
 """Checks: every live check for every scenario, and the master check that the other sheets show."""
 
-from modelgen.language.compiler import CONDITION_KINDS
-from modelgen.language.declarations import Kind
+from collections.abc import Sequence
+
+from modelgen.language.declarations import CONDITION_KINDS, Kind
+from modelgen.language.spec import Quantity
 from modelgen.language.units import COUNT
 from modelgen.workbook.plan import BOOK, Cell, Place, Plan, Role, SheetPlan, Style, area_text, reference
 from modelgen.workbook.sheets.common import (
@@ -9,6 +11,7 @@ from modelgen.workbook.sheets.common import (
     HEAD_ROW,
     LABEL,
     UNIT,
+    draw_warning,
     heading,
     label_width,
     mark_failures,
@@ -17,10 +20,20 @@ from modelgen.workbook.sheets.common import (
 )
 from modelgen.workbook.sheets.inputs import VALIDITY
 from modelgen.workbook.styles import GREEN, text_width
-from modelgen.workbook.values import ALL_PASS, FAILED, FAILURES, PASSED, SOME_FAIL, STATUS
+from modelgen.workbook.values import (
+    ALL_PASS,
+    ALL_USUAL,
+    FAILED,
+    FAILURES,
+    PASSED,
+    SOME_FAIL,
+    SOME_UNUSUAL,
+    STATUS,
+    UNUSUAL,
+)
 
 NAME = "Checks"
-MASTER = Place(NAME, 2, LABEL)
+MASTER, WARNINGS = Place(NAME, 2, LABEL), Place(NAME, 2, UNIT)
 _INPUTS_VALID = "Every input is filled in and within its limits"
 
 
@@ -33,7 +46,7 @@ def checks_sheet(plan: Plan) -> SheetPlan:
     sheet.text(HEAD_ROW, last + 1, "If it fails", "head")
 
     row = HEAD_ROW + 1
-    _describe(sheet, row, last + 1, _INPUTS_VALID, "inputs", "Mend the input that is marked on Inputs.")
+    _describe(sheet, row, last + 1, _INPUTS_VALID, "inputs", "Correct the input that is marked on Inputs.")
     invalid = f'COUNTIF({reference(plan.places[BOOK, VALIDITY])},"{FAILED}")'
     test = f'IF({invalid}=0,"{PASSED}","{FAILED}")'
     sheet.merge(row, FIRST_FIGURE, last, Cell(Role.FORMULA, Style("check"), PASSED, test, label=_INPUTS_VALID))
@@ -60,16 +73,36 @@ def checks_sheet(plan: Plan) -> SheetPlan:
     failures = area_text((row, FIRST_FIGURE, row, FIRST_FIGURE))
     status = f'IF({failures}=0,"{ALL_PASS}",{failures}&"{SOME_FAIL}")'
     sheet.cells[MASTER.position(0)] = Cell(Role.FORMULA, Style("status"), None, status, STATUS, "Master check")
+    cautions = plan.base.spec.of_kind(Kind.CAUTION)
+    if cautions:
+        _draw_cautions(plan, sheet, cautions, row + 2)
 
     advice = [str(cell.value) for (_, column), cell in sheet.cells.items() if column == last + 1]
-    sheet.widths |= {LABEL: label_width([_INPUTS_VALID, *(check.label for check in checks)]), UNIT: 9}
+    sheet.widths |= {LABEL: label_width([_INPUTS_VALID, *(check.label for check in checks + cautions)]), UNIT: 9}
     sheet.widths[last + 1] = min(120, 0.9 * max(map(text_width, advice)))
     sheet.frozen = (HEAD_ROW, LABEL)
     return sheet
 
 
-def _describe(sheet: SheetPlan, row: int, advice_column: int, label: str, subject: str, advice: str) -> None:
+def _draw_cautions(plan: Plan, sheet: SheetPlan, cautions: Sequence[Quantity], top: int) -> None:
+    """They fail no check: an unusual input may be meant."""
+    last = FIRST_FIGURE + len(plan.scenarios) - 1
+    sheet.band(top, LABEL, last + 1, "head", "Warning", "Of")
+    scenario_heads(plan, sheet, top, "head centre")
+    sheet.text(top, last + 1, "If it is unusual", "head")
+    for row, caution in enumerate(cautions, top + 1):
+        _describe(sheet, row, last + 1, caution.label, "inputs", "Check the figures and their units.")
+        for column, part in enumerate(plan.scenarios, FIRST_FIGURE):
+            place_quantity(plan, sheet, part, caution.name, Place(NAME, row, column), "check")
+    outcomes = (top + 1, FIRST_FIGURE, top + len(cautions), last)
+    mark_failures(sheet, outcomes)
+    draw_warning(plan, sheet, WARNINGS.row, UNIT, FIRST_FIGURE, "status")
+    warning = f'IF(COUNTIF({area_text(outcomes)},"{UNUSUAL}")=0,"{ALL_USUAL}","{SOME_UNUSUAL}")'
+    sheet.cells[WARNINGS.position(0)] = sheet.cells[WARNINGS.position(0)]._replace(formula=warning)
+
+
+def _describe(sheet: SheetPlan, row: int, advice_column: int, label: str, concerns: str, advice: str) -> None:
     sheet.text(row, LABEL, label, "ruled label")
-    sheet.text(row, UNIT, subject, "ruled unit")
+    sheet.text(row, UNIT, concerns, "ruled unit")
     sheet.text(row, advice_column, advice, "ruled unit")
     sheet.heights[row] = 18

@@ -4,6 +4,7 @@ from modelgen.language.expressions import Call, Expr, Literal
 from modelgen.language.figures import NOT_AVAILABLE_TEXT
 from modelgen.language.spec import Quantity
 from modelgen.language.units import Unit
+from modelgen.workbook.exhibits.money import MONEY_UNIT, is_scaled, unit_name
 from modelgen.workbook.plan import (
     BOOK,
     Area,
@@ -19,7 +20,7 @@ from modelgen.workbook.plan import (
     reference,
 )
 from modelgen.workbook.styles import figure_width, text_width
-from modelgen.workbook.values import ALL_PASS, PASSED, STATUS
+from modelgen.workbook.values import ALL_PASS, ALL_USUAL, PASSED, STATUS, UNUSUAL, WARNING
 
 LABEL, UNIT, FIRST_FIGURE = 1, 2, 3
 HEAD_ROW = 4
@@ -40,9 +41,24 @@ def status_cell(plan: Plan, sheet: SheetPlan, position: tuple[int, int], look: s
     return Cell(Role.FORMULA, Style(look), None, formula, STATUS, "Master check")
 
 
+def draw_warning(plan: Plan, sheet: SheetPlan, row: int, first: int, last: int, look: str) -> bool:
+    """Says in these columns whether any input is unusual. False if the model has no such test."""
+    home = plan.places.get((BOOK, WARNING.name))
+    if home is None:
+        return False
+    sheet.merge(
+        row, first, last, Cell(Role.FORMULA, Style(look), None, reference(home, sheet.name), WARNING, "Warnings")
+    )
+    corner = area_text((row, first, row, first), "$")
+    sheet.highlights.append(((row, first, row, last), f'{corner}<>"{ALL_USUAL}"', "unusual"))
+    return True
+
+
 def mark_failures(sheet: SheetPlan, area: Area) -> None:
     corner = area_text((*area[:2], *area[:2]))
-    sheet.highlights.append((area, f'IF(ISERROR({corner}),TRUE,AND({corner}<>"",{corner}<>"{PASSED}"))', "failed"))
+    is_wrong = f'AND({corner}<>"",{corner}<>"{PASSED}",{corner}<>"{UNUSUAL}")'
+    sheet.highlights.append((area, f"IF(ISERROR({corner}),TRUE,{is_wrong})", "failed"))
+    sheet.highlights.append((area, f'{corner}="{UNUSUAL}"', "unusual"))
 
 
 def place_quantity(plan: Plan, sheet: SheetPlan, part: Part, name: str, place: Place, look: str) -> None:
@@ -50,9 +66,10 @@ def place_quantity(plan: Plan, sheet: SheetPlan, part: Part, name: str, place: P
     plan.pending.append((sheet, part, name, look))
 
 
-def link_to(plan: Plan, sheet: SheetPlan, part: Part, quantity: Quantity, look: str) -> Cell:
-    formula = reference(plan.places[part.key, quantity.name], sheet.name)
-    slot, label = Slot(part.key, quantity.name), label_of(plan, part, quantity)
+def link_to(plan: Plan, sheet: SheetPlan, part: Part, quantity: Quantity, look: str, index: int = 0) -> Cell:
+    home = plan.places[part.key, quantity.name]
+    formula = reference(Place(home.sheet, *home.position(index)), sheet.name)
+    slot, label = Slot(part.key, quantity.name, index), label_of(plan, part, quantity)
     return Cell(Role.FORMULA, style_of(plan, look, quantity.unit), None, formula, slot, label, NOT_AVAILABLE_TEXT)
 
 
@@ -71,6 +88,28 @@ def style_of(plan: Plan, look: str, unit: Unit) -> Style:
 
 def unit_text(plan: Plan, quantity: Quantity) -> str:
     return "" if quantity.is_text else quantity.unit.shown(plan.shape.currency)
+
+
+def unit_cell(plan: Plan, sheet: SheetPlan, quantity: Quantity, look: str) -> Cell:
+    """The unit of a scaled figure is live, since it follows the size of the amounts."""
+    if not is_scaled(quantity.unit):
+        return Cell(Role.TEXT, Style(look), unit_text(plan, quantity) or None)
+    part = plan.parts[MONEY_UNIT]
+    return link_to(plan, sheet, part, part.spec[unit_name(quantity.unit)], look)
+
+
+def year_heads(plan: Plan, sheet: SheetPlan, cells: Place) -> bool:
+    """Names the years of the timeline in these cells, if the case says which is the first."""
+    display = plan.shape.display
+    if display.first_year is None:
+        return False
+    style = Style("period" if cells.down else "head period", display.year_unit)
+    if not cells.down:
+        sheet.band(cells.row, LABEL, cells.column - 1, "head", display.year_unit.label.capitalize())
+        sheet.heights[cells.row] = 20
+    for index in range(cells.length):
+        sheet.cells[cells.position(index)] = Cell(Role.TEXT, style, float(display.first_year + index))
+    return True
 
 
 def label_width(labels: list[str]) -> float:

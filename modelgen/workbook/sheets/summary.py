@@ -1,162 +1,218 @@
-"""Summary: the verdict, the results side by side, the decision between scenarios, and the charts."""
+"""Summary: the verdict, the results side by side, the decision between scenarios, the charts and the notes."""
 
 from collections.abc import Sequence
 
 from modelgen.language.declarations import Kind
-from modelgen.language.spec import Quantity
-from modelgen.workbook.plan import Cell, ChartPlan, Drawing, Part, Place, Plan, Role, SheetPlan, Style
+from modelgen.language.presentation import Statement
+from modelgen.language.spec import Quantity, Spec
+from modelgen.workbook.exhibits.money import SUMMARY_FIGURES, ReportUnit, is_scaled, summarised
+from modelgen.workbook.exhibits.notes import NOTES, VERDICT, Notes
+from modelgen.workbook.plan import Cell, ChartPlan, Drawing, Place, Plan, Role, SheetPlan, Style
 from modelgen.workbook.sheets.common import (
-    FIRST_FIGURE,
     LABEL,
-    UNIT,
-    label_width,
+    draw_warning,
+    label_of,
     link_to,
     longest_text,
     place_quantity,
-    scenario_heads,
-    scenario_width,
     status_cell,
-    unit_text,
+    unit_cell,
 )
-from modelgen.workbook.styles import NAVY, height_for, pixels
+from modelgen.workbook.sheets.summary_grid import GAP_HEIGHT, Grid
+from modelgen.workbook.styles import NAVY, figure_width, height_for, lines_for, text_width
 from modelgen.workbook.values import TITLE
 
 NAME = "Summary"
-VERDICT = "verdict"
-_LEAST_FIGURE_COLUMNS = 6
-_CHART_ROWS, _CHART_ROW_HEIGHT, _CHART_MARGIN = 15, 15, 6
-_POINTS_A_PAGE_PER_PIXEL_WIDE = 1.04  # A4 upright, inside the margins
+_MOST_CARDS, _TABLE_ROW_HEIGHT = 4, 16
+_FEWEST_CHART_ROWS, _MOST_CHART_ROWS, _CHART_ROW_HEIGHT, _CHART_MARGIN = 13, 17, 15, 6
+_SCALED_WIDTH, _WIDEST_HEAD = 11.0, 16.0
 
 
-def summary_sheet(plan: Plan, charts: Sequence[ChartPlan]) -> SheetPlan:
-    return _SummarySheet(plan).draw(charts)
+def summary_sheet(plan: Plan, unit: ReportUnit, charts: Sequence[ChartPlan], notes: Notes | None) -> SheetPlan:
+    summary = _SummarySheet(plan, unit)
+    summary.draw_banner()
+    summary.draw_cards()
+    summary.draw_tables()
+    summary.draw_judgements()
+    summary.draw_charts(charts, summary.notes_height(notes) if notes else 0)
+    if notes:
+        summary.draw_notes(notes)
+    summary.grid.break_pages()
+    return summary.sheet
+
+
+def _headline(spec: Spec) -> list[Quantity]:
+    return [spec[name] for name in spec.model.headline[:_MOST_CARDS]] or summarised(spec)[:3]
+
+
+def _tables(plan: Plan) -> list[Statement]:
+    """The model's statements, and a table of the results that neither they nor a lone scenario's cards show."""
+    spec = plan.base.spec
+    statements = list(spec.model.statements)
+    shown = [spec[name] for statement in statements for name in statement.values]
+    shown += _headline(spec) if len(plan.scenarios) == 1 else []
+    rest = tuple(result.name for result in spec.of_kind(Kind.RESULT) if result.is_public and result not in shown)
+    if not rest:
+        return statements
+    if any(quantity in shown for quantity in _headline(spec)[:1]):
+        return [*statements, Statement("Other results", rest)]
+    return [Statement("Results", rest), *statements]
+
+
+def _in_two_panels(tables: Sequence[Statement]) -> list[list[Statement]]:
+    """Each table goes to the panel that is shorter so far, the longest first. Their order is kept."""
+    panels: list[list[Statement]] = [[], []]
+    for table in sorted(tables, key=lambda table: -len(table.values)):
+        min(panels, key=lambda panel: sum(len(each.values) + 2 for each in panel)).append(table)
+    return sorted((sorted(panel, key=tables.index) for panel in panels), key=lambda panel: tables.index(panel[0]))
 
 
 class _SummarySheet:
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.spec, self.row = plan, plan.base.spec, 0
-        self.sheet = SheetPlan(NAME, NAVY, landscape=False)
-        self.last_scenario = FIRST_FIGURE + len(plan.scenarios) - 1
-        self.right = max(self.last_scenario, FIRST_FIGURE + _LEAST_FIGURE_COLUMNS - 1)
-        # With very many scenarios the table runs on to the right, and the rest keeps a readable width.
-        self.edge = min(self.right, FIRST_FIGURE + 7)
-        self.results = [quantity for quantity in self.spec.of_kind(Kind.RESULT) if quantity.is_public]
-        stated = [self.spec[name] for statement in self.spec.model.statements for name in statement.values]
-        labels = [quantity.label for quantity in self.results + stated]
-        self.sheet.widths |= dict.fromkeys(range(FIRST_FIGURE, self.right + 1), scenario_width(plan))
-        self.sheet.widths |= {LABEL: max(38, label_width(["", *labels])), UNIT: max(11, len(plan.shape.currency) + 7)}
-        self.page_top = 1
+    def __init__(self, plan: Plan, unit: ReportUnit) -> None:
+        self.plan, self.spec, self.unit = plan, plan.base.spec, unit
+        self.sheet, self.tables = SheetPlan(NAME, NAVY, landscape=False), _tables(plan)
+        listed = [self.spec[name] for table in self.tables for name in table.values]
+        labels = [quantity.label for quantity in listed] + [table.title for table in self.tables]
+        whole = any(q.unit.grouped and not is_scaled((self._scaled(q) or q).unit) for q in listed)
+        figure = max(
+            figure_width(plan.shape.digits) if whole or plan.shape.display.money_unit else _SCALED_WIDTH,
+            min(_WIDEST_HEAD, max(text_width(part.title) for part in plan.scenarios)),
+        )
+        label = min(70.0, max([28.0, *map(text_width, labels)]) - 2)
+        self.grid = Grid(self.sheet, len(plan.scenarios), label, figure, may_split=len(self.tables) > 1)
 
-    def draw(self, charts: Sequence[ChartPlan]) -> SheetPlan:
-        self._draw_banner()
-        self._draw_cards()
-        self._draw_table("Results", self.results, ())
-        for part in self.plan.exhibits:
-            for sentence in part.spec.of_kind(Kind.SENTENCE):
-                self._draw_sentence(sentence.label, part, sentence)
-        for statement in self.spec.model.statements:
-            self._keep_together(18 * len(statement.values) + 40)
-            self._draw_table(statement.title, [self.spec[name] for name in statement.values], statement.totals)
-        self._draw_charts(charts)
-        self._draw_notes()
-        return self.sheet
-
-    def _next(self, height: float) -> int:
-        self.row += 1
-        self.sheet.heights[self.row] = height
-        return self.row
-
-    def _width(self, first: int, last: int) -> float:
-        return sum(self.sheet.widths[column] for column in range(first, last + 1))
-
-    def _draw_banner(self) -> None:
-        plan, sheet, edge = self.plan, self.sheet, self.edge
-        title_height = max(38, height_for(plan.shape.title_length, self._width(LABEL, edge), 18))
-        sheet.merge(self._next(title_height), LABEL, edge, Cell(Role.TEXT, Style("banner"), slot=TITLE))
+    def draw_banner(self) -> None:
+        plan, sheet, grid = self.plan, self.sheet, self.grid
+        edge, width = grid.edge, grid.width(LABEL, grid.edge)
+        status = next((column for column in range(edge, 2, -1) if grid.width(column, edge) >= 26), 2)
+        last = status - 1 if draw_warning(plan, sheet, 1, status, edge, "banner warning") else edge
+        row = grid.next_row(max(38, height_for(plan.shape.title_length, grid.width(LABEL, last), 18)))
+        sheet.merge(row, LABEL, last, Cell(Role.TEXT, Style("banner"), slot=TITLE))
         description = plan.shape.description or (self.spec.model.__doc__ or "").strip().partition("\n")[0]
-        row = self._next(height_for(len(description) + 1, self._width(LABEL, edge - 2)) + 2)
-        sheet.merge(row, LABEL, edge - 2, Cell(Role.TEXT, Style("banner note"), description or None))
-        sheet.merge(row, edge - 1, edge, status_cell(plan, sheet, (row, edge - 1), "banner status"))
+        row = grid.next_row(height_for(len(description) + 1, grid.width(LABEL, status - 1)) + 2)
+        sheet.merge(row, LABEL, status - 1, Cell(Role.TEXT, Style("banner note"), description or None))
+        sheet.merge(row, status, edge, status_cell(plan, sheet, (row, status), "banner status"))
         sheet.frozen = (row, 0)
         if VERDICT in self.spec.quantities:
-            height = height_for(longest_text(self.spec[VERDICT].expr), self._width(LABEL, edge), 13.5) + 12
-            self._place_sentence(plan.base, VERDICT, self._next(height), LABEL, "verdict")
+            row = grid.next_row(height_for(longest_text(self.spec[VERDICT].expr), width, 12) + 8)
+            sheet.merge(row, LABEL, edge, link_to(plan, sheet, plan.base, self.spec[VERDICT], "verdict"))
 
-    def _draw_cards(self) -> None:
-        plan, edge = self.plan, self.edge
-        names = self.spec.model.headline or [quantity.name for quantity in self.results]
-        middle = FIRST_FIGURE + (edge - FIRST_FIGURE + 1) // 2
-        spans = [(LABEL, UNIT), (FIRST_FIGURE, middle - 1), (middle, edge)]
-        if len(names) < len(spans):
-            spans = [(LABEL, FIRST_FIGURE + 1), (FIRST_FIGURE + 2, edge)] if len(names) == 2 else [(LABEL, edge)]
-        self._next(8)
-        labels, figures = self._next(22), self._next(36)
-        for name, (first, last) in zip(names, spans, strict=False):
+    def draw_cards(self) -> None:
+        sheet, grid, headline = self.sheet, self.grid, _headline(self.spec)
+        if not headline:
+            return
+        grid.start_block()
+        labels, figures, units = grid.next_row(20), grid.next_row(26), grid.next_row(16)
+        for quantity, (first, last) in zip(headline, grid.equal_spans(len(headline)), strict=True):
+            sheet.merge(labels, first, last, Cell(Role.TEXT, Style("card label"), quantity.label))
+            sheet.merge(figures, first, last, self._figure(0, quantity, "card figure"))
+            sheet.merge(units, first, last, self._unit(quantity, "card unit"))
+
+    def draw_tables(self) -> None:
+        grid = self.grid
+        if len(grid.panels) == 1:
+            for table in self.tables:
+                grid.start_block()
+                self._draw_table(table, grid.row + 1, grid.panels[0])
+            return
+        grid.start_block()
+        top = grid.row + 1
+        for tables, panel in zip(_in_two_panels(self.tables), grid.panels, strict=True):
+            row = top
+            for table in tables:
+                row = self._draw_table(table, row, panel) + 2
+
+    def _draw_table(self, table: Statement, top: int, panel: tuple[int, int]) -> int:
+        """Returns its last row."""
+        plan, sheet, grid = self.plan, self.sheet, self.grid
+        (left, right), bottom = panel, top + len(table.values)
+        unit_column = left + grid.label_columns
+        note_column = unit_column + len(plan.scenarios) + 1
+        while grid.row < bottom:
+            grid.next_row(_TABLE_ROW_HEIGHT)
+        sheet.band(top, left, right, "head", table.title)
+        for column, part in enumerate(plan.scenarios if len(plan.scenarios) > 1 else (), unit_column + 1):
+            sheet.text(top, column, part.title, "head right")
+            lines = -(-(text_width(part.title) - 2) // sheet.widths[column])
+            sheet.heights[top] = max(sheet.heights[top], 3 + 13 * lines)
+        for row, name in enumerate(table.values, top + 1):
             quantity = self.spec[name]
-            unit = "" if quantity.unit.percent else f" ({unit_text(plan, quantity)})"
-            self.sheet.merge(labels, first, last, Cell(Role.TEXT, Style("card label"), quantity.label + unit))
-            self.sheet.merge(figures, first, last, link_to(plan, self.sheet, plan.base, quantity, "card figure"))
+            look = "strong " if name in table.totals else "ruled "
+            sheet.band(row, left, right, look + "label", quantity.label)
+            sheet.cells[row, unit_column] = self._unit(quantity, look + "short unit")
+            for number in range(len(plan.scenarios)):
+                sheet.cells[row, unit_column + 1 + number] = self._figure(number, quantity, look + "figure")
+            if note_column <= right and 0.8 * len(quantity.declared.note) + 2 < grid.width(note_column, right):
+                sheet.text(row, note_column, quantity.declared.note, look + "unit")
+        return bottom
 
-    def _draw_table(self, title: str, quantities: Sequence[Quantity], totals: Sequence[str]) -> None:
-        plan, sheet = self.plan, self.sheet
-        self._next(8)
-        sheet.band(self._next(20), LABEL, self.right, "head", title, "Unit")
-        scenario_heads(plan, sheet, self.row)
-        for quantity in quantities:
-            row, look = self._next(17), "strong " if quantity.name in totals else "ruled "
-            sheet.band(row, LABEL, self.right, look + "unit", None, unit_text(plan, quantity))
-            sheet.text(row, LABEL, quantity.label, look + "label")
-            for column, part in enumerate(plan.scenarios, FIRST_FIGURE):
-                sheet.cells[row, column] = link_to(plan, sheet, part, quantity, look + "figure")
-            if 0.9 * len(quantity.declared.note) + 2 < self._width(self.last_scenario + 1, self.right) * 1.15:
-                sheet.text(row, self.last_scenario + 1, quantity.declared.note, look + "unit")
+    def _scaled(self, quantity: Quantity) -> Quantity | None:
+        return self.unit.on_summary(quantity) if SUMMARY_FIGURES in self.plan.parts else None
 
-    def _draw_notes(self) -> None:
-        several = len(self.plan.scenarios) > 1
-        for sentence in self.spec.of_kind(Kind.SENTENCE):
-            is_verdict = sentence.name == VERDICT
-            if several:
-                self._keep_together(30 + 22 * len(self.plan.scenarios))
-                self.sheet.band(self._next(28), LABEL, self.edge, "section", sentence.label)
-            for part in self.plan.scenarios if several or not is_verdict else ():
-                self._draw_sentence(part.title if several else sentence.label, part, sentence)
+    def _figure(self, number: int, quantity: Quantity, look: str) -> Cell:
+        """That of the scenario of this number, counting from 0."""
+        plan, scenario = self.plan, self.plan.scenarios[number]
+        if (scaled := self._scaled(quantity)) is None:
+            return link_to(plan, self.sheet, scenario, quantity, look)
+        cell = link_to(plan, self.sheet, plan.parts[SUMMARY_FIGURES], scaled, look, number)
+        return cell._replace(label=label_of(plan, scenario, quantity))
 
-    def _draw_sentence(self, label: str, part: Part, sentence: Quantity) -> None:
-        names = 3 * max(len(scenario.title) for scenario in self.plan.scenarios) if part in self.plan.exhibits else 0
-        characters = longest_text(sentence.expr) + max(0, names - 48)
-        height = height_for(characters, self._width(UNIT, self.edge))
-        row = self._next(max(height, height_for(len(label), self.sheet.widths[LABEL])))
-        look = "decision" if part in self.plan.exhibits else "prose"
-        self.sheet.text(row, LABEL, label, look)
-        if (part.key, sentence.name) in self.plan.places:
-            self.sheet.merge(row, UNIT, self.edge, link_to(self.plan, self.sheet, part, sentence, look))
-        else:
-            self._place_sentence(part, sentence.name, row, UNIT, look)
+    def _unit(self, quantity: Quantity, look: str) -> Cell:
+        return unit_cell(self.plan, self.sheet, self._scaled(quantity) or quantity, look)
 
-    def _place_sentence(self, part: Part, name: str, row: int, column: int, look: str) -> None:
-        self.sheet.merge(row, column, self.edge, Cell(Role.TEXT, Style(look)))
-        place_quantity(self.plan, self.sheet, part, name, Place(NAME, row, column), look)
+    def draw_judgements(self) -> None:
+        """The decision between rivals, and then each other scenario's verdict. The base's heads the sheet."""
+        plan = self.plan
+        judges = [part for part in (*plan.exhibits, *plan.scenarios[1:]) if VERDICT in part.spec.quantities]
+        if judges:
+            self.grid.start_block()
+        longest_name = max(len(part.title) for part in plan.scenarios)
+        for part in judges:
+            verdict = part.spec[VERDICT]
+            if part in plan.exhibits:
+                characters = longest_text(verdict.expr) + max(0, 3 * longest_name - 48)
+                place = self._draw_prose(verdict.label, characters, "decision")
+                place_quantity(plan, self.sheet, part, VERDICT, place, "decision")
+            else:
+                place = self._draw_prose(part.title, longest_text(verdict.expr), "prose")
+                self.sheet.cells[place.position(0)] = link_to(plan, self.sheet, part, verdict, "prose")
 
-    def _draw_charts(self, charts: Sequence[ChartPlan]) -> None:
-        """Two abreast; an odd one out comes first and takes the whole width."""
-        total, odd = self._pixels_wide(self.edge), len(charts) % 2
-        rows = [charts[:1]] * odd + [charts[start : start + 2] for start in range(odd, len(charts), 2)]
-        for abreast in rows:
-            self._next(8)
-            self._keep_together(_CHART_ROWS * _CHART_ROW_HEIGHT)
-            width = (total - _CHART_MARGIN * (len(abreast) - 1)) // len(abreast)
+    def _draw_prose(self, label: str, characters: int, look: str) -> Place:
+        """Returns the empty cell beside the label."""
+        sheet, grid = self.sheet, self.grid
+        last = next(column for column in range(LABEL, grid.edge) if grid.width(LABEL, column) >= 16)
+        height = height_for(characters, grid.width(last + 1, grid.edge))
+        row = grid.next_row(max(height, height_for(len(label), grid.width(LABEL, last))))
+        sheet.merge(row, LABEL, last, Cell(Role.TEXT, Style(look), label))
+        sheet.merge(row, last + 1, grid.edge, Cell(Role.TEXT, Style(look)))
+        return Place(NAME, row, last + 1)
+
+    def draw_charts(self, charts: Sequence[ChartPlan], still_to_come: float) -> None:
+        """Two abreast, as tall as the page allows. An odd one out comes first and takes the whole width."""
+        grid, odd = self.grid, len(charts) % 2
+        lines = [charts[:1]] * odd + [charts[start : start + 2] for start in range(odd, len(charts), 2)]
+        room = (grid.room_left() - still_to_come) / max(1, len(lines)) - GAP_HEIGHT
+        rows = min(max(_FEWEST_CHART_ROWS, int(room // _CHART_ROW_HEIGHT)), _MOST_CHART_ROWS)
+        for abreast in lines:
+            grid.start_block()
+            width = (grid.pixels() - _CHART_MARGIN * (len(abreast) - 1) - 2) // len(abreast)
+            height = rows * _CHART_ROW_HEIGHT * 4 // 3 - 2
             for index, chart in enumerate(abreast):
-                height = _CHART_ROWS * _CHART_ROW_HEIGHT * 4 // 3 - 2
-                self.sheet.drawings.append(Drawing(chart, self.row + 1, index * (width + _CHART_MARGIN), width, height))
-            for _ in range(_CHART_ROWS):
-                self._next(_CHART_ROW_HEIGHT)
+                self.sheet.drawings.append(Drawing(chart, grid.row + 1, index * (width + _CHART_MARGIN), width, height))
+            for _ in range(rows):
+                grid.next_row(_CHART_ROW_HEIGHT)
 
-    def _pixels_wide(self, last: int) -> int:
-        return sum(pixels(self.sheet.widths[column]) for column in range(LABEL, last + 1))
+    def notes_height(self, notes: Notes) -> float:
+        width = self.grid.width(LABEL, self.grid.edge)
+        lines = sum(
+            lines_for(longest_text(sentence.expr) + len(sentence.label) + len(part.title), width, 9)
+            for part, sentence in notes.said
+        )
+        return min(409, 12 * (lines + 1) + 6)
 
-    def _keep_together(self, height: float) -> None:
-        """Starts a new printed page if this much more would not fit."""
-        used = sum(self.sheet.heights[row] for row in range(self.page_top, self.row + 1))
-        if used + height > self._pixels_wide(self.right) * _POINTS_A_PAGE_PER_PIXEL_WIDE:
-            self.sheet.page_breaks.append(self.row)
-            self.page_top = self.row + 1
+    def draw_notes(self, notes: Notes) -> None:
+        """In one cell and last, since there is no telling how many will have something to say."""
+        self.grid.start_block()
+        row = self.grid.next_row(self.notes_height(notes))
+        self.sheet.merge(row, LABEL, self.grid.edge, Cell(Role.TEXT, Style("notes")))
+        place_quantity(self.plan, self.sheet, notes.part, NOTES, Place(NAME, row, LABEL), "notes")

@@ -1,4 +1,4 @@
-"""Judging the scenarios against each other, in the row language, so that the decision on Summary is live and proved."""
+"""The decision on Summary: which of the rival scenarios is best, and where the NPV and the IRR disagree."""
 
 from collections.abc import Sequence
 
@@ -30,35 +30,38 @@ from modelgen.language import (
     when,
 )
 from modelgen.language.compiler import compile_model
-from modelgen.language.expressions import Call, Foreign
+from modelgen.language.expressions import Call
 from modelgen.language.model import Exhibit
 from modelgen.language.spec import Quantity
 from modelgen.language.units import TEXT
 from modelgen.language.wording import SCENARIO_NAME
+from modelgen.workbook.exhibits.members import of, side_by_side
 from modelgen.workbook.plan import Part
+from modelgen.workbook.shape import Shape
 
 RANKING, CROSSING = "ranking", "crossing"
 # Figures that differ only in floating-point noise must rank alike in every spreadsheet.
 MONEY_DECIMALS, OTHER_DECIMALS = 2, 7
 
 
-def comparison_parts(scenarios: Sequence[Part]) -> list[Part]:
-    decision = scenarios[0].spec.model.decision
-    if decision is None or len(scenarios) < 2:
+def comparison_parts(shape: Shape, every_scenario: Sequence[Part]) -> list[Part]:
+    decision = every_scenario[0].spec.model.decision
+    if decision is None or len(scenarios := _rivals(shape, every_scenario, decision)) < 2:
         return []
     ranking = Part(RANKING, "Ranking", compile_model(_ranking(scenarios, decision)), len(scenarios))
-    if decision.irr is None or decision.cash_flow is None:
+    if decision.irr is None or decision.cash_flow is None or scenarios[0].spec.timeline.ends:
         return [ranking]
     crossing = compile_model(_crossing(scenarios, ranking, decision.cash_flow))
-    return [ranking, Part(CROSSING, "Where the two cross", crossing, scenarios[0].periods)]
+    return [ranking, Part(CROSSING, "Crossover of the two NPVs", crossing, scenarios[0].periods)]
 
 
-def of(part: Part, name: str) -> Expr:
-    return Foreign(part.key, part.spec[name])
-
-
-def side_by_side(scenarios: Sequence[Part], name: str) -> Expr:
-    return Call("across", *(of(scenario, name) for scenario in scenarios))
+def _rivals(shape: Shape, scenarios: Sequence[Part], decision: Decision) -> list[Part]:
+    """Those that the case names, or else one of each set that differs only in how it is judged."""
+    if shape.display.rivals is not None:
+        return [part for part in scenarios if part.title in shape.display.rivals]
+    chosen = scenarios[0].spec.inputs.keys() - set(decision.viewpoint)
+    overrides = [len(overridden) for _, overridden in shape.scenarios]
+    return [scenarios[min(alike, key=overrides.__getitem__)] for alike in shape.alike_in(chosen)]
 
 
 def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
@@ -94,7 +97,7 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
         def winner(self) -> Expr:
             return lowest(when(self.score == self.best, self.period, NOT_AVAILABLE))
 
-        @row("The others", unit)
+        @row("All but the best", unit)
         def others(self) -> Expr:
             return when(self.period != self.winner, self.score, NOT_AVAILABLE)
 
@@ -102,7 +105,7 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
         def second(self) -> Expr:
             return best_of(self.others)
 
-        @value("Its distance from the best", unit)
+        @value("Lead of the best over the second", unit)
         def margin(self) -> Expr:
             return when(exists(self.second), abs(self.best - self.second), NOT_AVAILABLE)
 
@@ -131,7 +134,7 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
             if "discount_rate" not in spec.inputs:
                 return ""
             rates = [of(part, "discount_rate") for part in scenarios]
-            return when(maximum(*rates) > minimum(*rates), " Mind that the scenarios use different discount rates.", "")
+            return when(maximum(*rates) > minimum(*rates), " The scenarios use different discount rates.", "")
 
     if decision.irr is None:
         return Ranking
@@ -154,7 +157,7 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
         def contested(self) -> Expr:
             return when(self.upsets > 0, self.score, NOT_AVAILABLE)
 
-        @value("Highest such NPV", unit)
+        @value("Highest NPV that the IRR ranks lower", unit)
         def best_contested(self) -> Expr:
             return highest(self.contested)
 
@@ -166,7 +169,7 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
         def rivals(self) -> Expr:
             return when(self.score < self.best_contested, self.rate_score, NOT_AVAILABLE)
 
-        @value("Highest such IRR", RATE)
+        @value("Highest IRR with a lower NPV", RATE)
         def best_rival(self) -> Expr:
             return highest(self.rivals)
 
@@ -186,28 +189,36 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
 
 
 def _crossing(scenarios: Sequence[Part], ranking: Part, cash_flow: str) -> type[Model]:
-    def flow_of(favourite: str) -> Expr:
+    own = scenarios[0].spec.timeline
+
+    def of_favourite(favourite: str, name: str, otherwise: float = 0) -> Expr:
         number = of(ranking, favourite)
-        return when(exists(number), choose(number, *(of(part, cash_flow) for part in scenarios)), 0)
+        return when(exists(number), choose(number, *(of(part, name) for part in scenarios)), otherwise)
 
     class Crossing(Exhibit):
-        timeline = scenarios[0].spec.timeline
+        timeline = Timeline(own.label, own.first, own.down_the_page)
 
         @row("Cash flow that the NPV favours", MONEY)
         def by_npv(self) -> Expr:
-            return flow_of("by_npv")
+            return of_favourite("by_npv", cash_flow)
 
         @row("Cash flow that the IRR favours", MONEY)
         def by_irr(self) -> Expr:
-            return flow_of("by_irr")
+            return of_favourite("by_irr", cash_flow)
 
         @row("Difference", MONEY, strong=True)
         def difference(self) -> Expr:
-            return self.by_npv - self.by_irr
+            if own.per_year is None:
+                return self.by_npv - self.by_irr
+            # Flows of unlike periods can't be set against each other, and then no rate is found.
+            alike = of_favourite("by_npv", own.per_year) == of_favourite("by_irr", own.per_year)
+            return when(alike, self.by_npv - self.by_irr, 0)
 
-        @value("Crossing rate", RATE)
+        @value("Crossover rate", RATE)
         def crossing_rate(self) -> Expr:
-            return irr(self.difference)
+            return (
+                irr(self.difference, of_favourite("by_npv", own.per_year, 1)) if own.per_year else irr(self.difference)
+            )
 
         @sentence("NPV against IRR")
         def verdict(self) -> Expr:
@@ -221,7 +232,7 @@ def _crossing(scenarios: Sequence[Part], ranking: Part, cash_flow: str) -> type[
                 "NPV and IRR rank differently: “", first, "” has the higher NPV, and “", second, "” the higher IRR.",
                 crossing, " Go by the NPV.",
             )  # fmt: skip
-            agreement = "They don't conflict: no scenario has both a lower NPV and a higher IRR than another."
+            agreement = "They agree: no scenario has both a lower NPV and a higher IRR than another."
             return when(exists(of(ranking, "by_irr")), disagreement, agreement)
 
     return Crossing
