@@ -114,6 +114,6 @@ def require_sound(case: Case) -> None:
         if problem := missing_inputs(spec, {**case.given, **overrides}):
             raise ModelgenError(f"{case.place_of(scenario)}: {problem}")
     scenarios = case.inputs_by_scenario()
-    if refused := refusals(spec, input_arrays(spec, list(scenarios.values()))):
+    if refused := refusals(spec, input_arrays(spec, list(scenarios.values())), case.grouping):
         first = min(refused)
         raise ModelgenError(f"{case.place_of(list(scenarios)[first])}: {refused[first]}")

@@ -15,7 +15,9 @@ _OTHER_NAMES = {
     "loan loan_amount debt_amount amount": "fixed_debt principal",
     "tariff price ppa_price ppa ppa_tariff energy_price power_price electricity_price": "initial_price price tariff",
     "wacc hurdle_rate cost_of_capital cost_of_equity marr required_return": "discount_rate",
-    "capital_cost investment project_cost cost initial_cost capital_expenditure outlay": "capex investment",
+    "capex capital_cost investment project_cost cost initial_cost outlay": (
+        "capex investment capital_cost system_cost"
+    ),
     "life lifetime project_life plant_life useful_life years operating_years": "life_years last_year",
     "opex om o_and_m maintenance operating_cost running_cost": "fixed_om_per_kw fixed_om annual_om variable_om",
     "generation output aep production yield energy": "annual_energy",

@@ -9,21 +9,24 @@ from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.inputs import extent
 from modelgen.engine.operations import Array
 from modelgen.errors import listed
+from modelgen.language.cautions import caution_name
 from modelgen.language.declarations import Kind
-from modelgen.language.figures import figure
+from modelgen.language.figures import Grouping, figure
 from modelgen.language.inputs import Yearly
 from modelgen.language.spec import Quantity, Spec
-from modelgen.language.units import RATE
+from modelgen.language.units import RATE, Limits
 from modelgen.language.validation import names_in
 from modelgen.limits import MAX_PERIODS, MAX_YEARS
 
 
-def refusals(spec: Spec, given: Mapping[str, Array]) -> dict[int, str]:
+def refusals(spec: Spec, given: Mapping[str, Array], grouping: Grouping = "western") -> dict[int, str]:
     """The cases whose inputs contradict each other or need too long a timeline."""
-    return {case: message for case, _, message in reversed(list(broken_requirements(spec, given)))}
+    return {case: message for case, _, message in reversed(list(broken_requirements(spec, given, grouping)))}
 
 
-def broken_requirements(spec: Spec, given: Mapping[str, Array]) -> Iterator[tuple[int, str, str]]:
+def broken_requirements(
+    spec: Spec, given: Mapping[str, Array], grouping: Grouping = "western"
+) -> Iterator[tuple[int, str, str]]:
     """The case, the name of the quantity at fault, and the message."""
     last_year, last_period, _ = extent(spec, given)
     # The limit on years catches one that is typed by the calendar. A list's length is no such slip.
@@ -45,7 +48,7 @@ def broken_requirements(spec: Spec, given: Mapping[str, Array]) -> Iterator[tupl
     evaluation = Evaluation(spec, given, periods, only=[*quoted, *(n for names in quoted.values() for n in names)])
     for requirement in requirements:
         for case in np.flatnonzero(fitting & (evaluation[requirement.name] == 0)).tolist():
-            yield case, requirement.name, _message(evaluation, requirement, case)
+            yield case, requirement.name, _message(evaluation, requirement, case, grouping)
 
 
 @np.errstate(all="ignore")
@@ -74,12 +77,14 @@ def failed_checks(evaluation: Evaluation) -> dict[int, list[str]]:
     return found
 
 
-def cautions(evaluation: Evaluation) -> dict[int, list[str]]:
+def cautions(evaluation: Evaluation, grouping: Grouping = "western") -> dict[int, list[str]]:
     """The inputs that are allowed but are unlikely to be meant."""
     found: dict[int, list[str]] = {}
     for caution in evaluation.spec.of_kind(Kind.CAUTION):
         for case in np.flatnonzero(evaluation[caution.name] == 0).tolist():
-            found.setdefault(case, []).append(_message(evaluation, caution, case))
+            found.setdefault(case, []).append(
+                _message(evaluation, caution, case, grouping) + _as_meant(evaluation, caution, case)
+            )
     return found
 
 
@@ -96,13 +101,25 @@ def several_roots(evaluation: Evaluation) -> dict[int, list[str]]:
     return found
 
 
-def _message(evaluation: Evaluation, condition: Quantity, case: int) -> str:
+def _message(evaluation: Evaluation, condition: Quantity, case: int, grouping: Grouping) -> str:
     pieces = Formatter().parse(condition.declared.note)
-    return "".join(words + (_shown(evaluation, name, case) if name else "") for words, name, _, _ in pieces)
+    return "".join(words + (_shown(evaluation, name, case, grouping) if name else "") for words, name, _, _ in pieces)
 
 
-def _shown(evaluation: Evaluation, name: str, case: int) -> str:
-    return figure(evaluation[name][case : case + 1].tolist()[0], evaluation.spec[name].unit)
+def _as_meant(evaluation: Evaluation, caution: Quantity, case: int) -> str:
+    """Advice for a rate such as 0.5, which is 50% but would be plausible as 0.5%."""
+    name = next(iter(names_in(caution.declared.note)), "")
+    declared = evaluation.spec.inputs.get(name)
+    if caution.name != caution_name(name) or declared is None or declared.plausible is None:
+        return ""
+    typed = float(evaluation[name][case])
+    if declared.unit.percent and abs(typed) <= 1 and Limits(*declared.plausible).admit(typed / 100):
+        return f' If you mean {typed:g}%, write "{typed:g}%".'
+    return " Check its unit."
+
+
+def _shown(evaluation: Evaluation, name: str, case: int, grouping: Grouping = "western") -> str:
+    return figure(evaluation[name][case : case + 1].tolist()[0], evaluation.spec[name].unit, grouping)
 
 
 def _fault(evaluation: Evaluation, quantity: Quantity, period: int) -> str:

@@ -127,6 +127,9 @@ class Assembly:
             if declaration.kind is not Kind.CONSTANT:
                 declaration.label = _label_in_line(member.label, line)
                 declaration.section = member.section or lines.label
+            if declaration.kind in (Kind.REQUIREMENT, Kind.CAUTION):
+                quoted = line.replace("{", "{{").replace("}", "}}")
+                declaration.note = f'in {list_name}, the line "{quoted}": {declaration.note}'
             self._adopt(name, declaration, instance, declaration.section, _Source(member, rank))
         size = next((names[name] for name, member in members.items() if isinstance(member, Input)), None)
         if size is None:

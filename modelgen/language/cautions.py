@@ -44,7 +44,7 @@ def conditions_on(quantity: Quantity, last_period: Expr) -> Iterator[Quantity]:
         yield add(Kind.REQUIREMENT, f"_{name}_is_a_first", f"{label} is the first of a month", on_first, refusal)
     if isinstance(declared, Input) and declared.plausible:
         usual = plausible_in_words(declared)
-        warning = f"{name} ({_braces_kept(label)}) is {{{name}}}, but is seldom other than {usual}. Is that meant?"
+        warning = f"{name} is {{{name}}}, and is usually {usual}."
         yield add(Kind.CAUTION, caution_name(name), f"{label} is {usual}", _is_plausible(declared, given), warning)
 
 
@@ -66,7 +66,3 @@ def _is_plausible(declared: Input, given: Expr) -> Expr:
     if isinstance(default, int | float) and not Limits(low, high).admit(default):
         within |= given == default
     return ~exists(given) | within if declared.optional else within
-
-
-def _braces_kept(text: str) -> str:
-    return text.replace("{", "{{").replace("}", "}}")

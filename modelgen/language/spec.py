@@ -1,6 +1,5 @@
 """A model once compiled: plain data that the engine evaluates and the workbook lays out."""
 
-import zlib
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -97,11 +96,6 @@ class Spec:
                 needed.add(name)
                 waiting += self.quantities[name].reads()
         return needed
-
-    def fingerprint(self) -> str:
-        """It changes when a rule, or the order of the quantities, does."""
-        rules = repr([(name, quantity.expr) for name, quantity in self.quantities.items()])
-        return f"rules-{zlib.crc32(rules.encode()):08x}"
 
     def _by_public_name(self, kind: Kind) -> dict[str, Quantity]:
         return {

@@ -100,8 +100,8 @@ def run_from(case: Case, evaluations: Mapping[str, Evaluation]) -> Run:
     warned: dict[str, list[str]] = {}
     for (name, given), evaluation in zip(inputs.items(), evaluated, strict=False):
         scenarios[name] = _scenario(given, evaluation)
-        for diagnose in (cautions, failed_checks, several_roots):
-            for message in diagnose(evaluation).get(0, []):
+        for found in (cautions(evaluation, case.grouping), failed_checks(evaluation), several_roots(evaluation)):
+            for message in found.get(0, []):
                 warned.setdefault(message, []).append(name)
     warnings = [*case.warnings, *(_said_once(message, names, len(inputs)) for message, names in warned.items())]
     decisions = tuple(filter(None, map(_verdict, evaluated[len(inputs) :])))

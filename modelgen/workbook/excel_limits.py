@@ -50,7 +50,7 @@ def _problem_with(options: Iterable[object]) -> str | None:
     for option in options:
         if not isinstance(option, str) or not option.strip():
             return f"has the option {option!r}. Give each option as a word in quotes."
-        if _NOT_KEPT_AS_TEXT.fullmatch(option.strip()) and not is_whole_number(option):
+        if _NOT_KEPT_AS_TEXT.fullmatch(option.strip()) and not (is_whole_number(option) or _is_day_count(option)):
             return (
                 f'has the option "{option}", which a spreadsheet would not keep as text once it is picked. '
                 f'Put a word before it, as in "option {option}", or use an Input or a Switch.'
@@ -58,6 +58,11 @@ def _problem_with(options: Iterable[object]) -> str | None:
         if (other := seen.setdefault(option.casefold(), option)) != option:
             return f'has the options "{other}" and "{option}", which are equal to a spreadsheet. Reword one.'
     return None
+
+
+def _is_day_count(option: str) -> bool:
+    """Such as "30/360", which looks like a date but can't be read as one."""
+    return re.fullmatch(r"\d\d/36[056]", option) is not None
 
 
 def _excess_of(formula: str) -> str | None:
