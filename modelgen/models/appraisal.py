@@ -82,28 +82,28 @@ class CashFlowAppraisal(appraisal.Appraisal, Model):
     def discount_factor(self) -> Expr:
         return 1 / (1 + self.discount_rate) ** (self.period / self.periods_per_year)
 
-    @result("Internal rate of return", RATE, note="The discount rate at which the NPV is zero")
+    @result("Internal rate of return", RATE, note="The discount rate at which the NPV is zero", after="npv")
     def irr(self) -> Expr:
         return irr(self.cash_flow, self.periods_per_year)
 
-    @result("Payback", DURATION, note="Until the cumulative cash flow stays at or above zero")
+    @result("Payback", DURATION, note="Until the cumulative cash flow stays at or above zero", after="annual_worth")
     def payback(self) -> Expr:
         return self._in_years(self.payback_period, self.cash_flow, self.cumulative_cash_flow)
 
-    @result("Payback in whole years", YEARS, note="The year in which it pays back")
+    @result("Payback in whole years", YEARS, note="The year in which it pays back", after="payback")
     def payback_whole_years(self) -> Expr:
         return when(exists(self.payback_period), -floor(-self.payback_period / self.periods_per_year), NOT_AVAILABLE)
 
-    @result("Discounted payback", DURATION, note="Payback of the discounted cash flow")
+    @result("Discounted payback", DURATION, note="Payback of the discounted cash flow", after="payback_whole_years")
     def discounted_payback(self) -> Expr:
         period = self.discounted_payback_year
         return self._in_years(period, self.discounted_cash_flow, self.cumulative_discounted_cash_flow)
 
-    @value("Period of payback", COUNT, section=appraisal.PAYBACK)
+    @value("Period of payback", COUNT, section=appraisal.PAYBACK, after="unrecovered_discounted")
     def payback_period(self) -> Expr:
         return self._period_recovered(self.unrecovered)
 
-    @value("Period of discounted payback", COUNT)
+    @value("Period of discounted payback", COUNT, after="payback_period")
     def discounted_payback_year(self) -> Expr:
         return self._period_recovered(self.unrecovered_discounted)
 
