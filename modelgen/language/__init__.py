@@ -69,7 +69,7 @@ from modelgen.language.units import (
     YEARS,
     Unit,
 )
-from modelgen.language.wording import NEGLIGIBLE, by_sign, fixed, in_words, percent, text
+from modelgen.language.wording import NEGLIGIBLE, by_sign, fixed, in_words, or_nothing, percent, text
 
 __all__ = [
     "BALANCE",
@@ -146,6 +146,7 @@ __all__ = [
     "month_end",
     "month_of",
     "only_in",
+    "or_nothing",
     "part",
     "percent",
     "phased",

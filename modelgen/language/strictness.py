@@ -1,11 +1,14 @@
 """Rewriting a rule so that the strictest spreadsheet gives the figure that the engine does."""
 
+import re
+
 from modelgen.language.analysis import Quantities, operator_of, quantity_of
 from modelgen.language.expressions import Call, Expr, Literal, rewritten
 from modelgen.language.inputs import Choice, Input
 
 MOST_ARGUMENTS, DEEPEST_NEST = 255, 64
 _MOST_OPTIONS = 29  # LibreOffice's CHOOSE gives an error past 30
+_NUMBER = re.compile(r"-?[\d.,]+")
 
 
 def made_strict(expr: Expr, quantities: Quantities) -> Expr:
@@ -35,11 +38,6 @@ def with_few_arguments(call: Call) -> Call:
     return call
 
 
-def is_whole_number(option: str) -> bool:
-    """Such as "12", which a spreadsheet shows the same once it has made a number of it. Not "012"."""
-    return option.isascii() and option.isdecimal() and len(option) < 10 and str(int(option)) == option
-
-
 def cannot_fail(expr: Expr, quantities: Quantities) -> bool:
     """Whether it gives no error on its own, outside the `when` that it stood in."""
     for node in expr.walk():
@@ -55,12 +53,10 @@ def cannot_fail(expr: Expr, quantities: Quantities) -> bool:
 
 
 def _as_text_if_typed_as_a_number(side: Expr, quantities: Quantities) -> Expr:
-    """Picking "2" from a drop-down puts the number 2 in the cell, which equals no text."""
+    """Pasting over the option "2" can put the number 2 in the cell, which equals no text."""
     quantity = quantity_of(side, quantities)
-    if quantity and isinstance(quantity.declared, Choice):
-        is_typed_as_a_number = any(isinstance(o, str) and is_whole_number(o) for o in quantity.declared.options)
-        return Call("&", side, "") if is_typed_as_a_number else side
-    return side
+    options = quantity.declared.options if quantity and isinstance(quantity.declared, Choice) else ()
+    return Call("&", side, "") if any(_NUMBER.fullmatch(str(option)) for option in options) else side
 
 
 def _may_be_zero(expr: Expr, quantities: Quantities) -> bool:

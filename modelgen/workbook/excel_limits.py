@@ -6,18 +6,13 @@ from collections.abc import Iterable
 from modelgen.errors import ModelError
 from modelgen.language.inputs import Choice
 from modelgen.language.spec import Quantity, Spec
-from modelgen.language.strictness import DEEPEST_NEST, MOST_ARGUMENTS, is_whole_number
+from modelgen.language.strictness import DEEPEST_NEST, MOST_ARGUMENTS
 
 LONGEST_FORMULA, LONGEST_NAME = 8192, 250
 _QUOTED = re.compile(r'"[^"]*"|\'[^\']*\'')
 _BRACKETS = re.compile(r"\w?\(|[),]")
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
-# What a cell turns into a number, a date, a switch or a formula when it is typed or picked from a list.
-_NOT_KEPT_AS_TEXT = re.compile(
-    rf"[-+($€£₹ ]*[.,]?\d[\d.,:/ -]*(?:e[-+]?\d+)?[%)€ ]*(?:[ap]m)?|true|false|[=+'].*|"
-    rf"\d+[ -/]?{_MONTH}(?:[ -/]\d+)?|{_MONTH}[ -/]\d+",
-    re.IGNORECASE,
-)
+# What a drop-down takes for a formula or a switch.
+_NOT_KEPT_AS_TEXT = re.compile(r"[=+'].*|true|false", re.IGNORECASE)
 
 
 def require_names_fit(spec: Spec) -> None:
@@ -50,19 +45,14 @@ def _problem_with(options: Iterable[object]) -> str | None:
     for option in options:
         if not isinstance(option, str) or not option.strip():
             return f"has the option {option!r}. Give each option as a word in quotes."
-        if _NOT_KEPT_AS_TEXT.fullmatch(option.strip()) and not (is_whole_number(option) or _is_day_count(option)):
+        if _NOT_KEPT_AS_TEXT.fullmatch(option.strip()):
             return (
                 f'has the option "{option}", which a spreadsheet would not keep as text once it is picked. '
-                f'Put a word before it, as in "option {option}", or use an Input or a Switch.'
+                f'Put a word before it, as in "option {option}", or use a Switch.'
             )
         if (other := seen.setdefault(option.casefold(), option)) != option:
             return f'has the options "{other}" and "{option}", which are equal to a spreadsheet. Reword one.'
     return None
-
-
-def _is_day_count(option: str) -> bool:
-    """Such as "30/360", which looks like a date but can't be read as one."""
-    return re.fullmatch(r"\d\d/36[056]", option) is not None
 
 
 def _excess_of(formula: str) -> str | None:

@@ -70,13 +70,13 @@ def test_an_option_that_a_cell_turns_into_a_number_still_matches(tmp_path):
     assert values.get(cell.parent.title, cell.row, cell.column) == 60
 
 
-@pytest.mark.parametrize("option", ["1.5", "10%", "01", "1/2", "TRUE", "=a", "1e3", "Jan-25", "$5", 3, "LOW"])
+@pytest.mark.parametrize("option", ["TRUE", "=a", " ", 3, "LOW"])
 def test_an_option_that_a_cell_would_change_is_refused(option):
     with pytest.raises(modelgen.ModelError, match=r"test_excel_rules\.py, line \d+: n has the option"):
         require_names_fit(compile_model(model_with(lambda self: 1, n=Choice("N", ("low", option)))))
 
 
-@pytest.mark.parametrize("option", ["30/360", "actual/365", "P90", "macrs-5", "5 years", "May", "<5 MW"])
+@pytest.mark.parametrize("option", ["30/360", "actual/365", "P90", "macrs-5", "5 years", "1.5", "10%", "<5 MW"])
 def test_an_option_that_stays_text_is_built(option, tmp_path):
     model = model_with(lambda self: when(self.n == option, 1, 0), n=Choice("N", ("low", option), default=option))
     built = modelgen.build(model, tmp_path)

@@ -41,7 +41,7 @@ from modelgen.language import (
     when,
 )
 from modelgen.language.presentation import AnyChart
-from modelgen.language.wording import every_root
+from modelgen.language.wording import NOTHING_TO_SAY, every_root
 from modelgen.models.blocks.discounting import Discounting
 from modelgen.models.blocks.plausibility import DISCOUNT_RATES
 
@@ -205,4 +205,8 @@ class Appraisal(Discounting):
             " times, so it can have several IRRs or none: decide by the NPV.",
             every_root(self.irr, " The NPV is zero at "),
         )
-        return when(changes > 1, several, when(changes == 1, "", "The cash flow never changes sign, so it has no IRR."))
+        return when(
+            changes > 1,
+            several,
+            when(changes == 1, NOTHING_TO_SAY, "The cash flow never changes sign, so it has no IRR."),
+        )
