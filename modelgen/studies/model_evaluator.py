@@ -6,18 +6,39 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from modelgen.cases.case import Case, default_of, missing_inputs
+from modelgen.cases.numbers import quoted
+from modelgen.engine.diagnosis import cautions
+from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.spec import Quantity
 from modelgen.runs.building import Build, workbook_path, write_draft
 from modelgen.studies.evaluator import Evaluator, Output, Settings, UsualInputs
-from modelgen.studies.model_inputs import ModelInput, numbers_in_use
+from modelgen.studies.model_inputs import AllLines, ModelInput, numbers_in_use
 from modelgen.studies.outcomes import Outcomes
 from modelgen.studies.snapshots import Snapshot
 from modelgen.studies.studied_results import StudiedResult
-from modelgen.studies.variants import Root, Variants, decision_of, known_result, main_results, own_roots, public_name
+from modelgen.studies.variants import (
+    Root,
+    Variants,
+    base_evaluation,
+    decision_of,
+    known_result,
+    main_results,
+    own_roots,
+    public_name,
+)
 from modelgen.studies.varied_inputs import VariedInput
 from modelgen.workbook.rendering import draft
+
+SIGNED, RESIZED = "signed", "resized"
+_RESIZE = "resize_loan"
+_ABOUT_THE_LOAN = {
+    SIGNED: "The loan is signed: every point keeps the base case's debt and repayments, unless it moves one of the "
+    "loan's own terms, such as the tenor or the target DSCR. To size it afresh, use --loan resized.",
+    RESIZED: "The loan is resized: every point sizes and shapes its own, as before financial close. To keep the base "
+    "case's, use --loan signed.",
+}
 
 
 class ModelEvaluator(Evaluator):
@@ -26,6 +47,7 @@ class ModelEvaluator(Evaluator):
     def __init__(self, case: Case) -> None:
         self.case, self.title, self.place = case, case.title, case.place
         self._roots: Mapping[str, Root] = {}
+        self._signed: Evaluation | None = None
 
     def result(self, name: object, place: str) -> StudiedResult:
         return self._studied(known_result(self.case.spec, name, place))
@@ -34,16 +56,38 @@ class ModelEvaluator(Evaluator):
         return list(map(self._studied, main_results(self.case.spec)))
 
     def input(self, name: str, place: str) -> VariedInput:
-        return ModelInput(self.case, name, place)
+        return AllLines(self.case, name, place) if name in self.case.spec.lines else ModelInput(self.case, name, place)
 
     def usual_inputs(self, watched: StudiedResult) -> UsualInputs:
         return UsualInputs(list(numbers_in_use(self.case)))
 
     def outcomes(self, settings: Settings, *, confirm: bool = True) -> Outcomes:
-        return self._variants(settings).evaluate(self._roots)
+        return self._variants(settings).evaluate(self._roots, self._signed)
 
     def hold_base(self, loan: object, place: str, watched: StudiedResult | None = None) -> None:
-        self._roots = own_roots(self.case)
+        case = self.case
+        if loan not in (None, SIGNED, RESIZED):
+            raise ModelgenError(f'{place} is {quoted(str(loan))}. It must be "{SIGNED}" or "{RESIZED}".')
+        can_sign = case.spec.reads_base and _RESIZE in case.spec.inputs
+        if loan == SIGNED and not can_sign:
+            raise ModelgenError(
+                f"{place}: the model {case.model} sizes no loan, so there is none to keep. Leave it out."
+            )
+        if (base := base_evaluation(case)) is None:
+            return
+        self._roots = own_roots(base)
+        if can_sign and (loan is not None or "debt" not in case.spec.results or base["debt"][0] > 0):
+            self.loan = str(loan or (SIGNED if self._is_usually_signed(watched) else RESIZED))
+        # A model that reads its base case for another purpose always gets it.
+        self._signed = None if can_sign and self.loan != SIGNED else base
+
+    def _is_usually_signed(self, watched: StudiedResult | None) -> bool:
+        """A loan that is sized afresh meets its target whatever happens, so its cover says nothing."""
+        case = self.case
+        if _RESIZE in case.given:
+            return not case.given[_RESIZE]
+        is_fixed = case.inputs.get("fixed_debt") is not None
+        return not case.inputs[_RESIZE] or is_fixed or bool(watched and watched.is_cover_ratio)
 
     def usual_conditions(self) -> tuple[str | None, list[str]]:
         spec = self.case.spec
@@ -53,10 +97,10 @@ class ModelEvaluator(Evaluator):
         return f"{decision.measure} < 0" if decision and is_a_gain else None, ["min_dscr >= covenant_dscr"] * has_a_loan
 
     def notes(self) -> list[str]:
-        return []
+        return [_ABOUT_THE_LOAN[self.loan]] if self.loan else []
 
     def warnings(self) -> list[str]:
-        return list(getattr(self.case, "warnings", ()))
+        return [*self.case.warnings, *(cautions(base).get(0, []) if (base := base_evaluation(self.case)) else [])]
 
     def save_sheet(self, sheet: str, command: str, draw: Callable[[Snapshot], None], output: Output) -> Build:
         case, drafted = self.case, draft(self.case)
@@ -77,16 +121,17 @@ class ModelEvaluator(Evaluator):
 
     def _studied(self, result: Quantity) -> StudiedResult:
         case = self.case
-        looks = case.grouping, case.currency, getattr(case, "money_unit", "")
+        looks = case.grouping, case.currency, case.money_unit
         return StudiedResult(public_name(result, case.spec), result.label, result.unit, *looks)
 
     def _variants(self, settings: Settings) -> Variants:
         changes: dict[str, Array] = {}
         for varied, values in settings.items():
-            assert isinstance(varied, ModelInput)
+            assert isinstance(varied, ModelInput | AllLines)
             varied.move(changes, values)
         # Moving an input off its default may call for others, as bonds call for a coupon rate.
         unset = {name: default_of(self.case.spec.inputs[name]) for name in changes}
         if problem := missing_inputs(self.case.spec, {**unset, **self.case.given, **dict.fromkeys(changes, math.nan)}):
             raise ModelgenError(f"{self.place}: {problem}")
-        return Variants(self.case, changes, max(map(len, settings.values()), default=1))
+        case = self.case._replace(given={**self.case.given, _RESIZE: False}) if self.loan == SIGNED else self.case
+        return Variants(case, changes, max(map(len, settings.values()), default=1))

@@ -8,12 +8,13 @@ from contextlib import suppress
 import numpy as np
 
 from modelgen.cases.case import Case, known_input
+from modelgen.cases.input_names import input_name
 from modelgen.engine.inputs import input_array
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import LARGE_UNITS
 from modelgen.language.inputs import Choice, Switch, Yearly
-from modelgen.language.units import COUNT, YEAR, Limits
+from modelgen.language.units import COUNT, YEAR, Limits, Unit
 from modelgen.studies.varied_inputs import VariedInput, shown_closely
 
 _ENTRY = re.compile(r"(\w+)\[([0-9]{1,4})\]")
@@ -28,11 +29,12 @@ class ModelInput(VariedInput):
 
     def __init__(self, case: Case, name: str, place: str) -> None:
         entry = _ENTRY.fullmatch(name)
+        entry = None if entry and entry[1] in case.spec.lines else entry
         typed = entry[1] if entry else name
         declared = known_input(case.spec, typed, f"{place}: {typed}")
         if isinstance(declared, Choice | Switch):
             raise ModelgenError(f"{place}: {name} is not a number. Compare its settings as scenarios, or in a batch.")
-        self.name, self.input, self.grouping = name, declared.name, case.grouping
+        self.name, self.input, self.grouping = name, input_name(case.spec, typed), case.grouping
         self.unit, self.limits, self.label = declared.unit, declared.limits, declared.label
         self.lengthens_timeline = self.input in case.spec.needed_for(["_last_period"])
         self._entries = input_array(declared, [case.inputs[self.input]])
@@ -84,9 +86,37 @@ class ModelInput(VariedInput):
         return level
 
 
+class AllLines(VariedInput):
+    """Every line of a list such as `other_costs`, in proportion. Its value is the total of their amounts."""
+
+    def __init__(self, case: Case, name: str, place: str) -> None:
+        self._lines = [ModelInput(case, line.size, place) for line in case.spec.lines[name]]
+        self.name, self.grouping, self.measured_by = name, case.grouping, "total"
+        self.base = math.fsum(line.base for line in self._lines)
+        if not abs(self.base) > 0:
+            raise ModelgenError(f"{place}: {name} has no lines, or they sum to zero. Name one, as in {name}[Lease].")
+        self.label, self.unit = f"{name.replace('_', ' ').capitalize()}, total", self._lines[0].unit
+        self.limits = Limits(at_least=0) if self.base > 0 else Limits(at_most=0)
+
+    def move(self, changes: dict[str, Array], values: Array) -> None:
+        for line in self._lines:
+            changes[line.input] = changes.get(line.input, np.array([[line.base]])) * (values / self.base)
+
+    def brief(self, value: float) -> str:
+        return self._lines[0].brief(value)
+
+
+def _is_a_date(unit: Unit) -> bool:
+    return unit == YEAR or unit.is_date
+
+
 def numbers_in_use(case: Case) -> Iterator[ModelInput]:
     """Those that the case sets, and that a share can move: no zero, and no date."""
     for name, declared in case.spec.inputs.items():
         with suppress(ModelgenError):
-            if name in case.given and declared.unit != YEAR and abs((varied := ModelInput(case, name, "")).base) > 0:
+            if (
+                name in case.given
+                and not _is_a_date(declared.unit)
+                and abs((varied := ModelInput(case, name, "")).base) > 0
+            ):
                 yield varied

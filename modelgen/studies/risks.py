@@ -100,7 +100,9 @@ def risks_of(
         yield risk("check", "A live check fails", np.isin(np.arange(counted[-1] + 1), list(outcomes.failed_checks)))
 
 
-def caveats(outcomes: Outcomes, loss: _Condition | None, breaches: Sequence[_Condition]) -> Iterator[str]:
+def caveats(
+    outcomes: Outcomes, loss: _Condition | None, breaches: Sequence[_Condition], loan: str | None
+) -> Iterator[str]:
     for condition in filter(None, [loss, *breaches]):
         figures = np.delete(outcomes.results[condition.result.name], list(outcomes.problems))
         if (missing := np.isnan(figures).mean()) and condition.counts_missing:
@@ -108,9 +110,10 @@ def caveats(outcomes: Outcomes, loss: _Condition | None, breaches: Sequence[_Con
             yield f"{condition.result.label} doesn't exist in {missing:.2%} of the draws, which count as {counted}."
     debt = outcomes.results.get("debt")
     if breaches and debt is not None and np.nanmax(debt) - np.nanmin(debt) > 1e-9 * np.nanmax(debt):
+        advice = {"resized": ": use --loan signed to see", "signed": ": draw none of the loan's own terms to see"}
         yield (
             "The loan is sized afresh in each draw, as it would be before financial close. "
-            "A loan that has been signed may be likelier to breach: add --loan signed to see."
+            f"A loan that has been signed may be likelier to breach{advice.get(loan or '', '')}."
         )
     if outcomes.notes:
         yield f"In {len(outcomes.notes):,} draws an IRR has several roots, so its spread may mislead. Go by the NPV."

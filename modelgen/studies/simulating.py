@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modelgen import limits
-from modelgen.cases.case_file import CaseSource, Overrides
-from modelgen.cases.case_file import _parse as read_toml
+from modelgen.cases.case_file import CaseSource, Overrides, read_toml
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
@@ -210,7 +209,7 @@ def _study(evaluator: Evaluator, settings: Mapping[str, Any], place: str) -> Sim
         warnings=(
             *evaluator.warnings(),
             *left_out(outcomes.problems, count, "draws are left out, as they"),
-            *caveats(outcomes, loss, breaches),
+            *caveats(outcomes, loss, breaches, evaluator.loan),
             *roots_followed(len(outcomes.rerooted), len(counted), "draws"),
         ),
         draws=count,

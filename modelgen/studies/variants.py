@@ -7,7 +7,7 @@ import numpy as np
 
 from modelgen.cases.case import Case
 from modelgen.engine.diagnosis import failed_checks, faults, refusals, several_roots
-from modelgen.engine.evaluation import Evaluation
+from modelgen.engine.evaluation import Evaluation, cases_at_once
 from modelgen.engine.inputs import extent, input_arrays
 from modelgen.engine.irr import NOISE
 from modelgen.engine.operations import Array, list_length
@@ -19,9 +19,6 @@ from modelgen.language.inputs import Choice, InputValue, Switch, Yearly
 from modelgen.language.presentation import Decision
 from modelgen.language.spec import Quantity, Spec
 from modelgen.studies.outcomes import Outcomes as Outcomes
-
-# Of one row of the model in one evaluation. Fewer cost more Python, and more outgrow the processor's cache.
-_FIGURES_AT_ONCE = 270_000
 
 
 class Root(NamedTuple):
@@ -75,17 +72,20 @@ class Variants(NamedTuple):
         one = self.take(np.array([variant]))
         return self.case._replace(given={**self.case.given, **{name: one.values_of(name)[0] for name in self.changes}})
 
-    def evaluate(self, following: Mapping[str, Root] | None = None) -> Outcomes:
-        """The base scenario of each variant, in full. An IRR is what `run` gives, unless it is `following` a root."""
+    def evaluate(self, following: Mapping[str, Root] | None = None, base: Evaluation | None = None) -> Outcomes:
+        """The base scenario of each variant, in full. An IRR is what `run` gives, unless it is `following` a root.
+
+        With `base`, each variant is a scenario of that case, and may keep its loan.
+        """
         spec = self.case.spec
         outcomes, periods = Outcomes.empty(spec, self.size), self._periods()
-        for chosen in _chunks(periods):
+        for chosen in _chunks(spec, periods):
             refused = refusals(spec, self.take(chosen).given())
             outcomes.rule_out({int(chosen[index]): message for index, message in refused.items()})
             if len(sound := np.delete(chosen, list(refused))):
                 given = self.take(sound).given()
-                evaluation = Evaluation(spec, given, int(periods[sound].max()))
-                results, rerooted = _results_following(following or {}, evaluation, given)
+                evaluation = Evaluation(spec, given, int(periods[sound].max()), base=base)
+                results, rerooted = _results_following(following or {}, evaluation, given, base)
                 findings = faults(evaluation), failed_checks(evaluation), several_roots(evaluation)
                 outcomes.include(Outcomes(results, *findings, rerooted), sound)
         return outcomes
@@ -96,12 +96,15 @@ class Variants(NamedTuple):
         return np.broadcast_to(np.maximum(periods, 2), self.size)
 
 
-def own_roots(case: Case) -> dict[str, Root]:
-    """The root that `run` gives for each IRR that the base scenario has."""
+def base_evaluation(case: Case) -> Evaluation | None:
+    """Of the base scenario; None if the model refuses it."""
     base = Variants(case, {}, 1)
-    if refusals(case.spec, base.given()):
-        return {}
-    evaluation, found = Evaluation(case.spec, base.given(), int(base._periods()[0])), {}
+    return None if refusals(case.spec, base.given()) else Evaluation(case.spec, base.given(), int(base._periods()[0]))
+
+
+def own_roots(evaluation: Evaluation) -> dict[str, Root]:
+    """The root that `run` gives for each IRR."""
+    found = {}
     for name in evaluation.roots:
         roots, slopes = _roots_and_slopes(evaluation, name)
         for slope in slopes[roots == (rate := evaluation[name][0])].tolist():
@@ -150,7 +153,7 @@ def _roots_and_slopes(evaluation: Evaluation, name: str) -> tuple[Array, Array]:
 
 
 def _results_following(
-    roots: Mapping[str, Root], evaluation: Evaluation, given: Mapping[str, Array]
+    roots: Mapping[str, Root], evaluation: Evaluation, given: Mapping[str, Array], base: Evaluation | None
 ) -> tuple[dict[str, Array], dict[int, list[str]]]:
     """The results with each IRR at the root that continues the one given, and the names of those that this changes."""
     spec = evaluation.spec
@@ -158,7 +161,8 @@ def _results_following(
     rates = {name: root.continued(evaluation, name) for name, root in roots.items()}
     if all(np.array_equal(rate, evaluation.values[name], equal_nan=True) for name, rate in rates.items()):
         return as_run, {}
-    again = Evaluation(spec, {**given, **rates}, evaluation.periods)  # Other results may be worked out from an IRR.
+    # Other results may be worked out from an IRR.
+    again = Evaluation(spec, {**given, **rates}, evaluation.periods, base=base)
     results = {name: again[name] for name in spec.results}
     rerooted: dict[int, list[str]] = {}
     for name, figures in results.items():
@@ -171,10 +175,10 @@ def _without_spare_entries(array: Array) -> Array:
     return array[: max(1, int(list_length(array).max()))] if len(array) > 1 else array
 
 
-def _chunks(periods: Array) -> Iterator[Array]:
+def _chunks(spec: Spec, periods: Array) -> Iterator[Array]:
     """Variants of much the same length go together, so that one long timeline doesn't lengthen them all."""
     lengths = np.ceil(np.log2(periods))
     for length in np.unique(lengths).tolist():
         alike = np.flatnonzero(lengths == length)
-        at_once = max(16, int(_FIGURES_AT_ONCE / 2**length))
+        at_once = cases_at_once(spec, int(2**length))
         yield from (alike[start : start + at_once] for start in range(0, len(alike), at_once))

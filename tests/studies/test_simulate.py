@@ -81,7 +81,8 @@ def test_templates_simulate_as_they_stand(template):
     study = simulate(template, draws=500)
     assert 0 < study.chance_of_loss < 1 and study.refused == 0
     assert (study.chance_of_breach is None) == template.startswith("wind")
-    assert any("sized afresh" in warning for warning in study.warnings) != template.startswith("wind")
+    assert study.loan == (None if template.startswith("wind") else "signed")
+    assert not any("sized afresh" in warning for warning in study.warnings)
 
 
 def test_a_payback_that_never_comes_is_a_breach():
@@ -91,7 +92,8 @@ def test_a_payback_that_never_comes_is_a_breach():
 
 
 def test_a_loan_sized_to_its_covenant_does_not_break_it():
-    assert simulate("us-solar-project", draws=300, covenants=["min_dscr >= target_dscr"]).chance_of_breach == 0
+    study = simulate("us-solar-project", draws=300, covenants=["min_dscr >= target_dscr"], loan="resized")
+    assert study.chance_of_breach == 0 and "sized afresh" in study.warnings[0]
 
 
 def test_the_example_in_the_message_works(kiosk):

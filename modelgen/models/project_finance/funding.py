@@ -16,13 +16,14 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.blocks.debt import RESERVE, SCHEDULE, Cover, ServiceReserve
-from modelgen.models.project_finance.sizing import TERMS, Sizing
+from modelgen.models.project_finance.signed_loan import SignedLoan
+from modelgen.models.project_finance.sizing import TERMS
 from modelgen.models.project_finance.timing import TOTALS, USES
 
 SOURCES = "Sources of funds"
 
 
-class Funding(Cover, ServiceReserve, Sizing):
+class Funding(Cover, ServiceReserve, SignedLoan):
     conventions: tuple[str, ...] = (
         "The loan is drawn in step with the capital cost, and equity pays the rest. Interest is on the opening "
         "balance, so a plant built within year 0 has no interest during construction.",
@@ -108,7 +109,7 @@ class Funding(Cover, ServiceReserve, Sizing):
 
     @row("Debt service", MONEY, section=SCHEDULE, strong=True, after="operating_interest")
     def debt_service(self) -> Expr:
-        return self.loan_amount * self.unit_service
+        return self.loan_amount * self.service_of_each_one_borrowed()
 
     @row("Interest earned, with the replacement reserve's", MONEY, section=RESERVE)
     def reserve_interest(self) -> Expr:

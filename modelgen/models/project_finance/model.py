@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from modelgen.language import MONEY, Chart, Expr, Model, Statement, row
 from modelgen.models.blocks import debt, depreciation, tax
-from modelgen.models.project_finance import cash, funding, operations, returns, sizing, taxes, timing
+from modelgen.models.project_finance import cash, funding, operations, returns, signed_loan, sizing, taxes, timing
 from modelgen.models.project_finance.statements import BALANCE_SHEET, CASH_FLOW, INCOME, RECONCILIATION
 from modelgen.models.project_finance.wording import Wording
 
@@ -30,6 +30,7 @@ class ProjectFinance(Wording, Model):
             sizing.SIZING_CASH,
             sizing.UNIT_LOAN,
             sizing.AMOUNT,
+            signed_loan.SIGNED,
         ),
         "Debt": (debt.SCHEDULE, debt.RESERVE, debt.COVER),
         "Tax": (
@@ -46,6 +47,7 @@ class ProjectFinance(Wording, Model):
         "Statements": (INCOME, CASH_FLOW, BALANCE_SHEET, RECONCILIATION),
         "Returns": (returns.WATERFALL, "Appraisal", returns.PROJECT, returns.LEVELISED, "Results"),
     }
+    input_sections = ("Plant", operations.ENERGY, operations.REVENUE, operations.COSTS, "Appraisal", sizing.LOAN, "Tax")
     sections = (INCOME, debt.SCHEDULE, returns.WATERFALL, "Results")
     # In the order of the sheets, from timing to the accounts.
     conventions = tuple(point for layer in Wording.__mro__[::-1] for point in vars(layer).get("conventions", ()))
@@ -57,12 +59,18 @@ class ProjectFinance(Wording, Model):
             ("operating_costs", "debt_service", "tax_paid", "set_aside", "left_for_owners"),
             "stacked",
         ),
+        Chart("Revenue and operating costs", ("electricity_revenue",), lines=("operating_costs",)),
         Chart("Debt outstanding", ("loan_balance",)),
-        Chart("Debt service and the cash for it", ("operating_interest", "principal"), "stacked", ("cash_in_term",)),
+        Chart("Debt service and CFADS", ("operating_interest", "principal"), "stacked", ("cash_in_term",)),
         Chart("Debt service cover", ("dscr", "covenant"), "lines"),
         Chart("Cumulative equity cash flow", ("cumulative_cash_flow",), every_scenario=True),
     )
     statements = (
+        Statement("Returns", ("npv", "irr", "project_npv", "project_irr", "lcoe_nominal", "lcoe_real", "payback")),
+        Statement(
+            "Gearing and cover",
+            ("gearing", "min_dscr", "average_dscr", "min_sizing_dscr", "min_dscr_after_tax", "llcr", "min_llcr"),
+        ),
         Statement(
             "Sources and uses",
             (

@@ -27,11 +27,11 @@ from modelgen.models.project_finance.timing import Timing
 
 ENERGY, REVENUE, COSTS = "Energy", "Revenue", "Operating costs"
 ESTIMATES = ("P50", "P90")
+_ESCALATION = (-0.1, 0.2)
 
 
-def by_operating_year(label: str, unit: Unit, note: str, section: str, at_least: float = 0) -> Yearly:
-    details = {"section": section, "note": note, "at_least": at_least}
-    return Yearly(label, unit, counts="Operating year", first=1, optional=True, **details)
+def by_operating_year(label: str, unit: Unit, note: str, section: str) -> Yearly:
+    return Yearly(label, unit, section=section, counts="Operating year", first=1, optional=True, at_least=0, note=note)
 
 
 class Operations(Timing):
@@ -54,18 +54,29 @@ class Operations(Timing):
     )
 
     annual_energy = Input("Annual energy, P50", KWH, section=ENERGY, optional=True, at_least=0, note="When new")
-    degradation = Input("Degradation", RATE, section=ENERGY, default=0, at_least=0, below=1, note="Of the output")
+    degradation = Input(
+        "Degradation",
+        RATE,
+        section=ENERGY,
+        default=0,
+        at_least=0,
+        below=1,
+        plausible=(None, 0.05),
+        note="Of the output",
+    )
     first_year_output = Input(
         "Output in the first year", FRACTION, section=ENERGY, default=1, note="Below 100% for a ramp-up year"
     )
-    p90_share = Input("P90 energy as a share of P50", FRACTION, section=ENERGY, optional=True, above=0)
+    p90_share = Input(
+        "P90 energy as a share of P50", FRACTION, section=ENERGY, optional=True, above=0, plausible=(0.6, None)
+    )
     energy_case = Choice("Energy case for cash flows", ESTIMATES, section=ENERGY, default="P50")
     energy_by_year = by_operating_year(
         "Energy by year, P50", KWH, "If filled, it replaces the annual energy, its ramp-up and degradation", ENERGY
     )
 
     initial_price = Input("Contract price", PER_KWH, section=REVENUE, optional=True, at_least=0)
-    price_escalation = Input("Contract price escalation", RATE, section=REVENUE, default=0)
+    price_escalation = Input("Contract price escalation", RATE, section=REVENUE, default=0, plausible=_ESCALATION)
     contract_years = Input(
         "Contract term",
         YEARS,
@@ -85,7 +96,7 @@ class Operations(Timing):
         typical=(0.02, 0.1),
         note="As of the first operating year. It is paid once the contract ends",
     )
-    merchant_escalation = Input("Merchant price escalation", RATE, section=REVENUE, default=0)
+    merchant_escalation = Input("Merchant price escalation", RATE, section=REVENUE, default=0, plausible=_ESCALATION)
     price_by_year = by_operating_year(
         "Contract price by year", PER_KWH, "If filled, it replaces the contract price and its escalation", REVENUE
     )
@@ -93,9 +104,23 @@ class Operations(Timing):
     fixed_om_per_kw = Input("Fixed O&M, a year", Unit("{currency}/kW"), section=COSTS, default=0, at_least=0)
     variable_om = Input("Variable O&M", PER_KWH, section=COSTS, default=0, at_least=0)
     insurance_rate = Input(
-        "Insurance", RATE, section=COSTS, default=0, at_least=0, typical=(0, 0.01), note="Of the capital cost"
+        "Insurance",
+        RATE,
+        section=COSTS,
+        default=0,
+        at_least=0,
+        typical=(0, 0.01),
+        plausible=(None, 0.05),
+        note="Of the capital cost",
     )
-    inflation = Input("Inflation", RATE, section=COSTS, default=0, note="O&M, insurance and replacements follow it")
+    inflation = Input(
+        "Inflation",
+        RATE,
+        section=COSTS,
+        default=0,
+        plausible=_ESCALATION,
+        note="O&M, insurance and replacements follow it",
+    )
     om_by_year = by_operating_year("O&M by year", MONEY, "If filled, it replaces the fixed and variable O&M", COSTS)
 
     heat_rate = Input(
@@ -126,7 +151,7 @@ class Operations(Timing):
         needed_with=["heat_rate"],
         typical=(0, 0.1),
     )
-    fuel_escalation = Input("Fuel price escalation", RATE, section="Fuel", default=0)
+    fuel_escalation = Input("Fuel price escalation", RATE, section="Fuel", default=0, plausible=_ESCALATION)
 
     def share_of_p50(self, estimate: Expr) -> Expr:
         return when(estimate == "P90", when(exists(self.p90_share), self.p90_share, 1), 1)

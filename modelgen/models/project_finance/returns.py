@@ -43,13 +43,18 @@ class Returns(Appraisal, Taxes):
     )
 
     discount_rate = Input(
-        "Discount rate", RATE, section="Appraisal", note="Nominal: the return that the owners ask for"
+        "Discount rate",
+        RATE,
+        section="Appraisal",
+        plausible=(0, 0.5),
+        note="Nominal: the return that the owners ask for",
     )
     project_discount_rate = Input(
         "Discount rate for the project's NPV",
         RATE,
         section="Appraisal",
         optional=True,
+        plausible=(0, 0.5),
         note="Such as the weighted cost of capital. Left empty, it is the discount rate",
     )
 

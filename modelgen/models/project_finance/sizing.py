@@ -15,10 +15,10 @@ from modelgen.language import (
     RATIO,
     YEARS,
     Choice,
-    Constant,
     Declaration,
     Expr,
     Input,
+    Yearly,
     at,
     by_choice,
     exists,
@@ -28,6 +28,7 @@ from modelgen.language import (
     minimum,
     present_value,
     requirement,
+    rounded,
     row,
     running_total,
     total,
@@ -35,13 +36,14 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.project_finance.cash import OperatingCash
-from modelgen.models.project_finance.operations import ESTIMATES, by_operating_year
+from modelgen.models.project_finance.operations import ESTIMATES
 
 LOAN = "Loan"
 TERMS, SIZING_CASH, UNIT_LOAN, AMOUNT = "Loan timing", "CFADS for sizing", "For each 1 borrowed", "Debt sizing"
 LEVEL, EQUAL_PRINCIPAL, SCULPTED, SCHEDULED = "level", "equal-principal", "sculpted", "schedule"
 WITH_DEBT = ("debt_fraction", "target_dscr", "fixed_debt")
 SHARE = FACTOR._replace(adds_up=True)
+_SHARE_DECIMALS = 6  # thirds typed as 33.33333% still add up
 
 
 class Sizing(OperatingCash):
@@ -70,6 +72,7 @@ class Sizing(OperatingCash):
         optional=True,
         above=0,
         typical=(1.1, 2),
+        plausible=(1, 4),
         note="Sizes a sculpted loan, and any other that has no gearing",
     )
     max_debt_fraction = Input(
@@ -79,7 +82,9 @@ class Sizing(OperatingCash):
         "Fixed loan amount", MONEY, section=LOAN, optional=True, at_least=0, note="If given, nothing else sizes it"
     )
     sizing_case = Choice("Energy case for debt sizing", ESTIMATES, section=LOAN, default="P50")
-    loan_rate = Input("Interest rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT)
+    loan_rate = Input(
+        "Interest rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT, plausible=(None, 0.3)
+    )
     loan_years = Input(
         "Loan tenor",
         YEARS,
@@ -91,24 +96,38 @@ class Sizing(OperatingCash):
         note="From the start of operation, grace period included",
     )
     grace_years = Input("Grace period", YEARS, section=LOAN, default=0, at_least=0, note="Interest only")
-    repayment_schedule = by_operating_year(
+    repayment_schedule = Yearly(
         "Repayment schedule",
         FRACTION,
-        'For the repayment "schedule": shares of the debt, 100% in all',
-        LOAN,
+        section=LOAN,
+        counts="Operating year",
+        first=1,
+        shares=True,
+        optional=True,
         at_least=-1,
+        note='For the repayment "schedule": shares of the debt, 100% in all',
     )
     financing_fee_rate = Input(
-        "Arrangement fee", FRACTION, section=LOAN, default=0, typical=(0, 0.03), note="Of the loan, paid in year 0"
+        "Arrangement fee",
+        FRACTION,
+        section=LOAN,
+        default=0,
+        typical=(0, 0.03),
+        plausible=(None, 0.1),
+        note="Of the loan, paid in year 0",
     )
     commitment_fee_rate = Input(
-        "Commitment fee", RATE, section=LOAN, default=0, at_least=0, typical=(0, 0.01), note="On what is not yet drawn"
+        "Commitment fee",
+        RATE,
+        section=LOAN,
+        default=0,
+        at_least=0,
+        typical=(0, 0.01),
+        plausible=(None, 0.05),
+        note="On what is not yet drawn",
     )
     closing_costs = Input(
         "Closing costs", MONEY, section=LOAN, default=0, at_least=0, note="Legal and advisers' fees, paid in year 0"
-    )
-    schedule_precision = Constant(
-        "Tolerance of the repayment schedule", FRACTION, 1e-4, note="A total this near 100% is scaled to 100%"
     )
 
     @value("Sized by the target DSCR", FLAG, section=TERMS)
@@ -292,7 +311,7 @@ class Sizing(OperatingCash):
         'life. Give the share that is repaid in each operating year, 100% in all, as in ["20%", "30%", "50%"].',
     )
     def schedule_is_whole(self) -> Expr:
-        is_whole = abs(self.scheduled_total - 1) <= self.schedule_precision
+        is_whole = rounded(self.scheduled_total, _SHARE_DECIMALS) == 1
         return is_whole | (self.repayment != SCHEDULED) | (self.borrows == 0)
 
     @requirement("Sizing on P90 has a P90 estimate", 'sizing_case is P90, which needs p90_share, such as "90%".')

@@ -48,7 +48,9 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
     production_credit = Input(
         "Production tax credit", PER_KWH, section=TAX_CREDITS, default=0, at_least=0, note="In the first operating year"
     )
-    production_credit_escalation = Input("Production credit: escalation", RATE, section=TAX_CREDITS, default=0)
+    production_credit_escalation = Input(
+        "Production credit: escalation", RATE, section=TAX_CREDITS, default=0, plausible=(-0.1, 0.2)
+    )
     production_credit_years = Input(
         "Production credit: term",
         YEARS,

@@ -30,7 +30,7 @@ class Timing(Block):
     )
 
     capex = Yearly("Capital cost", MONEY, section="Plant", at_least=0, note="An entry for each year of construction")
-    life_years = Input("Operating life", YEARS, section="Plant")
+    life_years = Input("Operating life", YEARS, section="Plant", plausible=(None, 100))
 
     @value("Last year of construction", YEAR, section=TIMING)
     def completion_year(self) -> Expr:

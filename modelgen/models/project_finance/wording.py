@@ -21,11 +21,11 @@ from modelgen.language import (
     when,
 )
 from modelgen.language.units import TEXT
+from modelgen.models.project_finance.plausibility import Plausibility
 from modelgen.models.project_finance.sizing import AMOUNT, SCULPTED
-from modelgen.models.project_finance.statements import Statements
 
 
-class Wording(Statements):
+class Wording(Plausibility):
     @row("A year that limits the debt", YEAR, section=AMOUNT)
     def _limiting_year(self) -> Expr:
         is_least = self.loan_covered - self.least_covered <= self.precision * abs(self.least_covered)
@@ -51,7 +51,7 @@ class Wording(Statements):
     @value("The target DSCR sets the debt", FLAG, section=AMOUNT)
     def cover_binds(self) -> Expr:
         is_capped = when(exists(self.debt_by_gearing), self.debt_by_gearing < self.debt_by_cover, False)
-        return exists(self.binding_year) & ~is_capped
+        return exists(self.binding_year) & ~is_capped & ~self.keeps_loan
 
     @value("A year of grace sets the debt", FLAG, section=AMOUNT)
     def grace_binds(self) -> Expr:
@@ -108,7 +108,8 @@ class Wording(Statements):
         limit = when(self.sized_by_cover, when(capped, "the cap on gearing", target), asked)
         growing = " In some years interest exceeds the payment, and the balance grows."
         grows = when(lowest(self.principal) < -NEGLIGIBLE, growing, "")
-        sized = text("The loan of ", in_words(self.debt), " is set by ", limit, ".", grows)
+        setting = when(self.keeps_loan, " is repaid as in the base case", text(" is set by ", limit))
+        sized = text("The loan of ", in_words(self.debt), setting, ".", grows)
         return when(self.borrows, sized, "The owners pay for everything.")
 
     @sentence("About the inputs")
