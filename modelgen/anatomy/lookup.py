@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
+from itertools import groupby
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.errors import ModelgenError, did_you_mean, listed
@@ -142,8 +143,9 @@ def _without_echoes(anatomy: Anatomy, cells: list[Key]) -> list[Key]:
 
 
 def _ambiguous(anatomy: Anatomy, text: str, place: str, cells: Sequence[Key]) -> ModelgenError:
-    named = [anatomy.describe(key) for key in cells[:_MOST_NAMED]]
-    more = [f"{len(cells) - _MOST_NAMED:,} more"] * (len(cells) > _MOST_NAMED)
+    rows = [list(row) for _, row in groupby(cells, key=lambda key: key[:2])]
+    named = [anatomy.describe(row) for row in (rows if len(rows) > 1 else [[key] for key in cells])[:_MOST_NAMED]]
+    more = ["more"] * (len(rows if len(rows) > 1 else cells) > _MOST_NAMED)
     return ModelgenError(
         f'{place}: "{text}" is the label of {len(cells):,} cells: {listed(named + more)}. Name one by its address.'
     )

@@ -1,5 +1,6 @@
 import json
 
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -130,3 +131,10 @@ def test_a_list_scaled_to_nothing_is_no_solution(between):
 def test_a_list_may_still_be_scaled_far_down():
     npv = modelgen.run("payback").results["npv"]
     assert solve("payback", "cash_flows", {"npv": npv / 1000}).value == pytest.approx(40)
+
+
+def test_the_solved_case_is_built(tmp_path):
+    solution = solve("wind-farm", "capex", {"npv": 0}, output=tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "wind-farm-solved.xlsx", data_only=True)
+    assert solution.workbook.ok and support.named_cells(book, "out_npv")[0].value == pytest.approx(0, abs=1)
+    assert sum(solution.workbook.run.inputs["capex"]) == pytest.approx(solution.value)
