@@ -44,6 +44,15 @@ def find_area(anatomy: Anatomy, text: str, place: str) -> Area:
     raise ModelgenError(f'{place}: {anatomy.book.name} has no cell called "{text}". {advice}')
 
 
+def cells_called(anatomy: Anatomy, text: str) -> list[Key]:
+    """For trying many texts: none if it is unknown or a range, and several if it is ambiguous."""
+    try:
+        found = _by_address(anatomy, text.strip(), "") or _by_defined_name(anatomy, text.strip(), "")
+    except ModelgenError:
+        return []
+    return [found.first] * found.is_cell if found else _without_echoes(anatomy, _by_label(anatomy, text.strip()))
+
+
 def area_address(area: Area) -> str:
     return f"{quote_sheet(area.sheet)}!{area.address}"
 

@@ -10,11 +10,13 @@ from numbers import Real
 from modelgen.anatomy.anatomy import Anatomy, shorten
 from modelgen.anatomy.inputs import is_typed, kind_of
 from modelgen.anatomy.lookup import area_address
-from modelgen.cases.numbers import quoted, read_switch
-from modelgen.cases.values import beyond_limits, placed, read_figure
+from modelgen.cases.dates import read_date
+from modelgen.cases.numbers import Notation, read_switch
+from modelgen.cases.text import quoted
+from modelgen.cases.values import beyond_limits, figure_in_notation, placed
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import Grouping
-from modelgen.language.units import NUMBER, Limits, Unit
+from modelgen.language.units import Limits, Unit
 from modelgen.reader import Area, Key, Value, full_address
 from modelgen.reader.number_formats import is_date_format
 from modelgen.studies.studied_results import Scale, StudiedResult
@@ -24,7 +26,8 @@ _RUPEES = re.compile(r"₹|\b(rs|inr|lakhs?|lacs?|crores?|cr)\b", re.IGNORECASE)
 _POINTS = "% points"
 """The unit of a cell that holds 75 for 75%."""
 _DAY_ZERO, _DAYS_TO_1904 = date(1899, 12, 30), 1462
-_LONGEST_LABEL = 60
+_LONGEST_LABEL, _EARLIEST_SERIAL = 60, 10_000
+_AS_TYPED = Notation()
 # "15" in a cell that shows 12% is a slip, and "1.1" in one that shows 100% is not.
 _TIMES_TOO_LARGE_FOR_A_SHARE = 5
 # "500 Cr" in a cell that holds 450 was meant as 500: the sheet counts in crores already.
@@ -37,6 +40,7 @@ class CellInput(VariedInput):
     def __init__(self, anatomy: Anatomy, name: str, area: Area, values: dict[Key, float]) -> None:
         first = next(iter(values))
         self.name, self.area, self._values = name, area, values
+        self.notation = _AS_TYPED
         self.base, self.grouping = math.fsum(values.values()) / len(values), grouping_of(anatomy, first)
         self.measured_by = "" if area.is_cell else "average"
         self.label = cell_label(anatomy, first) if area.is_cell else _series_label(anatomy, area, first)
@@ -66,7 +70,7 @@ class CellInput(VariedInput):
         return {key: own * (value / self.base) for key, own in self._values.items()}
 
     def _read_figure(self, raw: object, unit: Unit, bounds: Limits, place: str) -> float:
-        number = read_cell_number(raw, self.unit, self.base, place)
+        number = read_cell_number(raw, self.unit, self.base, place, self.notation)
         if problem := beyond_limits(number, unit._replace(whole=False), bounds):
             raise ModelgenError(f"{place} {problem}")
         return number
@@ -130,14 +134,16 @@ def unit_of(anatomy: Anatomy, key: Key) -> Unit:
         return Unit("%", percent=True)
     if "%" in label:
         return Unit(_POINTS)
-    return Unit("", 0 if size >= 10_000 else 2 if size >= 1 or not size else 4, grouped=True)
+    return Unit(label, 0 if size >= 10_000 else 2 if size >= 1 or not size else 4, grouped=True)
 
 
 def grouping_of(anatomy: Anatomy, key: Key) -> Grouping:
     return "indian" if _RUPEES.search(f"{anatomy.labels.caption(key)} {anatomy.labels.unit(key)}") else "western"
 
 
-def read_content(anatomy: Anatomy, key: Key, raw: object, place: str) -> float | str | bool | None:
+def read_content(
+    anatomy: Anatomy, key: Key, raw: object, place: str, notation: Notation = _AS_TYPED
+) -> float | str | bool | None:
     """What was typed for a cell, as the kind of thing that the cell holds: a number, a date, a switch or words."""
     held = anatomy.value(key)
     if raw is None or isinstance(raw, bool):
@@ -147,21 +153,24 @@ def read_content(anatomy: Anatomy, key: Key, raw: object, place: str) -> float |
     if isinstance(held, bool):
         with placed(place):
             return read_switch(f"{raw:g}" if isinstance(raw, float) else str(raw))
-    if day := _date_in(raw):
-        return float(day.toordinal() - _DAY_ZERO.toordinal() - _DAYS_TO_1904 * anatomy.book.counts_from_1904)
     if isinstance(held, str) and isinstance(raw, str) and not _is_number(raw):
         return raw
-    if is_date_format(anatomy.labels.number_format(key)) and not (_is_number(raw) and float(str(raw)) > 10_000):
-        raise ModelgenError(f"{place} is {quoted(str(raw))}, but the cell holds a date. Write it as 2027-04-01.")
-    number = held if isinstance(held, float) else 0.0
-    return CellInput(anatomy, full_address(*key), Area(*key, *key[1:]), {key: number}).read(raw, place)
+    is_serial = _is_number(raw) and float(str(raw)) > _EARLIEST_SERIAL
+    if isinstance(raw, date) or (is_date_format(anatomy.labels.number_format(key)) and not is_serial):
+        with placed(f"{place}, whose cell holds a date"):
+            days = read_date(raw).toordinal() - _DAY_ZERO.toordinal()
+        return float(days - _DAYS_TO_1904 * anatomy.book.counts_from_1904)
+    cell = CellInput(anatomy, full_address(*key), Area(*key, *key[1:]), {key: anatomy.number(key) or 0.0})
+    cell.notation = notation
+    return cell.read(raw, place)
 
 
-def read_cell_number(raw: object, unit: Unit, held: float, place: str) -> float:
-    """A sheet doesn't declare its units, so what the cell holds decides between two readings, or else we ask."""
+def read_cell_number(raw: object, unit: Unit, held: float, place: str, notation: Notation = _AS_TYPED) -> float:
+    """A sheet may not state its units, so what the cell holds decides between two readings, or else we ask."""
     typed = raw.strip() if isinstance(raw, str) else ""
-    is_share = typed.endswith("%")
-    number = float(read_figure(raw, NUMBER._replace(percent=is_share), Limits(), place))
+    is_share = "%" in typed or notation.heading.is_percent
+    own_unit = Unit("%", percent=True) if is_share else Unit("" if "%" in unit.label else unit.label)
+    number = float(figure_in_notation(raw, own_unit, Limits(), place, notation))
     opening = f"{place} is {quoted(str(raw))}, and the cell holds"
     if is_share and unit.label == _POINTS and abs(held) > 1:
         return float(f"{number * 100:.15g}")
@@ -169,7 +178,7 @@ def read_cell_number(raw: object, unit: Unit, held: float, place: str) -> float:
         raise ModelgenError(f'{opening} {held:g}. Write a plain number or, for a share of that, add "of base".')
     if unit.percent and not is_share and abs(number) > max(1, _TIMES_TOO_LARGE_FOR_A_SHARE * abs(held)):
         raise ModelgenError(f'{opening} {held:.2%}. That would be {number * 100:g}%: write "{number:g}%".')
-    has_scale = any(map(str.isalpha, typed)) and not _is_number(typed)
+    has_scale = notation.heading.power or (any(map(str.isalpha, typed)) and not _is_number(typed))
     if has_scale and held and abs(number) > _TIMES_TOO_LARGE_FOR_A_SCALE * abs(held):
         raise ModelgenError(f"{opening} {held:g}, so the sheet may count in that unit already. Write a plain number.")
     return number
@@ -180,15 +189,6 @@ def _is_number(raw: object) -> bool:
         return isinstance(raw, Real) or math.isfinite(float(str(raw)))
     except ValueError:
         return False
-
-
-def _date_in(raw: object) -> date | None:
-    try:
-        return (
-            raw if isinstance(raw, date) else date.fromisoformat(raw) if isinstance(raw, str) and "-" in raw else None
-        )
-    except ValueError:
-        return None
 
 
 def _series_label(anatomy: Anatomy, area: Area, first: Key) -> str:

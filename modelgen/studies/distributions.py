@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modelgen.cases.numbers import quoted
+from modelgen.cases.text import quoted
 from modelgen.cases.values import read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError, did_you_mean, listed
@@ -38,6 +38,7 @@ class _Parameters(NamedTuple):
         return self.varied.read(self.table.get(key, otherwise), f"{self.place}.{key}", as_size=as_size)
 
     def in_order(self, **values: float) -> None:
+        self.varied.read_all([self.table[key] for key in values if key in self.table], self.place)
         if list(values.values()) != sorted(values.values()):
             shown = listed([f"{key} is {self.varied.shown(value)}" for key, value in values.items()])
             raise ModelgenError(f"{self.place}: {shown}. They must rise in that order.")
@@ -112,7 +113,7 @@ def _discrete(given: _Parameters) -> Distribution:
     weights = given.table.get("weights", [1] * len(listing))
     if not isinstance(weights, list) or len(weights) != len(listing):
         raise ModelgenError(f"{place}.weights must be a list with one weight for each of the {len(listing)} values.")
-    values = np.array([varied.read(value, f"{place}.values") for value in listing])
+    values = np.array(varied.read_all(listing, f"{place}.values"))
     shares = np.array([_weight(weight, f"{place}.weights") for weight in weights])
     order = np.argsort(values)  # so that a correlation means what it says
     values, shares = values[order], shares[order] / shares.sum()

@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from modelgen.cases.case import Case, default_of, missing_inputs
-from modelgen.cases.numbers import quoted
+from modelgen.cases.text import quoted
 from modelgen.engine.diagnosis import cautions
-from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.spec import Quantity
@@ -47,7 +46,7 @@ class ModelEvaluator(Evaluator):
     def __init__(self, case: Case) -> None:
         self.case, self.title, self.place = case, case.title, case.place
         self._roots: Mapping[str, Root] = {}
-        self._signed: Evaluation | None = None
+        self._base: Variants | None = None
 
     def result(self, name: object, place: str) -> StudiedResult:
         return self._studied(known_result(self.case.spec, name, place))
@@ -62,7 +61,7 @@ class ModelEvaluator(Evaluator):
         return UsualInputs(list(numbers_in_use(self.case)))
 
     def outcomes(self, settings: Settings, *, confirm: bool = True) -> Outcomes:
-        return self._variants(settings).evaluate(self._roots, self._signed)
+        return self._variants(settings).evaluate(self._roots, base=self._base)
 
     def hold_base(self, loan: object, place: str, watched: StudiedResult | None = None) -> None:
         case = self.case
@@ -79,7 +78,7 @@ class ModelEvaluator(Evaluator):
         if can_sign and (loan is not None or "debt" not in case.spec.results or base["debt"][0] > 0):
             self.loan = str(loan or (SIGNED if self._is_usually_signed(watched) else RESIZED))
         # A model that reads its base case for another purpose always gets it.
-        self._signed = None if can_sign and self.loan != SIGNED else base
+        self._base = None if can_sign and self.loan != SIGNED else Variants(case, {}, 1)
 
     def _is_usually_signed(self, watched: StudiedResult | None) -> bool:
         """A loan that is sized afresh meets its target whatever happens, so its cover says nothing."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modelgen.cases.numbers import quoted
+from modelgen.cases.text import quoted
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.studies.evaluator import Evaluator

@@ -51,7 +51,7 @@ def _scan(varied: VariedInput, between: Sequence[object] | None, effort: Effort)
     if between is not None:
         if isinstance(between, str) or len(between) != 2:
             raise ModelgenError("--between takes the lowest and the highest value to try, as in 2:5.")
-        low, high = sorted(varied.read(end, "--between") for end in between)
+        low, high = sorted(varied.read_all(between, "--between"))
     elif varied.must_be_whole and varied.lengthens_timeline:
         high = min(high, base + _MOST_EXTRA_YEARS)
     sizes = 10 ** np.linspace(-6, 15, 169)

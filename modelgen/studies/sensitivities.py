@@ -258,7 +258,7 @@ def _ends(evaluator: Evaluator, ranges: object, place: str, share: float) -> dic
         if pair is None:
             ends[varied] = _swung(varied, share, (-1, 1), place)
         elif isinstance(pair, list | tuple) and len(pair) == 2:
-            ends[varied] = np.sort([varied.read(end, f"{place}: {name}") for end in pair])
+            ends[varied] = np.sort(varied.read_all(pair, f"{place}: {name}"))
         else:
             raise ModelgenError(f'{place}: {name} takes a low and a high value, as in 3:5 or ["90% of base", 5].')
     return ends
@@ -294,11 +294,11 @@ def _axes(evaluator: Evaluator, ranges: object, place: str, share: float) -> dic
         raise ModelgenError(f"{place} takes two different inputs, as in initial_price and capex.")
     for name, raw in named.items():
         varied, own_place = evaluator.input(name, place), f"{place}: {name}"
-        values = None if raw is None else sweep(raw, own_place)
+        values = None if raw is None else sweep(raw, own_place, varied.unit)
         if values is None:
             axes[varied] = np.unique(_swung(varied, share, _SWINGS_OF_A_TABLE, place))
         elif len(values) <= limits.MAX_TWO_WAY_VALUES:
-            axes[varied] = np.array([varied.read(value, own_place) for value in values])
+            axes[varied] = np.array(varied.read_all(values, own_place))
         else:
             raise ModelgenError(f"{own_place} has more than {limits.MAX_TWO_WAY_VALUES} values. Use batch --grid.")
     return axes

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modelgen.cases.case import Case
-from modelgen.engine.diagnosis import failed_checks, faults, refusals, several_roots
+from modelgen.engine.diagnosis import cautions, failed_checks, faults, refusals, several_roots
 from modelgen.engine.evaluation import Evaluation, cases_at_once
 from modelgen.engine.inputs import extent, input_arrays
 from modelgen.engine.irr import NOISE
@@ -72,10 +72,16 @@ class Variants(NamedTuple):
         one = self.take(np.array([variant]))
         return self.case._replace(given={**self.case.given, **{name: one.values_of(name)[0] for name in self.changes}})
 
-    def evaluate(self, following: Mapping[str, Root] | None = None, base: Evaluation | None = None) -> Outcomes:
+    def evaluate(
+        self,
+        following: Mapping[str, Root] | None = None,
+        *,
+        base: "Variants | None" = None,
+        with_cautions: bool = False,
+    ) -> Outcomes:
         """The base scenario of each variant, in full. An IRR is what `run` gives, unless it is `following` a root.
 
-        With `base`, each variant is a scenario of that case, and may keep its loan.
+        With `base`, which is one case or one for each variant, they are its scenarios, and may keep its loan.
         """
         spec = self.case.spec
         outcomes, periods = Outcomes.empty(spec, self.size), self._periods()
@@ -83,12 +89,21 @@ class Variants(NamedTuple):
             refused = refusals(spec, self.take(chosen).given())
             outcomes.rule_out({int(chosen[index]): message for index, message in refused.items()})
             if len(sound := np.delete(chosen, list(refused))):
+                own_base = base._evaluation(sound) if base is not None and spec.reads_base else None
                 given = self.take(sound).given()
-                evaluation = Evaluation(spec, given, int(periods[sound].max()), base=base)
-                results, rerooted = _results_following(following or {}, evaluation, given, base)
-                findings = faults(evaluation), failed_checks(evaluation), several_roots(evaluation)
-                outcomes.include(Outcomes(results, *findings, rerooted), sound)
+                evaluation = Evaluation(spec, given, int(periods[sound].max()), base=own_base)
+                results, rerooted = _results_following(following or {}, evaluation, given, own_base)
+                notes = several_roots(evaluation)
+                for variant, messages in cautions(evaluation).items() if with_cautions else ():
+                    notes[variant] = messages + notes.get(variant, [])
+                outcomes.include(
+                    Outcomes(results, faults(evaluation), failed_checks(evaluation), notes, rerooted), sound
+                )
         return outcomes
+
+    def _evaluation(self, chosen: Array) -> Evaluation:
+        some = self.take(chosen if self.changes else np.array([0]))
+        return Evaluation(self.case.spec, some.given(), int(some._periods().max()))
 
     def _periods(self) -> Array:
         spec = self.case.spec
@@ -99,7 +114,7 @@ class Variants(NamedTuple):
 def base_evaluation(case: Case) -> Evaluation | None:
     """Of the base scenario; None if the model refuses it."""
     base = Variants(case, {}, 1)
-    return None if refusals(case.spec, base.given()) else Evaluation(case.spec, base.given(), int(base._periods()[0]))
+    return None if refusals(case.spec, base.given()) else base._evaluation(np.array([0]))
 
 
 def own_roots(evaluation: Evaluation) -> dict[str, Root]:

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from modelgen.cases.numbers import quoted, read_number
-from modelgen.cases.values import beyond_limits, placed, read_figure
+from modelgen.cases.lists import require_own_scales
+from modelgen.cases.numbers import Notation, read_number
+from modelgen.cases.text import quoted
+from modelgen.cases.values import beyond_limits, label_of, placed, read_figure
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import Grouping, figure
@@ -64,6 +66,14 @@ class VariedInput:
         if problem := beyond_limits(value, unit, bounds):
             raise ModelgenError(f"{place}, {quoted(str(raw))}, {problem}")
         return value
+
+    def read_all(self, values: Sequence[object], place: str) -> list[float]:
+        """Refuses "700" beside "900 Cr", where the one scale may be meant for both."""
+        numbers = [self.read(value, place) for value in values]
+        with placed(place):
+            stated = [value for value in values if not _OF_BASE.fullmatch(str(value).strip())]
+            require_own_scales(stated, label_of(self.unit), Notation())
+        return numbers
 
     def shown(self, value: float) -> str:
         """With enough digits to type it back in."""

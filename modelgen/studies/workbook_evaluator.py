@@ -14,18 +14,21 @@ from modelgen.anatomy.lookup import area_address, find_area, find_cell
 from modelgen.anatomy.results import is_headline, measure_of
 from modelgen.anatomy.what_if import Point, WhatIf
 from modelgen.anatomy.what_if.pasted_values import pasted_value_warnings
+from modelgen.anatomy.what_if.reach import cells_reached
 from modelgen.errors import ModelgenError, counted, listed
 from modelgen.files import write_atomically
 from modelgen.reader import Area, Key, full_address, open_workbook
 from modelgen.reader.recalc import Edits
 from modelgen.reader.recalc.guarded import GuardedEngines
+from modelgen.reader.saved_values import SavedValues
+from modelgen.runs.loading import is_workbook
 from modelgen.studies.cell_values import CellInput, CellResult, cell_result, numbers_in, read_content
 from modelgen.studies.evaluator import Evaluator, Output, Settings, UsualInputs, Written
 from modelgen.studies.outcomes import Outcomes
 from modelgen.studies.snapshots import Snapshot
 from modelgen.studies.studied_results import StudiedResult
 from modelgen.studies.varied_inputs import VariedInput
-from modelgen.workbook.seal import require_replaceable
+from modelgen.workbook.seal import require_replaceable, seal
 
 _MOST_MAIN_RESULTS, _MOST_TOTALS, _MOST_NAMED = 8, 3, 3
 # Formulas to calculate, over all the inputs of a tornado: some seconds' worth, and some minutes'.
@@ -57,7 +60,7 @@ class WorkbookEvaluator(Evaluator):
         for name, key in self.set_cells.items():
             if key in self.overrides:
                 raise ModelgenError(f"--set gives {self.anatomy.describe(key)} two values. Leave one out.")
-            self._require_editable(key, "--set")
+            self.require_editable(key, "--set")
             self.overrides[key] = read_content(self.anatomy, key, overrides[name], f"--set {name}")
 
     @cached_property
@@ -92,7 +95,7 @@ class WorkbookEvaluator(Evaluator):
     def input(self, name: str, place: str) -> CellInput:
         area = find_area(self.anatomy, name, place)
         cells = numbers_in(self.anatomy, area, name, place)
-        self._require_editable(cells[0], place)
+        self.require_editable(cells[0], place)
         self._varied.append(CellInput(self.anatomy, name, area, {key: self._number_at_base(key) for key in cells}))
         return self._varied[-1]
 
@@ -188,12 +191,22 @@ class WorkbookEvaluator(Evaluator):
         return self._write(output, f"{sheet.casefold()}.xlsx", data)
 
     def save_solved(self, varied: VariedInput, value: float, output: Output) -> Written:
-        raise NotImplementedError
+        """What no engine can be trusted for is saved with no result, for the spreadsheet program to work out."""
+        anatomy, edits = self.anatomy, self._edits({varied: value})
+        reached = cells_reached(anatomy, edits)
+        cells = [*self.what_if.results, *reached]
+        [point] = WhatIf(anatomy, self._engines, cells, replaced=edits, leave_out=True, libreoffice=False).at([edits])
+        [solved] = self.points([edits])
+        data = SavedValues(anatomy.book, edits, reached).copy(edits, point.values | solved.values)
+        suffix = ".xlsx" if anatomy.book.converted else self.path.suffix.casefold()
+        return self._write(output, f"solved{suffix}", seal(data))
 
     def _write(self, output: Output, ending: str, data: bytes) -> Written:
         path = Path(output.path)
-        if path.suffix.casefold() not in (".xlsx", Path(ending).suffix):
+        if not is_workbook(path):
             path /= f"{self.path.stem}-{ending}"
+        elif path.suffix.casefold() != Path(ending).suffix:
+            raise ModelgenError(f"{path} would be a {Path(ending).suffix} file. Give it that ending.")
         if path.exists() and path.samefile(self.path):
             raise ModelgenError(f"{path} is the workbook that is studied, which is never changed. Choose another name.")
         if not output.force:
@@ -213,7 +226,7 @@ class WorkbookEvaluator(Evaluator):
             vars(self).pop("what_if", None)
         return self._results[name]
 
-    def _require_editable(self, key: Key, place: str) -> None:
+    def require_editable(self, key: Key, place: str) -> None:
         anatomy = self.anatomy
         extent = anatomy.book.sheets[key[0]].arrays.get(key[1:])
         if key in anatomy.array_anchors or key in anatomy.data_table_cells or (extent and not extent.is_cell):

@@ -148,3 +148,16 @@ def test_a_root_that_has_gone_is_not_replaced_by_another():
     study = sensitivity("wind-farm", result="irr", two_way={"initial_fixed_cost": [1e9], "salvage_value": [0]})
     assert only > 1 and study.two_way.results == [[None]]
     assert "In 1 of " in study.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"vary": ["capex=700:900 Cr"]},
+        {"two_way": ["capex=700:900:50 Cr", "tax_rate"]},
+        {"two_way": ["capex=700; 800; 900 Cr", "tax_rate"]},
+    ],
+)
+def test_one_scale_for_several_values_is_refused(options):
+    with pytest.raises(ModelgenError, match="Cr"):
+        sensitivity("wind-farm", **options)

@@ -146,3 +146,10 @@ def test_a_simulation_with_nothing_to_draw_says_how(path):
         simulate(path)
     with pytest.raises(ModelgenError, match="uniform:LOW:HIGH"):
         simulate(path, inputs={"Tariff": "uniform:3"})
+
+
+def test_the_solved_copy_has_true_saved_values(path, tmp_path):
+    solution = solve(path, "Tariff", {"NPV": 0}, output=tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "plant-solved.xlsx", data_only=True)
+    assert [book["My inputs"]["B1"].value, book["Model"]["B5"].value] == approx([solution.value, 0.1])
+    assert [cell.value for cell in book["Model"][3][1:]] == approx(flows(solution.value))

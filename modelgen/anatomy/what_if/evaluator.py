@@ -18,7 +18,7 @@ from modelgen.reader.recalc.guarded import GuardedEngines, RecalculationError
 _CLOSEST_FIRST, _QUICKEST_FIRST = ("formulon", "formualizer"), ("formualizer", "formulon")
 _LARGE = 20_000
 # LibreOffice opens and saves the whole file for each point.
-_MOST_SLOW_POINTS = 250
+_MOST_SLOW_POINTS, _MOST_SLOW_COMPARISONS, _MOST_SLOW_ROUNDS = 250, 20, 3
 _RESULTS_WHOSE_EXTREMES_COUNT = {False: 8, True: 2}  # by whether the second engine is costly
 
 
@@ -170,10 +170,11 @@ class WhatIf:
                     self._rule_out(second, edits, points, disputes, cells)
                 if self._leader is not leader:
                     return
-                waiting = [key for key in waiting if key not in set(cells)] if second not in self._outvoted else waiting
-                if second not in self._outvoted and second.name not in self.confirmed_by:
-                    self.confirmed_by.append(second.name)
+                if second not in self._outvoted:
+                    waiting = [key for key in waiting if key in self._distrust(second)]
+                    self.confirmed_by += [second.name] * (second.name not in self.confirmed_by)
         self._unconfirmed.update(waiting)
+        self._doubt_errors(points, waiting)
 
     def _others(self, *trials: Trial) -> list[Trial]:
         return [trial for trial in self._trials if trial not in trials and trial not in self._outvoted]
@@ -222,9 +223,23 @@ class WhatIf:
         disputes: dict[int, Values],
         cells: Sequence[Key],
     ) -> None:
-        """Where one engine is wrong it may be wrong elsewhere too, so every point is compared."""
-        if len(disputes) < len(points):
-            disputes = self._disputes(second, edits, points, range(len(points)), cells)
+        """Where one engine is wrong it may be wrong elsewhere too, so every point is compared.
+
+        LibreOffice is too slow for that. It takes the extremes of the points that are left, until it agrees on those.
+        """
+        if not second.is_slow or len(points) <= _MOST_SLOW_COMPARISONS:
+            return self._doubt(second, points, self._disputes(second, edits, points, range(len(points)), cells))
+        for _ in range(_MOST_SLOW_ROUNDS):
+            self._doubt(second, points, disputes)
+            first = next(iter(points[next(iter(disputes))].doubts.values()))
+            disputes = self._disputes(second, edits, points, _extremes(edits, points, cells, is_costly=True), cells)
+            if not disputes:
+                return None
+        raise ModelgenError(
+            f"{self._anatomy.book.name}: at many of these points, {first} Move fewer inputs, or move them less."
+        )
+
+    def _doubt(self, second: Trial, points: Sequence[Point], disputes: dict[int, Values]) -> None:
         for at, values in disputes.items():
             for key, value in values.items():
                 ours, theirs = (self._anatomy.show(one, key) for one in (points[at].values.pop(key), value))
@@ -232,6 +247,16 @@ class WhatIf:
                     f"our engines disagree on {self._anatomy.describe(key)}: {self.engine} gives {ours} and "
                     f"{second.name} {theirs}."
                 )
+
+    def _doubt_errors(self, points: Sequence[Point], unconfirmed: Iterable[Key]) -> None:
+        """An error value that only one engine gives is as likely to be that engine's as the workbook's."""
+        for key in unconfirmed:
+            for values, doubts in () if isinstance(self._expected[key], CellError) else points:
+                if isinstance(values.get(key), CellError):
+                    doubts[key] = (
+                        f"{self.engine} gives {values.pop(key)} for {self._anatomy.describe(key)}, and no second "
+                        "engine can tell whether that is right."
+                    )
 
     def _calculate(self, trial: Trial, edits: Sequence[Edits], cells: Sequence[Key]) -> list[Values]:
         name = self._anatomy.book.name

@@ -22,7 +22,8 @@ _UNTIL_STILL = {"iterateCount": "1000", "iterateDelta": "1e-10"}
 def extract(anatomy: Anatomy, feeders: Feeders) -> Book:
     book = anatomy.book
     emptied = _needless_cells(anatomy, feeders)
-    package = Package(with_edits(book, dict.fromkeys(emptied)))
+    # Without saved results, an engine can't pass them off as its own. But a loop starts from them, as in Excel.
+    package = Package(with_edits(book, dict.fromkeys(emptied), keep_values=feeders.iterates))
     root = from_xml(package.read(book.part))
     if not any(feeders.calling(["INDIRECT"])):
         used = _words_in_use(anatomy, emptied)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from modelgen.language import MONEY, Chart, Expr, Model, Statement, row
-from modelgen.models.blocks import debt, depreciation, tax
-from modelgen.models.project_finance import cash, funding, operations, returns, signed_loan, sizing, taxes, timing
+from modelgen.models.blocks import credits, debt, depreciation, replacements, running_costs, sales, tax
+from modelgen.models.project_finance import cash, funding, returns, signed_loan, sizing, taxes, timing
 from modelgen.models.project_finance.statements import BALANCE_SHEET, CASH_FLOW, INCOME, RECONCILIATION
 from modelgen.models.project_finance.wording import Wording
 
@@ -15,11 +15,11 @@ class ProjectFinance(Wording, Model):
     sheets: Mapping[str, tuple[str, ...]] = {
         "Operations": (
             timing.TIMING,
-            operations.ENERGY,
-            operations.REVENUE,
-            operations.COSTS,
+            sales.ENERGY,
+            sales.REVENUE,
+            running_costs.COSTS,
             cash.WORKING_CAPITAL,
-            cash.REPLACEMENTS,
+            replacements.REPLACEMENTS,
             cash.CASH,
         ),
         "Funding": (
@@ -34,7 +34,7 @@ class ProjectFinance(Wording, Model):
         ),
         "Debt": (debt.SCHEDULE, debt.RESERVE, debt.COVER),
         "Tax": (
-            taxes.TAX_CREDITS,
+            credits.TAX_CREDITS,
             depreciation.PLANT,
             depreciation.LATER,
             taxes.DEPRECIATION,
@@ -47,7 +47,7 @@ class ProjectFinance(Wording, Model):
         "Statements": (INCOME, CASH_FLOW, BALANCE_SHEET, RECONCILIATION),
         "Returns": (returns.WATERFALL, "Appraisal", returns.PROJECT, returns.LEVELISED, "Results"),
     }
-    input_sections = ("Plant", operations.ENERGY, operations.REVENUE, operations.COSTS, "Appraisal", sizing.LOAN, "Tax")
+    input_sections = ("Plant", sales.ENERGY, sales.REVENUE, running_costs.COSTS, "Appraisal", sizing.LOAN, "Tax")
     sections = (INCOME, debt.SCHEDULE, returns.WATERFALL, "Results")
     # In the order of the sheets, from timing to the accounts.
     conventions = tuple(point for layer in Wording.__mro__[::-1] for point in vars(layer).get("conventions", ()))

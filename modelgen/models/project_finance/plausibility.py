@@ -1,7 +1,7 @@
 """Inputs that are each allowed, but that together can hardly be meant. Most are a slip of units."""
 
 from modelgen.language import COUNT, FRACTION, MONEY, Constant, Expr, at, caution, highest, value, when
-from modelgen.models.project_finance.operations import ENERGY, REVENUE
+from modelgen.models.blocks.sales import ENERGY, REVENUE
 from modelgen.models.project_finance.statements import Statements
 
 

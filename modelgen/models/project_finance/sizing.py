@@ -35,8 +35,8 @@ from modelgen.language import (
     value,
     when,
 )
+from modelgen.models.blocks.sales import ESTIMATES
 from modelgen.models.project_finance.cash import OperatingCash
-from modelgen.models.project_finance.operations import ESTIMATES
 
 LOAN = "Loan"
 TERMS, SIZING_CASH, UNIT_LOAN, AMOUNT = "Loan timing", "CFADS for sizing", "For each 1 borrowed", "Debt sizing"

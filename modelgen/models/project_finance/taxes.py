@@ -1,34 +1,27 @@
 """Depreciation, credits and income tax."""
 
 from modelgen.language import (
-    FLAG,
     FRACTION,
     MONEY,
-    PER_KWH,
-    RATE,
-    YEARS,
     Expr,
-    Input,
     Operand,
     Switch,
     check,
     maximum,
-    rounded,
     row,
     total,
     value,
     when,
 )
+from modelgen.models.blocks.credits import TAX_CREDITS, TaxCredits
 from modelgen.models.blocks.depreciation import DepreciationMethods
 from modelgen.models.blocks.tax import UNGEARED, UngearedTax
 from modelgen.models.project_finance.funding import Funding
 
-TAX_CREDITS, DEPRECIATION, TAXABLE, TAX_PAID = "Tax credits", "Tax depreciation", "Taxable income", "Tax for the year"
-# Division leaves 0.0275 ÷ 0.001 a hair under 27.5, which would round down.
-_SURE_DECIMALS = 8
+DEPRECIATION, TAXABLE, TAX_PAID = "Tax depreciation", "Taxable income", "Tax for the year"
 
 
-class Taxes(DepreciationMethods, UngearedTax, Funding):
+class Taxes(TaxCredits, DepreciationMethods, UngearedTax, Funding):
     conventions: tuple[str, ...] = (
         "The basis for depreciation and for the investment credit is the capital cost plus interest during "
         "construction. Fees and closing costs are not deducted.",
@@ -39,70 +32,10 @@ class Taxes(DepreciationMethods, UngearedTax, Funding):
     write_off_at_end = Switch(
         "Write off what is left in the last year", section="Tax", note="FALSE: depreciation not taken by then is lost"
     )
-    tax_credit_rate = Input(
-        "Investment tax credit", FRACTION, section=TAX_CREDITS, default=0, note="Of the cost of the plant"
-    )
-    credit_basis_reduction = Input(
-        "Basis reduction from the credit", FRACTION, section=TAX_CREDITS, default=0, note="50% in the United States"
-    )
-    production_credit = Input(
-        "Production tax credit", PER_KWH, section=TAX_CREDITS, default=0, at_least=0, note="In the first operating year"
-    )
-    production_credit_escalation = Input(
-        "Production credit: escalation", RATE, section=TAX_CREDITS, default=0, plausible=(-0.1, 0.2)
-    )
-    production_credit_years = Input(
-        "Production credit: term",
-        YEARS,
-        section=TAX_CREDITS,
-        default=0,
-        at_least=0,
-        needed_with=["production_credit"],
-    )
-    production_credit_rounding = Input(
-        "Production credit: rounding",
-        PER_KWH,
-        section=TAX_CREDITS,
-        default=0,
-        at_least=0,
-        typical=(0.0005, 0.002),
-        note="Half up, after escalation; 0 for no rounding",
-    )
 
     @value("Cost of the plant, with interest during construction", MONEY, section=TAX_CREDITS)
     def plant_cost(self) -> Expr:
         return self.total_capex + total(self.construction_interest)
-
-    @row("Investment credit rate in the year", FRACTION, section=TAX_CREDITS)
-    def investment_credit_share(self) -> Expr:
-        return when(self.operating_year == 1, self.tax_credit_rate, 0)
-
-    @row("The production credit is paid", FLAG, section=TAX_CREDITS)
-    def credit_running(self) -> Expr:
-        return self.in_first(self.production_credit_years)
-
-    @row("Production credit, unrounded", PER_KWH, section=TAX_CREDITS)
-    def unrounded_credit(self) -> Expr:
-        return self.production_credit * (1 + self.production_credit_escalation) ** self.age * self.credit_running
-
-    @row("Production credit, rounded", PER_KWH, section=TAX_CREDITS)
-    def credit_per_kwh(self) -> Expr:
-        step = self.production_credit_rounding
-        return when(
-            step > 0, rounded(rounded(self.unrounded_credit / step, _SURE_DECIMALS)) * step, self.unrounded_credit
-        )
-
-    @row("Investment credit", MONEY, section=TAX_CREDITS)
-    def investment_credit(self) -> Expr:
-        return when(self.tax_credit_rate > 0, self.plant_cost * self.investment_credit_share, 0)
-
-    @row("Production credit", MONEY, section=TAX_CREDITS)
-    def production_credit_earned(self) -> Expr:
-        return when(self.production_credit > 0, self.credit_per_kwh * self.energy, 0)
-
-    @row("Tax credits", MONEY, section=TAX_CREDITS, strong=True)
-    def tax_credit(self) -> Expr:
-        return self.investment_credit + self.production_credit_earned
 
     @value("Share of the cost that is depreciable", FRACTION, section=DEPRECIATION)
     def depreciable_share(self) -> Expr:

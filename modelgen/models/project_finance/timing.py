@@ -9,7 +9,6 @@ from modelgen.language import (
     Block,
     Expr,
     Input,
-    Operand,
     Yearly,
     between,
     length,
@@ -75,10 +74,6 @@ class Timing(Block):
     def in_first(self, years: Expr) -> Expr:
         """A flag for that many operating years."""
         return between(self.completion_year + 1, self.completion_year + years)
-
-    def escalated(self, start: Operand, rate: Expr) -> Expr:
-        """A figure of the first operating year, grown at a yearly rate."""
-        return start * (1 + rate) ** self.age * self.operating
 
     @requirement("The plant has a capital cost", "capex is empty. Give it an entry for each year of construction.")
     def has_capex(self) -> Expr:

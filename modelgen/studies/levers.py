@@ -1,3 +1,0 @@
-from modelgen.studies.ranges import sweep
-
-__all__ = ["sweep"]
