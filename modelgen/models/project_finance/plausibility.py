@@ -1,18 +1,13 @@
 """Inputs that are each allowed, but that together can hardly be meant. Most are a slip of units."""
 
-from modelgen.language import COUNT, FRACTION, MONEY, Constant, Expr, at, caution, highest, value, when
+from modelgen.language import COUNT, FRACTION, MONEY, Constant, Expr, caution, highest, value, when
+from modelgen.models.blocks.plausibility import InProportion
 from modelgen.models.blocks.sales import ENERGY, REVENUE
 from modelgen.models.project_finance.statements import Statements
 
 
-class Plausibility(Statements):
+class Plausibility(InProportion, Statements):
     hours_a_year = Constant("Hours in a year", COUNT, 8760)
-    _least_yield = Constant(
-        "Least plausible capacity factor, and revenue on capital",
-        FRACTION,
-        0.005,
-        note="Less than this brings a warning",
-    )
 
     @value("Capacity factor in the best year", FRACTION, section=ENERGY)
     def capacity_factor(self) -> Expr:
@@ -21,10 +16,6 @@ class Plausibility(Statements):
     @value("Electricity revenue in the best year", MONEY, section=REVENUE)
     def _best_revenue(self) -> Expr:
         return highest(self.electricity_revenue)
-
-    @value("EBITDA in the first operating year, before salvage", MONEY, section=REVENUE)
-    def _first_margin(self) -> Expr:
-        return at(self.ebitda, self.completion_year + 1) - at(self.salvage, self.completion_year + 1)
 
     @caution(
         "The capacity can give the energy",
@@ -35,20 +26,12 @@ class Plausibility(Statements):
         return (self.capacity_kw == 0) | ((self.capacity_factor <= 1) & (self.capacity_factor >= self._least_yield))
 
     @caution(
-        "One year's EBITDA is less than the capital cost",
-        "The first year's EBITDA of {_first_margin} exceeds the capex of {total_capex}. Check the units of capex, "
-        "the energy and the price, which is for a kWh.",
-    )
-    def _capex_is_sizeable(self) -> Expr:
-        return (self._first_margin <= self.total_capex) | (self.life_years == 1)
-
-    @caution(
         "Revenue is in proportion to the capital cost",
-        "Revenue is at most {_best_revenue} a year, against a capex of {total_capex}. Check that the energy is in kWh, "
-        "and the price for a kWh.",
+        "Revenue reaches {_best_revenue} a year, against a capex of {total_capex}. Check the units: capex is in whole "
+        "money, the energy in kWh, and the price for a kWh.",
     )
     def _revenue_is_sizeable(self) -> Expr:
-        return self._best_revenue >= self._least_yield * self.total_capex
+        return self.in_proportion(self._best_revenue, self.total_capex)
 
     @caution(
         "The salvage value is less than the capital cost",

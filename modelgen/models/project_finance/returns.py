@@ -28,6 +28,7 @@ from modelgen.language import (
 )
 from modelgen.models.blocks.appraisal import Appraisal
 from modelgen.models.blocks.debt import COVER
+from modelgen.models.blocks.plausibility import DISCOUNT_RATES
 from modelgen.models.project_finance.taxes import Taxes
 
 WATERFALL, PROJECT, LEVELISED = "Cash waterfall", "The project with no debt", "Levelised cost"
@@ -46,7 +47,7 @@ class Returns(Appraisal, Taxes):
         "Discount rate",
         RATE,
         section="Appraisal",
-        plausible=(0, 0.5),
+        plausible=DISCOUNT_RATES,
         note="Nominal: the return that the owners ask for",
     )
     project_discount_rate = Input(
@@ -54,7 +55,7 @@ class Returns(Appraisal, Taxes):
         RATE,
         section="Appraisal",
         optional=True,
-        plausible=(0, 0.5),
+        plausible=DISCOUNT_RATES,
         note="Such as the weighted cost of capital. Left empty, it is the discount rate",
     )
 

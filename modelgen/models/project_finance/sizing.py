@@ -35,6 +35,7 @@ from modelgen.language import (
     value,
     when,
 )
+from modelgen.models.blocks.plausibility import LOAN_RATES, TENORS
 from modelgen.models.blocks.sales import ESTIMATES
 from modelgen.models.project_finance.cash import OperatingCash
 
@@ -83,7 +84,7 @@ class Sizing(OperatingCash):
     )
     sizing_case = Choice("Energy case for debt sizing", ESTIMATES, section=LOAN, default="P50")
     loan_rate = Input(
-        "Interest rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT, plausible=(None, 0.3)
+        "Interest rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT, plausible=LOAN_RATES
     )
     loan_years = Input(
         "Loan tenor",
@@ -93,6 +94,7 @@ class Sizing(OperatingCash):
         at_least=0,
         needed_with=WITH_DEBT,
         typical=(5, 20),
+        plausible=TENORS,
         note="From the start of operation, grace period included",
     )
     grace_years = Input("Grace period", YEARS, section=LOAN, default=0, at_least=0, note="Interest only")

@@ -19,6 +19,7 @@ from modelgen.language import (
     total,
     value,
 )
+from modelgen.models.blocks.plausibility import LIVES
 
 TIMING, USES, TOTALS = "Timing", "Uses of funds", "Sources and uses in total"
 
@@ -29,7 +30,7 @@ class Timing(Block):
     )
 
     capex = Yearly("Capital cost", MONEY, section="Plant", at_least=0, note="An entry for each year of construction")
-    life_years = Input("Operating life", YEARS, section="Plant", plausible=(None, 100))
+    life_years = Input("Operating life", YEARS, section="Plant", plausible=LIVES)
 
     @value("Last year of construction", YEAR, section=TIMING)
     def completion_year(self) -> Expr:

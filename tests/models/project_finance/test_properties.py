@@ -12,9 +12,8 @@ MAY_FAIL = (
     "Cover meets its covenant",
     "The loan pays for no more than is spent",
     "roots",
-    "EBITDA of",
     "Is that meant",
-    "Revenue is at most",
+    "Revenue reaches",
     "capacity factor",
 )
 

@@ -117,9 +117,9 @@ def test_the_verdict_names_a_year_of_grace_that_cuts_the_loan():
     [
         ({"capacity_kw": 50_000, "annual_energy": "105 Cr"}, "capacity factor of 239"),
         ({"capacity_kw": 100}, "capacity factor"),
-        ({"annual_energy": 315_000}, "Check that the energy is in kWh"),
-        ({"capex": [280, 420]}, "exceeds the capex"),
-        ({"initial_price": 3550}, "exceeds the capex"),
+        ({"annual_energy": 315_000}, "the energy in kWh"),
+        ({"capex": [280, 420]}, "against a capex of"),
+        ({"initial_price": 3550}, "against a capex of"),
         ({"degradation": 0.5}, "degradation .* is 50"),
         ({"loan_rate": 0.9}, "loan_rate"),
         ({"salvage_value": "3500 Cr"}, "salvage_value"),
