@@ -14,6 +14,7 @@ from modelgen.anatomy.lookup import area_address, find_area, find_cell
 from modelgen.anatomy.results import is_headline, measure_of
 from modelgen.anatomy.what_if import Point, WhatIf
 from modelgen.anatomy.what_if.pasted_values import pasted_value_warnings
+from modelgen.anatomy.what_if.reach import cells_reached
 from modelgen.errors import ModelgenError, counted, listed
 from modelgen.files import write_atomically
 from modelgen.reader import Area, Key, full_address, open_workbook
@@ -192,7 +193,7 @@ class WorkbookEvaluator(Evaluator):
     def save_solved(self, varied: VariedInput, value: float, output: Output) -> Written:
         """What no engine can be trusted for is saved with no result, for the spreadsheet program to work out."""
         anatomy, edits = self.anatomy, self._edits({varied: value})
-        reached = [key for key in anatomy.recalculator.cells if key not in edits]
+        reached = cells_reached(anatomy, edits)
         cells = [*self.what_if.results, *reached]
         [point] = WhatIf(anatomy, self._engines, cells, replaced=edits, leave_out=True, libreoffice=False).at([edits])
         [solved] = self.points([edits])

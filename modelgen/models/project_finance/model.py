@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from modelgen.language import MONEY, Chart, Expr, Model, Statement, row
+from modelgen.language import MONEY, Chart, Expr, Model, Report, Statement, row
 from modelgen.models.blocks import credits, debt, depreciation, replacements, running_costs, sales, tax
 from modelgen.models.project_finance import cash, funding, returns, signed_loan, sizing, taxes, timing
 from modelgen.models.project_finance.statements import BALANCE_SHEET, CASH_FLOW, INCOME, RECONCILIATION
@@ -44,9 +44,10 @@ class ProjectFinance(Wording, Model):
             taxes.TAX_PAID,
             tax.UNGEARED,
         ),
-        "Statements": (INCOME, CASH_FLOW, BALANCE_SHEET, RECONCILIATION),
+        "Accounts": (INCOME, CASH_FLOW, BALANCE_SHEET, RECONCILIATION),
         "Returns": (returns.WATERFALL, "Appraisal", returns.PROJECT, returns.LEVELISED, "Results"),
     }
+    reports = (Report("Statements", (INCOME, CASH_FLOW, BALANCE_SHEET)),)
     input_sections = ("Plant", sales.ENERGY, sales.REVENUE, running_costs.COSTS, "Appraisal", sizing.LOAN, "Tax")
     sections = (INCOME, debt.SCHEDULE, returns.WATERFALL, "Results")
     # In the order of the sheets, from timing to the accounts.

@@ -20,7 +20,6 @@ from modelgen.language import (
     value,
     when,
 )
-from modelgen.language.units import TEXT
 from modelgen.models.project_finance.plausibility import Plausibility
 from modelgen.models.project_finance.sizing import AMOUNT, SCULPTED
 
@@ -65,15 +64,13 @@ class Wording(Plausibility):
     def verdict(self) -> Expr:
         worth = text("At ", percent(self.discount_rate), ", the equity's NPV is ", in_words(self.npv))
         earns = when(exists(self.irr), text(" and its IRR is ", percent(self.irr)), "")
-        return text(worth, earns, ". ", self._cover_in_words, self._binding_year_in_words, self._unused_sizing())
+        return text(worth, earns, ". ", self._cover_in_words(), self._binding_year_in_words(), self._unused_sizing())
 
-    @value("Cover after tax, in words", TEXT, section="Wording")
     def _after_tax_in_words(self) -> Expr:
         falls_short = self.meets_covenant() & (self.min_dscr_after_tax < self.covenant_dscr * (1 - self.precision))
         short = text(" After tax it is ", fixed(self.min_dscr_after_tax, 2), ", below the covenant.")
         return when(exists(self.min_dscr_after_tax), when(falls_short, short, ""), "")
 
-    @value("The year that limits the debt, in words", TEXT, section="Wording")
     def _binding_year_in_words(self) -> Expr:
         operating_year = self.binding_year - self.completion_year
         year = text(" Year ", fixed(self.binding_year), " (operating year ", fixed(operating_year), ")")
@@ -83,14 +80,13 @@ class Wording(Plausibility):
         in_repayment = when(self.repayment == SCULPTED, "", text(year, " has the lowest cover, and limits the loan."))
         return when(self.cover_binds, when(self.grace_binds, in_grace, in_repayment), "")
 
-    @value("The cover, in words", TEXT, section="Wording")
     def _cover_in_words(self) -> Expr:
         judged = when(self.meets_covenant(), "meets", "breaks")
         covenant = text(" its covenant of ", fixed(self.covenant_dscr, 2))
         # A sculpted loan takes nothing from a year with no cash, so that year has no DSCR.
         unseen = (self.min_dscr > 0) & (self._least_cash < -NEGLIGIBLE)
         worst = when(unseen, "cash falls short of costs", text("the lowest DSCR is ", fixed(self.min_dscr, 2)))
-        cover = text("The loan ", judged, covenant, ": ", worst, ".", self._after_tax_in_words)
+        cover = text("The loan ", judged, covenant, ": ", worst, ".", self._after_tax_in_words())
         return when(exists(self.min_dscr), cover, when(self.borrows, "No loan can be raised.", "There is no debt."))
 
     def _unused_sizing(self) -> Expr:
@@ -112,7 +108,7 @@ class Wording(Plausibility):
         sized = text("The loan of ", in_words(self.debt), setting, ".", grows)
         return when(self.borrows, sized, "The owners pay for everything.")
 
-    @sentence("About the inputs")
+    @sentence("Energy and lists")
     def inputs_note(self) -> Expr:
         return text(
             "The cash flows use ",

@@ -120,7 +120,7 @@ def test_the_verdict_names_a_year_of_grace_that_cuts_the_loan():
         ({"annual_energy": 315_000}, "the energy in kWh"),
         ({"capex": [280, 420]}, "against a capex of"),
         ({"initial_price": 3550}, "against a capex of"),
-        ({"degradation": 0.5}, "degradation .* is 50"),
+        ({"degradation": 0.5}, "degradation.* is 50"),
         ({"loan_rate": 0.9}, "loan_rate"),
         ({"salvage_value": "3500 Cr"}, "salvage_value"),
     ],
