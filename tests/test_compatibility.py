@@ -26,7 +26,10 @@ def members_of(offered):
         return list(inspect.signature(offered).parameters)
     if not inspect.isclass(offered) or issubclass(offered, Exception):
         return []
-    names = [*vars(offered), *(field.name for field in (fields(offered) if is_dataclass(offered) else ()))]
+    names = [
+        *(name for base in offered.__mro__ if base.__module__.startswith("modelgen") for name in vars(base)),
+        *(field.name for field in (fields(offered) if is_dataclass(offered) else ())),
+    ]
     return sorted({name for name in names if not name.startswith("_")} - {"spec", "source"})
 
 

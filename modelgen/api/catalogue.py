@@ -1,12 +1,14 @@
 """What there is: the models and templates, and what a model takes and gives."""
 
 import os
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from inspect import cleandoc
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from modelgen.cases.model_files import ModelSource, find_model
+from modelgen.cases.case_writing import case_text
+from modelgen.cases.model_files import ModelFile, ModelSource, find_model
 from modelgen.cases.templates import template_paths
 from modelgen.cases.values import limits_in_words
 from modelgen.errors import ModelgenError, did_you_mean, listed
@@ -16,8 +18,8 @@ from modelgen.language.inputs import Choice, Input, InputValue, Switch, Yearly
 from modelgen.language.model import Model
 from modelgen.language.spec import Quantity
 from modelgen.models import model_names
-from modelgen.runs.loading import load_case
-from modelgen.workbook.record.specs import conventions_of
+from modelgen.runs.loading import is_workbook, load_case, read_case
+from modelgen.workbook.record.specs import CarriedModel, conventions_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -99,12 +101,11 @@ def catalogue() -> Catalogue:
     )
 
 
-def describe(model: str | type[Model]) -> Description:
-    """A model's inputs, rows, results, checks and conventions. A template or a case file stands for its model."""
-    is_case = (
-        isinstance(model, str) and model not in model_names() and (model in template_paths() or model.endswith(".toml"))
-    )
-    source = load_case(model).source if is_case else find_model(model)
+def describe(model: str | os.PathLike[str] | type[Model]) -> Description:
+    """A model's inputs, rows, results, checks and conventions. A template, case file or workbook stands for its model."""
+    model = os.fspath(model) if isinstance(model, os.PathLike) else model
+    is_case = isinstance(model, str) and (model in template_paths() or model.endswith(".toml") or is_workbook(model))
+    source = read_case(model).source if is_case and model not in model_names() else find_model(model)
     spec = compile_model(source.load())
     return Description(
         source.name,
@@ -117,16 +118,54 @@ def describe(model: str | type[Model]) -> Description:
     )
 
 
-def new(template: str, path: str | os.PathLike[str], *, force: bool = False) -> Path:
-    """Copies a template, with its comments, to a case file of your own."""
-    templates, path = template_paths(), Path(path)
-    if template not in templates:
-        hint = did_you_mean(template, templates) or " `modelgen list` shows the templates."
-        raise ModelgenError(f'There is no template "{template}".{hint}')
+def new(
+    template: str | os.PathLike[str], path: str | os.PathLike[str], *, force: bool = False, model: str | None = None
+) -> Path:
+    """Writes a case file of your own: a template with its comments, or a workbook's inputs as they now stand.
+
+    For a workbook of your own model, `model` says where its code is.
+    """
+    write_case_file(template, Path(path), force=force, model=model)
+    return Path(path)
+
+
+def write_case_file(source: str | os.PathLike[str], path: Path, *, force: bool, model: str | None) -> tuple[str, ...]:
+    """Returns the warnings about a workbook, which are also comments in the file."""
+    if is_workbook(path):
+        raise ModelgenError(f"{path} is a workbook's name. Name the case file to write, such as {path.stem}.toml.")
+    if is_workbook(source):
+        content, warnings = _case_file_of(Path(source), path.parent, model)
+    else:
+        content, warnings = _template_named(str(source)).read_bytes(), ()
     if os.path.lexists(path) and not force:
         raise ModelgenError(f"{path} exists already. Choose another name, or replace it with --force.")
-    write_atomically(path, templates[template].read_bytes())
-    return path
+    write_atomically(path, content)
+    return warnings
+
+
+def _template_named(name: str) -> Path:
+    templates = template_paths()
+    if name in templates:
+        return templates[name]
+    if name in model_names():
+        own = [f'"{template.name}"' for template in catalogue().templates if template.model == name]
+        raise ModelgenError(f'"{name}" is a model, and not a template. Start from {listed(own, "or")}.')
+    hint = did_you_mean(name, templates) or " `modelgen list` shows the templates."
+    raise ModelgenError(f'There is no template "{name}".{hint}')
+
+
+def _case_file_of(workbook: Path, folder: Path, model: str | None) -> tuple[bytes, tuple[str, ...]]:
+    case = read_case(workbook, {"model": model} if model else None)
+    named, warnings, origin = case.model, case.warnings, case.source.origin
+    if isinstance(origin, CarriedModel):
+        runs = f"Using the case file runs the code of {named}. Put a copy that you trust beside it."
+        warnings = (*warnings, runs)
+    elif isinstance(origin, ModelFile):
+        file = Path(origin.path).resolve()
+        with suppress(ValueError):  # on Windows, another drive has no relative path
+            file = Path(os.path.relpath(file, folder.resolve()))
+        named = f"{file.as_posix()}:{origin.class_name}"
+    return case_text(case, named, [f"The inputs and scenarios of {workbook.name}.", *warnings]).encode(), warnings
 
 
 def _summary(model: type[Model]) -> str:

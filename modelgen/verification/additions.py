@@ -4,9 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from modelgen.errors import counted, listed
+from modelgen.errors import counted
 from modelgen.geometry import Position, column_letters, cover
 from modelgen.reader import Sheet
+from modelgen.verification.explaining import first_few
 from modelgen.verification.planned_workbook import PlannedWorkbook
 from modelgen.workbook.named_cells import NamedCells
 from modelgen.workbook.plan import Role, SheetPlan, area_text
@@ -28,13 +29,18 @@ class Addition:
         return {"kind": self.kind, "sheet": self.sheet, "ranges": list(self.ranges), "filled_cells": self.filled_cells}
 
     def __str__(self) -> str:
-        if self.kind == "sheet":
-            return f"the sheet {self.sheet} ({counted(self.filled_cells, 'cell')})"
-        ends = (named.partition(":")[::2] for named in self.ranges)
-        named = [first if last in ("", first) else f"{first}:{last}" for first, last in ends]
-        noun = self.kind.removesuffix("s") if len(named) == 1 and ":" not in named[0] else self.kind
-        more = [f"{len(named) - _MOST_RANGES_NAMED:,} more"] * (len(named) > _MOST_RANGES_NAMED)
-        return f"{noun} {listed(named[:_MOST_RANGES_NAMED] + more)} of {self.sheet}"
+        size = f" ({counted(self.filled_cells, 'cell')})" * (self.kind == "sheet")
+        return in_words(self.kind, self.sheet, self.ranges) + size
+
+
+def in_words(kind: str, sheet: str, ranges: tuple[str, ...]) -> str:
+    """Such as "rows 9:10 and 14 of Inputs"."""
+    if kind == "sheet":
+        return f"the sheet {sheet}"
+    ends = (one.partition(":")[::2] for one in ranges)
+    named = [first if last in ("", first) else f"{first}:{last}" for first, last in ends]
+    noun = kind.removesuffix("s") if len(named) == 1 and ":" not in named[0] else kind
+    return f"{noun} {first_few(named, _MOST_RANGES_NAMED)} of {sheet}"
 
 
 def find_additions(workbook: PlannedWorkbook) -> Iterator[Addition]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from modelgen.engine.diagnosis import failed_checks, faults
+from modelgen.engine.diagnosis import cautions, failed_checks, faults
 from modelgen.engine.results import results_of
 from modelgen.errors import ModelgenError
 from modelgen.findings import Finding
@@ -54,15 +54,19 @@ def verify(
     recalculator = load_engine(engine)
     with reading_stored(open_workbook(Path(path)), model) as (workbook, origin):
         verification = verify_planned(Path(path), workbook, origin, recalculator, stress, seed)
+        if any(finding.rule == "mislabelled-input" for finding in verification.findings):
+            return verification  # sorted rows would pass for added ones
         return replace(verification, unchecked=tuple(find_additions(workbook)))
 
 
 def verify_built(path: Path, book: Book, plan: Plan) -> Verification:
-    """For a workbook that has just been written from this plan."""
+    """For a workbook that has just been written from this plan. Its run has warned of implausible inputs already."""
     origin = Origin(plan.shape.source, "confirmed" if plan.shape.source.origin else "built-in")
     if isinstance(plan.shape.source.origin, CarriedModel):
         origin = origin._replace(basis="carried")
-    return verify_planned(path, PlannedWorkbook(plan, book), origin, load_engine(DEFAULT_ENGINE))
+    verification = verify_planned(path, PlannedWorkbook(plan, book), origin, load_engine(DEFAULT_ENGINE))
+    findings = tuple(finding for finding in verification.findings if finding.rule != "implausible-input")
+    return replace(verification, findings=findings)
 
 
 def verify_planned(
@@ -149,6 +153,7 @@ class _Verifier:
             return
         yield from map(explain.stray, agreement.strays[0])
         yield from self._failed_checks(agreement.reference)
+        yield from self._implausible_inputs(agreement.reference)
         if not groups:
             yield from self._stale_values(repaired, agreement.reference)
         yield from self._stress(inputs.given, stress, seed)
@@ -184,6 +189,15 @@ class _Verifier:
         for part in self.workbook.plan.scenarios:
             for message in failed_checks(values.evaluations[part.key]).get(0, []):
                 yield Finding("failed-check", "warning", "Checks", (), f'Scenario "{part.title}": {message}')
+
+    def _implausible_inputs(self, values: CellValues) -> Iterator[Finding]:
+        """A scenario that only follows the base in this is no news."""
+        said: set[str] = set()
+        for part in self.workbook.plan.scenarios:
+            for message in cautions(values.evaluations[part.key]).get(0, []):
+                if message not in said:
+                    yield Finding("implausible-input", "warning", "Inputs", (), f'Scenario "{part.title}": {message}')
+                said.add(message)
 
     def _stale_values(self, recalculated: Values, values: CellValues) -> Iterator[Finding]:
         workbook, largest = self.workbook, float(values.largest()[0])

@@ -29,6 +29,11 @@ _RULES = {
 _MOST_EFFECTS, _MOST_MISMATCHES = 3, 10
 
 
+def first_few(words: list[str], most: int = 3) -> str:
+    """Such as "a, b, c and 4 more"."""
+    return listed(words[:most] + [f"{len(words) - most:,} more"] * (len(words) > most))
+
+
 def in_groups(damages: Sequence[Damage]) -> list[list[Damage]]:
     """One group for the cells of a row that were harmed in the same way."""
     groups: dict[tuple[object, ...], list[Damage]] = {}
@@ -71,7 +76,7 @@ class Explainer:
                 what = f"The sheet {sheet} has been deleted."
             else:
                 labels = list(dict.fromkeys(damage.cell.label.removesuffix(", total") for damage in group))
-                named = listed(labels[:3] + [f"{len(labels) - 3} more"] * (len(labels) > 3))
+                named = first_few(labels)
                 what = f"{found}: {counted(len(group), 'cell')} of the model can't be found: {named}."
             message = f"{what} {self._dependents(group)} Undo the deletion, or build the workbook again."
             yield Finding("missing-cells", "error", found or sheet, (), message.replace("  ", " "))

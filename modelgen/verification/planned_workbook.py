@@ -44,6 +44,11 @@ class PlannedWorkbook:
         key = self.key_of(part, name, index)
         return key is not None and self.cells[key].role is Role.LINKED_INPUT and key not in self.typed_over
 
+    def has_own_value(self, part: Part, name: str) -> bool:
+        """Whether any cell of an input is typed in this scenario, and not linked to the base."""
+        entries = range(self.plan.places[part.key, name].length)
+        return not all(self.follows_base(part, name, index) for index in entries)
+
     def input_keys(self) -> list[Key]:
         """The cells that a case is read from."""
         names = [key for part in self.plan.scenarios if (key := self.key_of(part, SCENARIO_NAME.name))]

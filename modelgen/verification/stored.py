@@ -5,7 +5,7 @@ from contextlib import contextmanager, nullcontext
 
 from modelgen.cases.model_files import ModelSource, find_model
 from modelgen.compat.revisions import corrected_since, revision_number, revisions
-from modelgen.errors import ModelgenError, listed
+from modelgen.errors import ModelgenError
 from modelgen.findings import Finding
 from modelgen.language.compiler import compile_model
 from modelgen.language.model import Model
@@ -13,6 +13,7 @@ from modelgen.language.parts import NamedLines
 from modelgen.language.spec import Spec
 from modelgen.models import built_in_model, model_names
 from modelgen.reader import Book
+from modelgen.verification.explaining import first_few
 from modelgen.verification.model_digests import changed_rules, revision_digest
 from modelgen.verification.origin import Origin
 from modelgen.verification.planned_workbook import PlannedWorkbook
@@ -23,7 +24,6 @@ from modelgen.workbook.record.packing import FORMAT_VERSION, NAME_PREFIX, RECORD
 from modelgen.workbook.record.specs import CarriedModel, Data, digest_of, spec_to_data, to_json
 
 OwnModel = str | type[Model] | None
-_MOST_RULES_NAMED = 4
 
 
 @contextmanager
@@ -69,7 +69,8 @@ def _of_format_1(about: NamedCells, name: str, own: ModelSource | None) -> tuple
     if ":" in name and own is None:
         raise ModelgenError(
             f"{about.book.name} was built with {name}, and is too old to carry it. modelgen runs no code because a "
-            f"workbook names it. If you trust that file, name it yourself: --model {name}"
+            f"workbook names it. If you trust that file, name it yourself: --model {name}, or for a command that takes "
+            f"a case, --set model={name}"
         )
     if own is None and not format_1.is_built_in(name):
         about.refuse("model")
@@ -123,8 +124,7 @@ def _confirmed(own: ModelSource, record: Data, workbook: str) -> Origin:
         changed = changed_rules(record["model"], todays)
     if not changed:
         return Origin(own, "confirmed", is_current=to_json(todays) == to_json(record["model"]))
-    more = [f"{len(changed) - _MOST_RULES_NAMED} more"] * (len(changed) > _MOST_RULES_NAMED)
-    where = f"in {listed(changed[:_MOST_RULES_NAMED] + more)}"
+    where = f"in {first_few(changed)}"
     if record.get("library") == library_checksum():
         return Origin(own, "carried", is_current=False, findings=(_changed_model(where),))
     message = (

@@ -1,16 +1,19 @@
-"""Seeded random inputs that a workbook must follow: the proof that none of them is frozen.
+"""Seeded random inputs that a workbook must follow: they show that none of them is frozen.
 
 Inputs constrain each other (a loan ends within the life), so whole sets drawn at random would mostly be refused.
 Instead each set starts from the workbook's inputs, and every input is redrawn in turn wherever the set stays valid.
 """
+
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from modelgen.engine.diagnosis import faults
 from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.operations import Array
+from modelgen.language.dates import DAY_ZERO, FIRST_SERIAL
 from modelgen.language.declarations import Kind
-from modelgen.language.inputs import Choice, Input, Switch, Yearly
+from modelgen.language.inputs import Choice, Date, Input, Switch, Yearly
 from modelgen.language.units import FRACTION
 from modelgen.language.wording import SCENARIO_NAME
 from modelgen.reader.recalc import Edits
@@ -18,8 +21,13 @@ from modelgen.verification.planned_workbook import PlannedWorkbook
 from modelgen.workbook.plan import Part, Role
 from modelgen.workbook.values import CellValues, Given
 
+# An input that another's value held back in one sweep gets its chance in the next.
 _SWEEPS = 3
+# Zero and empty are where formulas take their other branch, and drawing from a range would never give either.
 _CHANCE_OF_ZERO, _CHANCE_OF_EMPTY = 0.1, 0.3
+# Enough for a date to fall in every month, and before and after a leap day.
+_DAYS_EITHER_WAY = 1_500
+_ANY_DATE = 46_000.0
 
 
 class Draws:
@@ -28,7 +36,9 @@ class Draws:
         plan = workbook.plan
         self._spec, self._base = plan.base.spec, plan.base
         self._conditions = ["_has_room", *(quantity.name for quantity in self._spec.of_kind(Kind.REQUIREMENT))]
-        self._own = [(part, name) for part in plan.scenarios for name in self._spec.inputs if self._is_own(part, name)]
+        self._own = [
+            (part, name) for part in plan.scenarios for name in self._spec.inputs if workbook.has_own_value(part, name)
+        ]
         self._current = current
         self._drawn = {(part.key, name): np.repeat(current[part.key][name], count, axis=1) for part, name in self._own}
         constraining = self._spec.needed_for(self._conditions)
@@ -59,10 +69,6 @@ class Draws:
         }
         return [dict(zip(cells, typed, strict=True)) for typed in values.table(list(cells.values()))]
 
-    def _is_own(self, part: Part, name: str) -> bool:
-        entries = range(self._workbook.plan.places[part.key, name].length)
-        return not all(self._workbook.follows_base(part, name, index) for index in entries)
-
     def _inputs_of(self, part: Part) -> dict[str, Array]:
         drawn = {
             name: self._drawn.get((part.key, name), self._drawn[self._base.key, name]) for name in self._spec.inputs
@@ -74,20 +80,26 @@ class Draws:
         proposed = self._drawn[part.key, name] = self._propose(self._spec.inputs[name], self._current[part.key][name])
         if constrained:
             valid = np.ones(self._count, dtype=bool)
-            for affected in self._workbook.plan.scenarios if part is self._base else [part]:
-                only = ["_last_period", *self._conditions]
-                evaluation = Evaluation(self._spec, self._inputs_of(affected), part.periods, only=only)
+            affected = self._workbook.plan.scenarios if part is self._base else [part]
+            for evaluation in self._evaluate(affected, ["_last_period", *self._conditions]):
                 valid &= evaluation["_last_period"] >= self._spec.timeline.first
                 for condition in self._conditions:
                     valid &= evaluation[condition] != 0
             self._drawn[part.key, name] = np.where(valid, proposed, before)
 
+    def _evaluate(self, scenarios: Sequence[Part], only: list[str] | None = None) -> Iterator[Evaluation]:
+        base = None
+        if self._spec.reads_base or self._base in scenarios:
+            base = Evaluation(self._spec, self._inputs_of(self._base), self._base.periods, only=only)
+        for part in scenarios:
+            if base is not None and part is self._base:
+                yield base
+            else:
+                yield Evaluation(self._spec, self._inputs_of(part), part.periods, only=only, base=base)
+
     def _drop_faulty_sets(self) -> None:
         """A user's model may divide by an input that was drawn as 0. Such a set keeps the workbook's own inputs."""
-        scenarios = self._workbook.plan.scenarios
-        faulty = [
-            case for part in scenarios for case in faults(Evaluation(self._spec, self._inputs_of(part), part.periods))
-        ]
+        faulty = [case for evaluation in self._evaluate(self._workbook.plan.scenarios) for case in faults(evaluation)]
         for (key, name), drawn in self._drawn.items():
             drawn[:, faulty] = self._current[key][name]
 
@@ -97,6 +109,8 @@ class Draws:
             return random.random(shape) < 0.5
         if isinstance(declared, Choice):
             return random.choice(np.array(declared.options, dtype=object), shape)
+        if isinstance(declared, Date):
+            return self._dates(declared, current)
         figures = self._figures(declared, current[np.isfinite(current)], shape)
         if isinstance(declared, Yearly):
             filled = np.isfinite(current).sum()
@@ -105,9 +119,21 @@ class Draws:
                 random.random(self._count) < 0.5, near, random.integers(1, 2 * len(current), self._count)
             )
             figures[np.arange(len(current))[:, None] >= lengths] = np.nan
+            if declared.shares:
+                sums = np.nansum(figures, axis=0)
+                figures = figures / np.where(sums > 0, sums, 1)
         if not declared.required and (declared.optional or isinstance(declared, Yearly)):
             figures[:, random.random(self._count) < _CHANCE_OF_EMPTY] = np.nan
         return figures
+
+    def _dates(self, declared: Date, current: Array) -> Array:
+        offsets = self._random.integers(-_DAYS_EITHER_WAY, _DAYS_EITHER_WAY, (1, self._count))
+        serials = np.maximum(np.nan_to_num(current, nan=_ANY_DATE).astype(int) + offsets, FIRST_SERIAL)
+        days = np.datetime64(DAY_ZERO) + serials
+        if declared.first_of_month:
+            days = days.astype("datetime64[M]").astype("datetime64[D]")
+        drawn = (days - np.datetime64(DAY_ZERO)).astype(float)
+        return np.where(np.vectorize(declared.limits.admit)(drawn), drawn, current)
 
     def _figures(self, declared: Input, current: Array, shape: tuple[int, int]) -> Array:
         random, limits, size = self._random, declared.limits, float(np.abs(current).max(initial=0))

@@ -144,9 +144,11 @@ def _read(declared: Input, held: Value) -> float | bool | str | None:
         return bool(held)
     if isinstance(declared, Choice):
         for option in declared.options:
-            if option.casefold() == str(held).casefold():
+            if option.casefold() == _cell_text(held).casefold():
                 return option
         raise ModelgenError(f'holds "{held}". Choose {listed(list(declared.options), "or")}.')
+    if not isinstance(held, float) and declared.unit.is_date:
+        raise ModelgenError(f'holds the text "{held}", which is no date. Type it again, as in 2027-04-01.')
     if not isinstance(held, float):
         raise ModelgenError(f'holds "{held}", which is not a number. Type the figure alone, with no unit.')
     if problem := beyond_limits(held, declared.unit, declared.limits):
