@@ -102,7 +102,7 @@ def catalogue() -> Catalogue:
 
 
 def describe(model: str | os.PathLike[str] | type[Model]) -> Description:
-    """A model's inputs, rows, results, checks and conventions. A template, case file or workbook stands for its model."""
+    """A model's inputs, rows, results, checks and conventions. Any case stands for its model."""
     model = os.fspath(model) if isinstance(model, os.PathLike) else model
     is_case = isinstance(model, str) and (model in template_paths() or model.endswith(".toml") or is_workbook(model))
     source = read_case(model).source if is_case and model not in model_names() else find_model(model)

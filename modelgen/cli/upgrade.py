@@ -39,7 +39,7 @@ def _report(upgraded: Upgrade) -> None:
         say("No result has moved.")
     _print_list("Corrected in the model since", upgraded.corrections)
     _print_list(f"Only in {upgraded.original}", upgraded.left_behind)
-    say(f"\n{upgraded.original} is unchanged. Any formatting, comments and charts of your own are only there.")
+    say("\nThe original is unchanged. Your own formatting, comments and charts are not copied.")
 
 
 def _print_list(title: str, items: tuple[object, ...]) -> None:

@@ -16,7 +16,7 @@ from modelgen import language, models
 from modelgen.workbook.plan import Cell, Place, Plan, Role, SheetPlan, Style
 from modelgen.workbook.record.plain import require
 from modelgen.workbook.record.plans import plan_to_data
-from modelgen.workbook.record.specs import Data, to_json
+from modelgen.workbook.record.specs import CarriedModel, Data, to_json
 
 FORMAT_VERSION = 2
 MAX_RECORD_BYTES = 50_000_000
@@ -42,10 +42,11 @@ def with_record(plan: Plan) -> tuple[list[SheetPlan], dict[str, Place]]:
 
 def record_of(plan: Plan) -> Data:
     source = plan.shape.source
+    is_from_own_code = source.origin and not isinstance(source.origin, CarriedModel)
     return {
         "format": FORMAT_VERSION,
         "name": source.name,
-        "library": library_checksum() if source.origin else None,
+        "library": library_checksum() if is_from_own_code else None,
         "settings": plan.shape.settings,
         **plan_to_data(plan),
     }

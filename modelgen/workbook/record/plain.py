@@ -5,7 +5,8 @@ A tuple is a list. Anything else that JSON lacks is an object with one key, whic
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from enum import Enum
 from functools import cache
 from importlib import import_module
@@ -39,8 +40,8 @@ def to_data(value: object) -> Any:
     if isinstance(value, Enum) and is_ours:
         return {type(value).__name__: value.name}
     if isinstance(value, tuple) and is_ours:
-        fields = changed(value._asdict(), value._field_defaults)  # type: ignore[attr-defined]
-        return {type(value).__name__: fields}
+        fields = _not_at_default(value._asdict(), value._field_defaults)  # type: ignore[attr-defined]
+        return {type(value).__name__: {name: to_data(field) for name, field in fields}}
     if isinstance(value, tuple | list):
         return [to_data(item) for item in value]
     if isinstance(value, Mapping):
@@ -54,13 +55,16 @@ def changed(attributes: Mapping[str, object], defaults: Mapping[str, object]) ->
     With defaults left out, a later release can add an attribute and still read older records.
     """
     data = {}
-    for name, value in attributes.items():
-        try:
-            if name not in defaults or type(value) is not type(defaults[name]) or value != defaults[name]:
-                data[name] = to_data(value)
-        except TypeError:
-            continue
+    for name, value in _not_at_default(attributes, defaults):
+        with suppress(TypeError):
+            data[name] = to_data(value)
     return data
+
+
+def _not_at_default(values: Mapping[str, object], defaults: Mapping[str, object]) -> Iterator[tuple[str, object]]:
+    for name, value in values.items():
+        if name not in defaults or type(value) is not type(defaults[name]) or value != defaults[name]:
+            yield name, value
 
 
 def from_data(data: Any) -> Any:
