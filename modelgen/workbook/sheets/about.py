@@ -14,8 +14,8 @@ NAME = "About"
 NO_OVERRIDES = "–"
 _WIDTHS = {1: 32, 2: 84}
 _METHOD = (
-    "Every figure is a live formula of the cells on Inputs and Lists. There are no macros, no circular references and no "
-    "hidden logic. Nothing is rounded but the display, unless a row says so.",
+    "Every figure is a live formula of the cells on Inputs and Lists. There are no macros, no circular references "
+    "and no hidden logic. Nothing is rounded but the display, unless a row says so.",
     "Each row has one formula, copied across. After the last year in use every row is 0. To go past the horizon, "
     "build the workbook again with a larger one.",
     "Summary, the reports and the charts show money in a unit that suits its size. Calculations, and the names that "
