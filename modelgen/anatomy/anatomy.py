@@ -5,9 +5,10 @@ from functools import cached_property
 from modelgen.anatomy.checks import OwnCheck, find_checks
 from modelgen.anatomy.labelled import LabelledCells
 from modelgen.anatomy.results import find_results
+from modelgen.anatomy.roles import Roles
 from modelgen.anatomy.shapes import rectangles
 from modelgen.anatomy.strips import Strips
-from modelgen.reader import Key, Node, Value, full_address, quote_sheet
+from modelgen.reader import Key, Node, Value, quote_sheet
 from modelgen.reader.number_formats import is_date_format
 from modelgen.reader.recalc import Formula
 
@@ -32,6 +33,10 @@ class Anatomy(LabelledCells):
         """The checks that the workbook makes of itself."""
         return find_checks(self)
 
+    @cached_property
+    def roles(self) -> Roles:
+        return Roles(self, self.strips, lambda: self.checks)
+
     # Words
 
     def describe(self, cells: Key | list[Key]) -> str:
@@ -39,16 +44,19 @@ class Anatomy(LabelledCells):
         keys = sorted(cells) if isinstance(cells, list) else [cells]
         first, last = keys[0], keys[-1]
         if len(keys) == 1:
-            place, caption = full_address(*first), self.labels.caption(first)
+            caption = self.labels.caption(first)
         else:
-            areas = rectangles(first[0], [key[1:] for key in keys])
-            place = f"{quote_sheet(first[0])}!{', '.join(area.address for area in areas[:_AREAS_NAMED])}"
-            if rest := sum(area.height * area.width for area in areas[_AREAS_NAMED:]):
-                place += f" and {rest:,} more"
             down = first[1] != last[1] and len({key[2] for key in keys}) == 1
-            caption = self.labels.heading(first) if down else self.labels.row_label(first)
-            caption = shorten(caption, 60)
-        return f"{place} ({caption})" if caption else place
+            caption = shorten((down and self.labels.heading(first)) or self.labels.row_label(first), 60)
+        return f"{self.address(keys)} ({caption})" if caption else self.address(keys)
+
+    def address(self, cells: list[Key]) -> str:
+        """Such as "Model!K12:N12, K14 and 6 more". The cells must share a sheet."""
+        sheet = cells[0][0]
+        areas = rectangles(sheet, sorted(key[1:] for key in cells))
+        place = f"{quote_sheet(sheet)}!{', '.join(area.address for area in areas[:_AREAS_NAMED])}"
+        rest = sum(area.height * area.width for area in areas[_AREAS_NAMED:])
+        return f"{place} and {rest:,} more" if rest else place
 
     def show(self, value: Value, like: Key | None = None) -> str:
         """A value for a message; as a percentage or a date if the cell `like` is formatted so."""

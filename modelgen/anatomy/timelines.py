@@ -42,6 +42,7 @@ _STACKED = 3
 _WIDEST_INTERLUDE = 8
 """A row of years may be parted by so many other columns, such as a mean, a growth rate and a spacer."""
 _EARLIEST_DATE = 10_000
+_MOST_MILESTONES = 60
 
 
 class TimeAxis(NamedTuple):
@@ -121,6 +122,20 @@ class Timelines:
     def is_period(self, key: Key) -> bool:
         """Whether the cell is itself part of a timeline."""
         return bool(self.through(key, True) or self.through(key, False))
+
+    def milestones(self, sheet: str, across: bool, line: int) -> list[TimeAxis]:
+        """Years or dates that head a table but are no run of periods: 2020, 2025, 2030, or the latest year first."""
+        places = filled_places(self._cells, sheet, across, line)
+        keys = {place: key_at(sheet, across, line, place) for place in places[:_MOST_MILESTONES]}
+        numbers = {at: number for at, key in keys.items() if (number := _period_number(self._cells.value(key), None))}
+        years = {at: number for at, number in numbers.items() if 1950 <= number <= 2100}
+        dates = {at: n for at, n in numbers.items() if n > _EARLIEST_DATE and is_date_format(self.formats.of(keys[at]))}
+        found = max(years, dates, key=len)
+        order = list(found.values())
+        is_ordered = sorted(set(order)) in (order, order[::-1])
+        if len(found) < max(_SHORTEST, len(keys) / 2) or not is_ordered:
+            return []
+        return [TimeAxis(sheet, across, line, found, "calendar" if found is years else "date", None)]
 
     def counts_within(self, inner: TimeAxis, outer: TimeAxis) -> bool:
         """Whether a line of numbers under a timeline only counts something in its table, such as years in operation."""

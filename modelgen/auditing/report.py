@@ -32,7 +32,10 @@ class Effect(NamedTuple):
 
 @dataclass(frozen=True)
 class AuditFinding(Finding):
-    """`found` and `expected` are about the first cell. `fix` has the proposed content of each cell."""
+    """`found` and `expected` are about the first cell. `fix` has the proposed content of each cell.
+
+    `also` lists the cells of other sheets that have the same fault.
+    """
 
     label: str = ""
     unit: str = ""
@@ -40,6 +43,7 @@ class AuditFinding(Finding):
     expected: str = ""
     fix: Mapping[str, str] = field(default_factory=dict)
     effects: tuple[Effect, ...] = ()
+    also: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
@@ -49,6 +53,7 @@ class AuditFinding(Finding):
             "expected": self.expected or None,
             "fix": dict(self.fix),
             "effects": [effect._asdict() for effect in self.effects],
+            "also": list(self.also),
         }
 
 

@@ -1,7 +1,7 @@
 """What a rule is, and the list of them: every module of `rules/` that declares one."""
 
 import pkgutil
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
@@ -19,7 +19,8 @@ class Fault:
     """What a rule reports. `cells` are the cells to fix, on one sheet; a fault of the whole file has none.
 
     `fix` is what the cells should hold. The audit recalculates with it, and adds to the message how the
-    workbook's results would move, and the cells in `watch`.
+    workbook's results would move, and the cells in `watch`. A mend that does harm is withdrawn, together with a
+    last sentence of the message that starts with "Expected".
     """
 
     severity: Severity
@@ -29,6 +30,10 @@ class Fault:
     watch: Sequence[Key] = ()
     sheet: str = ""
     """Needed only where there are no cells."""
+    cause: Hashable = None
+    """Faults of one rule that name the same cause are one finding. Without one, like formulas are joined."""
+    also: Sequence[Key] = ()
+    """Cells of other sheets that have the same fault."""
 
 
 Finder = Callable[[Anatomy], Iterable[Fault]]
@@ -58,21 +63,6 @@ class Check(Protocol):
 
 def rule(id: str, summary: str, *, bad: str, good: str, yields_to: tuple[str, ...] = ()) -> Callable[[Finder], Rule]:
     return lambda find: Rule(id, summary, bad, good, find, yields_to)
-
-
-def without_repeats(faults: Sequence[tuple[str, Fault]]) -> list[tuple[str, Fault]]:
-    """Drop each fault whose cells are all reported by rules that its own yields to."""
-    betters = {one.id: one.yields_to for one in all_rules()}
-    reported = {(name, key) for name, fault in faults if fault.severity != "info" for key in fault.cells}
-
-    def is_explained(name: str, key: Key) -> bool:
-        return any((better, key) in reported for better in betters.get(name, ()))
-
-    return [
-        (name, fault)
-        for name, fault in faults
-        if not fault.cells or not all(is_explained(name, key) for key in fault.cells)
-    ]
 
 
 @cache

@@ -12,9 +12,10 @@ from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.shapes import rectangles
 from modelgen.auditing.config import Config, read_config
 from modelgen.auditing.effects import ranked_findings
+from modelgen.auditing.merging import merged, without_repeats
 from modelgen.auditing.outcome import Audit
 from modelgen.auditing.report import FileAudit, SheetMap
-from modelgen.auditing.rule import Check, Fault, without_repeats
+from modelgen.auditing.rule import Check, Fault
 from modelgen.errors import ModelgenError
 from modelgen.files import find_workbooks
 from modelgen.reader import Area, open_workbook
@@ -153,14 +154,14 @@ def _examine(path: Path, anatomy: Anatomy, plan: _Plan) -> FileAudit:
     accepted: list[tuple[str, Fault]] = []
     for pair in without_repeats(faults):
         (accepted if any(one.covers(path, *pair) for one in plan.config.accept) else standing).append(pair)
-    findings = ranked_findings(anatomy, standing)
+    findings = ranked_findings(anatomy, merged(anatomy, standing))
     recalculation = anatomy.comparison.summary()
     warnings += [f"Recalculation fell short: {cause}." for cause in dict.fromkeys(anatomy.recalculator.failures)]
     return FileAudit(
         path,
         tuple(findings),
         recalculation,
-        tuple(ranked_findings(anatomy, accepted)),
+        tuple(ranked_findings(anatomy, merged(anatomy, accepted))),
         tuple(supplements),
         tuple(warnings),
         maps=_maps(anatomy),

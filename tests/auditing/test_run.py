@@ -63,7 +63,7 @@ def test_the_rules_still_report_when_recalculation_fails(folder, monkeypatch):
     monkeypatch.setattr(limits, "MAX_RECALCULATION_SECONDS", 0.001)
     [file] = audit(folder / "faulty.xlsx").files
     assert len(file.findings) == 2
-    assert file.recalculation.unchecked == file.recalculation.formula_cells
+    assert file.recalculation.differs == 0
     assert "took more than" in file.warnings[0]
 
 

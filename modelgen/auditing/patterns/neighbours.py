@@ -5,12 +5,14 @@ from functools import cached_property
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import lies_in_line, place_of, span_of
+from modelgen.anatomy.roles import Direction, Role
 from modelgen.anatomy.strips import Strip
 from modelgen.anatomy.sums import terms
-from modelgen.reader import Area, Key, Node, Value, parse_formula, tokenize
+from modelgen.reader import Area, Key, Node, Reference, Value, parse_formula, tokenize
 from modelgen.reader.recalc import Formula
 
 _LOOKS_BACK = 3
+_LOOP_STEPS, _LOOP_READERS = 4, 20
 
 
 class Expectation:
@@ -25,7 +27,7 @@ class Expectation:
 
     @classmethod
     def of(cls, anatomy: Anatomy, strip: Strip, source: Key, target: Key) -> "Expectation | None":
-        """None if the formula can't stand in that cell: it would point off the sheet, or at itself."""
+        """None if the formula can't stand in that cell: it would point off the sheet, at itself, or backwards."""
         formula = anatomy.strips.continued(strip, source, target)
         if formula is None:
             return None
@@ -33,7 +35,18 @@ class Expectation:
         reads_itself = any(area.holds(target) for area in expectation.areas)
         if reads_itself and not any(area.holds(source) for area in anatomy.areas(source)):
             return None
-        return expectation if len(expectation.areas) == len(expectation.shape.references) else None
+        fits = len(expectation.areas) == len(expectation.shape.references)
+        return expectation if fits and not expectation.has_reversed_range else None
+
+    @property
+    def has_reversed_range(self) -> bool:
+        """True in year 0 of =NPV(rate,$C9:C9), where the growing range would end before it starts."""
+        pairs = zip(
+            (token.reference for token in self.tokens if token.reference),
+            self.shape.references_at(self.source),
+            strict=True,
+        )
+        return any(_is_reversed(new) and not _is_reversed(old) for new, old in pairs)
 
     @property
     def support(self) -> int:
@@ -57,9 +70,22 @@ class Expectation:
         return "row" if self.strip.across else "column"
 
     @cached_property
+    def direction(self) -> Direction:
+        """Down a column, the cell itself must be in the series: the next table may start right under it."""
+        return self.anatomy.roles.direction(self.source if self.strip.across else self.target, self.strip.across)
+
+    @property
+    def role(self) -> Role:
+        return self.anatomy.roles.of(self.target)
+
+    @property
+    def source_role(self) -> Role:
+        return self.anatomy.roles.of(self.source)
+
+    @property
     def is_series(self) -> bool:
-        """Whether the strip is one item over time, as a row mostly is. A column with no timeline lists many items."""
-        return self.strip.across or self.anatomy.timelines.over(self.target, across=False) is not None
+        """Whether the strip is one item, over time or for several cases."""
+        return self.direction in (Direction.TIME, Direction.CASES)
 
     @cached_property
     def tree(self) -> Node | None:
@@ -108,6 +134,21 @@ class Expectation:
         """Whether one of the formula's inputs is itself worked out from this cell."""
         inputs = [area.first for area in self.moving if area.is_cell and area.first in self.anatomy.shape_of]
         return any(area.holds(self.target) for key in inputs for area in self.anatomy.areas(key))
+
+
+def _is_reversed(reference: Reference) -> bool:
+    return reference.left > reference.right or reference.top > reference.bottom
+
+
+def feeds_soon(anatomy: Anatomy, key: Key, areas: list[Area]) -> bool:
+    """Whether a cell reaches any of the areas within a few formulas. A quick look, which can miss a long loop."""
+    reached = [key]
+    for _ in range(_LOOP_STEPS):
+        readers = {reader for one in reached for reader in anatomy.graph.some_dependents(one, _LOOP_READERS)}
+        if any(area.holds(reader) for reader in readers for area in areas):
+            return True
+        reached = sorted(readers)[:_LOOP_READERS]
+    return False
 
 
 def has_figure(anatomy: Anatomy, area: Area) -> bool:

@@ -6,14 +6,12 @@ from itertools import groupby
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import lies_in_line, line_of, span_of
-from modelgen.anatomy.recalculation.recalculator import agree
 from modelgen.anatomy.shapes import Shape
 from modelgen.anatomy.strips import Strip
 from modelgen.anatomy.sums import terms
 from modelgen.auditing.patterns.neighbours import Expectation
-from modelgen.reader import Area, Key
+from modelgen.reader import Key
 
-_MOST_ADDED = 40
 _LONGEST_REACH = 400
 
 Reach = frozenset[tuple[int, int]]
@@ -49,7 +47,12 @@ class Totals:
                     yield Expectation(self._anatomy, strip, source, key, self._anatomy.copied(source, key))
 
     def _is_odd(self, strip: Strip, key: Key, reach: Reach, usual: Reach, counts: Counter[Reach]) -> bool:
-        if reach == usual or not reach & usual or self._anatomy.strips.copies(key, not strip.across) > 1:
+        if (
+            reach == usual
+            or len(usual) == 1
+            or not reach & usual
+            or self._anatomy.strips.copies(key, not strip.across) > 1
+        ):
             return False
         if _is_one_range(self._anatomy.shape_of[key]):
             return 2 * len(reach & usual) >= len(reach | usual) or counts[usual] > 2
@@ -68,25 +71,6 @@ class Totals:
         if (shape, across) not in self._reaches:
             self._reaches[shape, across] = _find_reach(shape, across)
         return self._reaches[shape, across]
-
-
-def typed_sums(anatomy: Anatomy, sheet: str, column: int) -> Iterator[tuple[Key, Area]]:
-    """Each typed number of a column that is the sum of two or more figures just above it, with their range."""
-    grid = anatomy.book.sheets[sheet]
-    row_after: dict[float, tuple[int, int]] = {}
-    running, count = 0.0, 0
-    for row in grid.columns[column]:
-        number = grid.cells[row, column].value
-        if isinstance(number, str) and len(number) > 2:
-            row_after, running, count = {}, 0.0, 0
-        elif isinstance(number, float) and number:
-            start, before = row_after.get(round(running - number, 6), (0, count))
-            is_sum = 1 < count - before <= _MOST_ADDED and anatomy.is_typed_number((sheet, row, column))
-            # In 10, 20, 30 the third is no total.
-            if is_sum and not agree(number / 3, grid.value(start, column)):
-                yield (sheet, row, column), Area(sheet, start, column, row - 1, column)
-            row_after[round(running, 6)] = row, count
-            running, count = running + number, count + 1
 
 
 def _is_one_range(shape: Shape) -> bool:

@@ -1,11 +1,16 @@
+from collections import Counter
 from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.graph import sheets_of
 from modelgen.anatomy.shapes import Shape
+from modelgen.anatomy.visibility import is_leftover
 from modelgen.auditing.rule import Fault, rule
 from modelgen.errors import did_you_mean
 from modelgen.reader import CellError, Key
+
+_MOST_APART = 12
+"""Each broken formula needs its own mend, but more than this on one sheet are better told as one matter."""
 
 
 @rule(
@@ -19,15 +24,17 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     for shape in anatomy.shapes:
         if cause := _cause(anatomy, shape):
             groups.setdefault((shape.anchor[0], shape.outline, cause), []).extend(shape.cells)
-    for (_, _, cause), cells in groups.items():
+    per_sheet = Counter(sheet for sheet, _, _ in groups)
+    for (sheet, _, cause), cells in groups.items():
         first = min(cells)
-        hidden = not isinstance(anatomy.value(first), CellError | None)
-        yield Fault(
-            "error",
-            cells,
-            f"{anatomy.describe(cells)} has {anatomy.content(first)}, which {cause}"
-            + (" The cell shows no error today, so this is easy to miss." if hidden else ""),
-        )
+        message = f"{anatomy.describe(cells)} has {anatomy.content(first)}, which {cause}"
+        if is_leftover(anatomy, cells):
+            yield Fault("info", cells, f"{message} It is hidden, and nothing on show depends on it.", cause=sheet)
+            continue
+        if not isinstance(anatomy.value(first), CellError | None):
+            message += " The cell shows no error today, so this is easy to miss."
+        wrecked = (sheet, cause) if per_sheet[sheet] > _MOST_APART else None
+        yield Fault("error", cells, message, cause=wrecked)
     if names := sorted({name.name for name in anatomy.book.names if "#REF!" in name.formula and not name.hidden}):
         listed = ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
         yield Fault("info", [], f"These names point to cells that were deleted: {listed}. Mend or remove them.")

@@ -3,10 +3,13 @@ from collections.abc import Iterator
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.axes import place_of, stepped
 from modelgen.anatomy.shapes import Shape
+from modelgen.anatomy.visibility import is_leftover
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node, Reference, full_address
 
 _GUARDS = frozenset({"IF", "IFS", "IFERROR", "ISBLANK", "ISNUMBER", "N", "CHOOSE"})
+_FEW_BLANKS = 2
+"""A workbook with more named inputs left blank than this is a form that is not filled in."""
 _TAKE_NUMBERS = frozenset({"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "POWER"})
 
 
@@ -15,7 +18,7 @@ _TAKE_NUMBERS = frozenset({"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "PO
     "A formula calculates with an empty cell, which counts as zero.",
     bad="C5 is =C3*B1 and is copied across, so D5 multiplies by the empty C1.",
     good="C5 is =C3*$B$1.",
-    yields_to=("inconsistent-formula",),
+    yields_to=("inconsistent-formula", "error-value"),
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     faults: dict[object, tuple[bool, list[Key], Key]] = {}
@@ -40,13 +43,30 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             if scales and empty == shape.cells[1:] and (drift := _drift(anatomy, shape, reference)):
                 yield drift
                 break
+    entries = sum(grave and is_an_entry_cell(anatomy, target) for grave, _, target in faults.values())
     for grave, cells, target in faults.values():
+        awaits_entries = is_an_entry_cell(anatomy, target) and (
+            entries > _FEW_BLANKS or not _is_one_input(anatomy, cells, target)
+        )
         yield Fault(
-            "warning" if grave else "info",
+            "warning" if grave and not awaits_entries and not is_leftover(anatomy, cells) else "info",
             cells,
             f"{anatomy.describe(cells)} has {anatomy.content(cells[0])}, but {anatomy.describe(target)} is empty "
             "and counts as zero. Fill it in, or point the formula at the right cell.",
+            cause=(cells[0][0], awaits_entries) if awaits_entries or not grave else None,
         )
+
+
+def is_an_entry_cell(anatomy: Anatomy, blank: Key) -> bool:
+    """Whether the sheet names the empty cell, so that the formula is right and only a figure is missing."""
+    rows = anatomy.book.sheets[blank[0]].rows
+    return blank[1] in rows and bool(anatomy.labels.row_label(blank) or anatomy.labels.heading(blank))
+
+
+def _is_one_input(anatomy: Anatomy, cells: list[Key], blank: Key) -> bool:
+    """True for a rate that every copy reads. A row or a table of blanks is an item that is nil, or a form."""
+    is_alone = not any(anatomy.number(stepped(blank, step, True)) is not None for step in (-1, 1))
+    return is_alone and any(area.first == blank for area in anatomy.areas(cells[-1]))
 
 
 def _target(shape: Shape, reference: Reference, key: Key) -> Key:

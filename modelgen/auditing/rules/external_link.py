@@ -26,6 +26,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             cells,
             f'{anatomy.describe(cells)} reads another file, "{file}", in {anatomy.content(min(cells))}. '
             "The link was not followed, so its values can't be checked. Ask for that file, or bring the figures in.",
+            cause=file,
         )
     if idle := sorted(set(anatomy.book.external_links) - {file for _, file in groups} - {""}):
         yield Fault("info", [], f"The workbook keeps links that no cell uses: {', '.join(idle)}.")

@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.axes import lies_in_line, line_of, place_of, stepped
+from modelgen.anatomy.recalculation.recalculator import agree
 from modelgen.anatomy.results import TOTAL
+from modelgen.anatomy.roles import PERIODS
 from modelgen.anatomy.shapes import Shape
 from modelgen.anatomy.sums import AGGREGATES
 from modelgen.auditing.patterns.neighbours import is_figure, totals_its_strip
 from modelgen.auditing.rule import Fault, rule
+from modelgen.findings import Severity
 from modelgen.reader import Area, Key, Node, Reference
 from modelgen.reader.recalc import Formula
 
@@ -45,14 +48,37 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             continue
         if gaps := {key: gap for key in shape.cells if (gap := _gap(anatomy, key))}:
             first, gap = next(iter(gaps.items()))
-            matters = any(anatomy.number(cell) for one in gaps.values() for cell in one.omitted)
             yield Fault(
-                "error" if matters and gap.is_certain else "warning",
+                _severity(anatomy, gaps),
                 list(gaps),
                 f"{anatomy.describe(list(gaps))} has {anatomy.content(first)}, which leaves out "
                 f"{anatomy.describe(gap.omitted)}. Expected {quote(gap.mended)}.",
                 {key: Formula(str(one.mended)) for key, one in gaps.items()},
             )
+
+
+def _severity(anatomy: Anatomy, gaps: dict[Key, Gap]) -> Severity:
+    """Standing under the list is one sign. The other is a label that calls it the total."""
+    key, gap = next(iter(gaps.items()))
+    lost = [cell for one in gaps.values() for cell in one.omitted if anatomy.number(cell)]
+    if is_a_chosen_window(anatomy, key, gap) or only_tests_the_sum(anatomy, key):
+        return "info"
+    is_a_sum = not anatomy.shape_of[key].functions.isdisjoint({"SUM", "SUBTOTAL"})
+    is_called_a_total = TOTAL.search(anatomy.labels.caption(key)) is not None
+    return "error" if lost and gap.is_certain and is_a_sum and is_called_a_total else "warning"
+
+
+def is_a_chosen_window(anatomy: Anatomy, key: Key, gap: Gap) -> bool:
+    """A mean or a spread over some periods, such as the actuals without the estimate. A sum has no such choice."""
+    is_a_statistic = anatomy.shape_of[key].functions.isdisjoint({"SUM", "SUBTOTAL"}) and bool(
+        anatomy.shape_of[key].functions
+    )
+    return is_a_statistic and anatomy.roles.of(gap.omitted[0]) in PERIODS
+
+
+def only_tests_the_sum(anatomy: Anatomy, key: Key) -> bool:
+    """=IF(SUM(E9:I9)=0,"","y") flags a row. It shows no total."""
+    return isinstance(anatomy.value(key), str | bool)
 
 
 def _may_be_total(shape: Shape) -> bool:
@@ -159,7 +185,7 @@ class _Total:
         anatomy = self.anatomy
         onwards = (stepped(edge, step * steps, self.across) for steps in (1, 2, 3))
         beyond = list(takewhile(lambda cell: cell != self.key and is_figure(anatomy, cell), onwards))
-        beyond = list(takewhile(lambda cell: not self.labels.is_period(cell), beyond))
+        beyond = list(takewhile(lambda cell: not anatomy.timelines.is_period(cell), beyond))
         if len(beyond) > 2:
             # Typed items that nothing reads may also end at a calculated line, such as the revenue above the costs.
             typed = list(takewhile(anatomy.is_typed_number, beyond))
@@ -177,7 +203,7 @@ class _Total:
     def _missed_periods(self) -> list[Key]:
         """All the periods after the range, if the total is named after the whole line."""
         anatomy, labels, last = self.anatomy, self.labels, self.last
-        timeline = labels.timeline(last, self.across)
+        timeline = anatomy.timelines.over(last, self.across)
         line = (labels.row_label(last) if self.across else labels.heading(last)).lower()
         if not timeline or labels.row_label(self.key).lower() not in (f"total {line}", f"{line} total"):
             return []
@@ -187,7 +213,7 @@ class _Total:
 
     def _is_like(self, cell: Key, edge: Key) -> bool:
         anatomy, labels = self.anatomy, self.labels
-        number, timeline = anatomy.number(cell), labels.timeline(edge, self.across)
+        number, timeline = anatomy.number(cell), anatomy.timelines.over(edge, self.across)
         if not number or 1900 <= number <= 2100 or anatomy.shape_of.get(cell) is not anatomy.shape_of.get(edge):
             return False
         # Year 0 is often left out for good reason, unless it is worked out like the others and has their sign.
@@ -204,7 +230,7 @@ class _Total:
         """Any label will do down a list. Across, headings must name periods, or lines of a model that runs down."""
         if not self.across:
             return bool(self.labels.row_label(cell))
-        if self.labels.timeline(cell, across=False) and TOTAL.search(self.labels.heading(self.key)):
+        if self.anatomy.timelines.over(cell, across=False) and TOTAL.search(self.labels.heading(self.key)):
             return bool(self.labels.heading(cell)) and not self._has_a_use(cell)
         return all(_PERIOD.fullmatch(self.labels.heading(key)) for key in (cell, edge))
 
@@ -215,11 +241,18 @@ class _Total:
             return False
         if ("%" in labels.number_format(cell)) != ("%" in labels.number_format(self.key)):
             return False
-        if TOTAL.search(labels.heading(cell) if self.across else labels.row_label(cell)):
+        if self._is_their_subtotal(cell) or TOTAL.search(
+            labels.heading(cell) if self.across else labels.row_label(cell)
+        ):
             return False
         return not totals_its_strip(anatomy, cell, self.across) and not any(
             map(self.area.encloses, anatomy.areas(cell))
         )
+
+    def _is_their_subtotal(self, cell: Key) -> bool:
+        """Whether the cell equals the sum of the range, as a heading that shows its section's total does."""
+        parts = [number for key in self.anatomy.filled(self.area) if (number := self.anatomy.number(key))]
+        return len(parts) > 1 and agree(sum(parts), self.anatomy.value(cell))
 
     def _holds_the_same(self, cell: Key) -> bool:
         """Columns side by side often hold unlike things, such as costs and hours. Formats and headings tell."""
