@@ -123,6 +123,11 @@ def sums_up_in_its_own_way(odd: Oddity) -> bool:
     return is_a_total and shape.functions != expected.shape.functions and "+" not in shape.outline
 
 
+def has_no_figures_of_its_own(odd: Oddity) -> bool:
+    """In a column of row totals, a line that is empty beside its value, which it takes from elsewhere."""
+    return odd.expected.direction is Direction.ITEMS and odd.expected.lacks_inputs and not odd.reads_a_blank
+
+
 def cross_foots(odd: Oddity) -> bool:
     """A subtotal in a column of row totals may be added down or across, if both give the same."""
     return (
@@ -157,6 +162,7 @@ NORMAL: tuple[Callable[[Oddity], bool], ...] = (
     bears_the_outlay,
     settles_a_balance,
     sums_up_in_its_own_way,
+    has_no_figures_of_its_own,
     cross_foots,
     links_to_another_item,
 )
