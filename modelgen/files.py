@@ -67,7 +67,7 @@ def read_bytes(path: Path, at_most: int | None = None) -> bytes:
             raise ModelgenError(
                 f"{path} is larger than the limit of {at_most:,} bytes. Check that it is the right file."
             )
-        return _with_retries(path.read_bytes)
+        return with_retries(path.read_bytes)
     except FileNotFoundError:
         raise ModelgenError(f"{path}: there is no such file. Check the name and the folder.") from None
     except OSError as error:
@@ -79,8 +79,8 @@ def write_atomically(path: Path, data: bytes) -> None:
     partial = path.with_name(f".{os.urandom(6).hex()}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        _with_retries(lambda: partial.write_bytes(data))
-        _with_retries(lambda: partial.replace(path))
+        with_retries(lambda: partial.write_bytes(data))
+        with_retries(lambda: partial.replace(path))
     except BaseException as error:
         with suppress(OSError):
             partial.unlink()
@@ -91,12 +91,12 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 def remove(path: Path) -> None:
     try:
-        _with_retries(lambda: path.unlink(missing_ok=True))
+        with_retries(lambda: path.unlink(missing_ok=True))
     except OSError as error:
         raise file_error(f"{path} can't be replaced", error) from None
 
 
-def _with_retries(action: Callable[[], Outcome]) -> Outcome:
+def with_retries(action: Callable[[], Outcome]) -> Outcome:
     for pause in _PAUSES:
         with suppress(PermissionError):
             return action()

@@ -9,6 +9,7 @@ from itertools import count
 from modelgen.limits import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 
 SUMMARY = "summary"
+TAG_START = "modelgen batch "
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # Besides those that Windows forbids: the marks that turn text round, and the brackets that Excel takes for a link.
@@ -31,21 +32,21 @@ def title_of(case_title: str, name: str) -> str:
     return printable(f"{case_title}: {name}")[: 2 * MAX_TEXT_LENGTH] if name else case_title
 
 
-def file_names(names: Sequence[str]) -> list[str]:
+def file_names(names: Sequence[str], suffix: str = ".xlsx") -> list[str]:
     """A name that is fit as it stands keeps it, ahead of any that had to be changed or that repeats it."""
     stems = list(map(_fit, names))
     taken, files, repeats = {SUMMARY}, [""] * len(names), dict[str, "count[int]"]()
     for row, stem in enumerate(stems):
         if stem == names[row] and _key(stem) not in taken:
             taken.add(_key(stem))
-            files[row] = f"{stem}.xlsx"
+            files[row] = stem + suffix
     for row, wanted in enumerate(stems):
         if not files[row]:
             stem = wanted
             while _key(stem) in taken:
                 stem = f"{wanted} ({next(repeats.setdefault(_key(wanted), count(2)))})"
             taken.add(_key(stem))
-            files[row] = f"{stem}.xlsx"
+            files[row] = stem + suffix
     return files
 
 

@@ -11,7 +11,6 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from modelgen.cases.model_files import ModelSource
 from modelgen.errors import ModelgenError
 from modelgen.reader.recalc.worker import Worker, WorkerError
 from modelgen.version import __version__
@@ -26,7 +25,9 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 class Pool:
-    """This process alone."""
+    """This process alone. `size` is about how many tasks it works on at once."""
+
+    size = 1
 
     def map(
         self, work: Callable[[Task], Product], tasks: Iterable[Task]
@@ -39,8 +40,8 @@ class Pool:
 
 
 class _Elsewhere(Pool, ABC):
-    def __init__(self, source: ModelSource) -> None:
-        self._source, self._finished = source, SimpleQueue[Any]()
+    def __init__(self, own_class: type | None) -> None:
+        self._own_class, self._finished = own_class, SimpleQueue[Any]()
 
     def map(
         self, work: Callable[[Task], Product], tasks: Iterable[Task]
@@ -59,8 +60,7 @@ class _Elsewhere(Pool, ABC):
 
     def _packed(self, work: Callable[[Task], Product], task: Task) -> bytes:
         """A model class may exist only here, as in a notebook, so its code is sent along."""
-        model = self._source.origin
-        if not isinstance(model, type):
+        if (model := self._own_class) is None:
             return pickle.dumps((work, task))
         import cloudpickle
 
@@ -73,7 +73,7 @@ class _Elsewhere(Pool, ABC):
             return bytes(cloudpickle.dumps((work, task)))
         except (TypeError, ValueError, pickle.PicklingError) as error:
             raise ModelgenError(
-                f"{self._source.name} can't be sent to another process: {error}. Put it in a file, or use jobs=1."
+                f"{model.__name__} can't be sent to another process: {error}. Put it in a file, or use jobs=1."
             ) from None
         finally:
             for home in ours:
@@ -93,8 +93,9 @@ class _Elsewhere(Pool, ABC):
 class Processes(_Elsewhere):
     """A thread waits on each process, and starts it again if it dies."""
 
-    def __init__(self, source: ModelSource, jobs: int) -> None:
-        super().__init__(source)
+    def __init__(self, own_class: type | None, jobs: int) -> None:
+        super().__init__(own_class)
+        self.size = jobs
         self._all, self._idle = [Worker() for _ in range(jobs)], SimpleQueue[Worker]()
         for worker in self._all:
             self._idle.put(worker)
@@ -135,8 +136,10 @@ class Processes(_Elsewhere):
 class Cluster(_Elsewhere):
     """Dask hands a dead worker's tasks to the others. Files come back as bytes, so no disk need be shared."""
 
-    def __init__(self, source: ModelSource, address: str) -> None:
-        super().__init__(source)
+    size = 8
+
+    def __init__(self, own_class: type | None, address: str) -> None:
+        super().__init__(own_class)
         try:
             import distributed
         except ImportError:
@@ -181,6 +184,10 @@ class Cluster(_Elsewhere):
 
     def _stranded(self, cause: str) -> ModelgenError:
         return ModelgenError(f"The Dask scheduler at {self._address} {cause}. The same command finishes what is left.")
+
+
+def lost(error: WorkerError) -> str:
+    return f"the process that had this row {error}. Run the same command again, or with --jobs 1."
 
 
 def _unpack_and_work(version: str, packed: bytes) -> Any:

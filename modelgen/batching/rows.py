@@ -1,13 +1,13 @@
 """The rows of a batch, from a table or a grid, as variants of its case."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from modelgen import limits
-from modelgen.cases.case import Case, default_of, known_input, missing_inputs
+from modelgen.cases.case import BASE, Case, default_of, known_input, missing_inputs, require_sound
 from modelgen.cases.tables.columns import ColumnValues
 from modelgen.cases.tables.headers import ModelHeaders
 from modelgen.cases.tables.reading import CaseTable, TableOptions, TableSource, read_table
@@ -57,7 +57,7 @@ def rows_of_grid(case: Case, grid: Mapping[str, object]) -> Rows:
     swept = {}
     for typed, raw in grid.items():
         declared = known_input(case.spec, typed, place := f"--grid {typed}")
-        swept[declared.name] = [read_input(declared, value, place) for value in sweep(raw, place)]
+        swept[declared.name] = [read_input(declared, value, place) for value in sweep(raw, place, declared.unit)]
     return _rows(case, every_combination(swept))
 
 
@@ -75,7 +75,19 @@ def every_combination(swept: Mapping[str, list[InputValue]]) -> CaseTable:
     return CaseTable([""] * size, columns, {}, {}, [], lambda row: f"--grid, case {row + 1}")
 
 
+def _require_sound_with(case: Case, supplied: Collection[str]) -> None:
+    """The case may lack inputs that the rows supply. Each row is then judged by itself."""
+    spec, stand_ins = case.spec, {name: default_of(case.spec.inputs[name]) for name in supplied}
+    scenarios = {BASE: {}, **case.scenarios}
+    if not any(missing_inputs(spec, {**case.given, **overrides}) for overrides in scenarios.values()):
+        require_sound(case)
+    for scenario, overrides in scenarios.items():
+        if problem := missing_inputs(spec, {**stand_ins, **case.given, **overrides}):
+            raise ModelgenError(f"{case.place_of(scenario)}: {problem}")
+
+
 def _rows(case: Case, table: CaseTable) -> Rows:
     inputs, base = case.spec.inputs, case.inputs
+    _require_sound_with(case, table.values)
     changes = {name: values.as_array(inputs[name], base[name]) for name, values in table.values.items()}
     return Rows(table, Variants(case, changes, len(table.names)))

@@ -2,49 +2,48 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from modelgen.batching.naming import shown_names
-from modelgen.batching.rows import Rows
+from modelgen.batching.naming import printable, shown_names
+from modelgen.batching.work import SummaryColumn, Work
 from modelgen.engine.operations import Array
-from modelgen.language.inputs import Yearly
-from modelgen.language.spec import Quantity
-from modelgen.studies.variants import Outcomes, decision_of
+from modelgen.errors import counted
+from modelgen.language.dates import iso
+from modelgen.language.figures import figure
+from modelgen.studies.outcomes import Outcomes
 
 OK, FAILED = "ok", "failed"
-
-
-class Column(NamedTuple):
-    """`values` is an array of numbers in which NaN is a gap, or a list."""
-
-    name: str
-    values: Any
-    quantity: Quantity | None = None
+# More than this many inputs say less about a case than its number does.
+_MOST_INPUTS_IN_A_NAME = 5
+_DIGITS_OF_AN_INPUT = 10
 
 
 class Summary:
     """`unsaved` has the rows that were worked out, but whose workbooks could not be saved."""
 
-    def __init__(self, rows: Rows, outcomes: Outcomes, links: Sequence[str], unsaved: Mapping[int, str]) -> None:
-        self._rows, self.outcomes, self.links = rows, outcomes, links
-        self.case, self.size, self.carried = rows.variants.case, rows.variants.size, rows.table.carried
-        self.names = shown_names(rows.table.names)
-        problems = {
-            row: f"{rows.table.place_of(row)}: {problem}" for row, problem in {**unsaved, **outcomes.problems}.items()
-        }
-        self.errors = dict(sorted((problems | rows.table.problems).items()))
-        decision = decision_of(self.case.spec)
-        self.measure = self.case.spec[decision.measure] if decision else None
-        self.best = decision.best if decision else ""
+    def __init__(self, work: Work, outcomes: Outcomes, links: Sequence[str], unsaved: Mapping[int, str]) -> None:
+        table = work.table
+        self.title, self.basis, self.currency, self.grouping = work.title, work.basis(), work.currency, work.grouping
+        self.outcomes, self.links, self.carried = outcomes, links, table.carried
+        self.names, self.size = shown_names(table.names), len(table.names)
+        problems = {row: f"{table.place_of(row)}: {words}" for row, words in {**unsaved, **outcomes.problems}.items()}
+        self.errors = dict(sorted((problems | table.problems).items()))
+        self.inputs, self.results, self.main, self.leading, self.best = work.figures(outcomes)
+        self.measure = self.leading[0] if self.best else None
+        self._unread = table.problems
+        for column in self.inputs:
+            for row in self._unread:
+                column.values[row] = None
+        self.goes_by_inputs = not any(table.names) and len(self.inputs) <= _MOST_INPUTS_IN_A_NAME
 
     @cached_property
     def ranks(self) -> Array:
         """1 is the best, and equals share a rank. A row with no value of the measure has none."""
         if self.measure is None:
             return np.full(self.size, np.nan)
-        scores = self.outcomes.results[self.measure.name] * (-1 if self.best == "highest" else 1)
+        scores = self.measure.values * (-1 if self.best == "highest" else 1)
         return np.where(np.isnan(scores), np.nan, np.searchsorted(np.sort(scores), scores) + 1.0)
 
     @cached_property
@@ -52,18 +51,28 @@ class Summary:
         """The rows from best to worst, then those without a rank, then the failures."""
         return np.lexsort((np.isin(np.arange(self.size), list(self.outcomes.problems)), self.ranks))
 
-    @cached_property
-    def inputs(self) -> list[Column]:
-        """As each row has them, its own or the case's. A row that can't be read has none."""
-        variants, unread, columns = self._rows.variants, list(self._rows.table.problems), []
-        for name, array in variants.changes.items():
-            quantity = self.case.spec[name]
-            is_list = isinstance(quantity.declared, Yearly) and not np.isnan(array[1:]).all()
-            values: Any = array[0].copy() if array.dtype == float and not is_list else variants.values_of(name)
-            for row in unread:
-                values[row] = None
-            columns.append(Column(name, values, quantity))
-        return columns
+    def tally(self) -> str:
+        failed = f", of which {len(self.errors):,} failed" if self.errors else ""
+        ranked = f" Ranked by {self.measure.label}, {self.best} first." if self.measure else ""
+        return f"{counted(self.size, 'case')}{failed}.{ranked}"
+
+    def called(self, row: int) -> str:
+        """The row's name for a message. In a grid, that is such as "case-0003 (initial_price=3.5)"."""
+        if not self.goes_by_inputs or row in self._unread:
+            return printable(self.names[row])
+        settings = (f"{column.name}={self.shown_inputs(column, [row])[0]}" for column in self.inputs)
+        return f"{self.names[row]} ({', '.join(settings)})"
+
+    def shown_inputs(self, column: SummaryColumn, rows: Sequence[int]) -> list[str]:
+        """With as many decimals as these rows need, so that no two that differ look alike."""
+        values = [column.values[row] for row in rows]
+        numbers = [
+            n for value in values for n in (value if isinstance(value, tuple) else [value]) if isinstance(n, float)
+        ]
+        sizes = (abs(number) * (100 if column.unit.percent else 1) for number in numbers)
+        digits = (np.format_float_positional(size, _DIGITS_OF_AN_INPUT, fractional=False) for size in sizes)
+        decimals = max((len(text.partition(".")[2].rstrip("0")) for text in digits), default=0)
+        return [printable(figure(value, column.unit, self.grouping, decimals)) for value in values]
 
     def checks(self) -> list[str]:
         return self._spread(
@@ -74,31 +83,34 @@ class Summary:
         warned = {*self.outcomes.failed_checks, *self.outcomes.notes}
         return self._spread({row: " ".join(self.outcomes.warnings_of(row)) for row in warned}, "")
 
-    def columns(self) -> list[Column]:
+    def csv_columns(self) -> dict[str, Any]:
         """In the table's order. Where two would have one name, the later gets a _ after it."""
-        spec = self.case.spec
         columns = [
-            Column("name", self.names),
-            Column("status", self._spread(dict.fromkeys(self.errors, FAILED), OK)),
-            Column("error", self._spread(self.errors, "")),
-            *self.inputs,
-            *(Column(name, figures, spec[name]) for name, figures in self.outcomes.results.items()),
-            Column("rank", self.ranks),
-            Column("checks", self.checks()),
-            Column("warnings", self.warnings()),
-            Column("file", self.links),
-            *(Column(name, values) for name, values in self.carried.items()),
+            ("name", self.names),
+            ("status", self._spread(dict.fromkeys(self.errors, FAILED), OK)),
+            ("error", self._spread(self.errors, "")),
+            *((column.name, _with_iso_dates(column)) for column in (*self.inputs, *self.results)),
+            ("rank", self.ranks),
+            ("checks", self.checks()),
+            ("warnings", self.warnings()),
+            ("file", self.links),
+            *self.carried.items(),
         ]
-        named: dict[str, Column] = {}
-        for column in columns:
-            name = column.name
+        named: dict[str, Any] = {}
+        for name, values in columns:
             while name in named:
                 name += "_"
-            named[name] = column._replace(name=name)
-        return list(named.values())
+            named[name] = values
+        return named
 
     def _spread(self, texts: Mapping[int, str], otherwise: str) -> list[str]:
         column = [otherwise] * self.size
         for row, text in texts.items():
             column[row] = text
         return column
+
+
+def _with_iso_dates(column: SummaryColumn) -> Any:
+    if not column.unit.is_date:
+        return column.values
+    return [(iso(value) or None) if isinstance(value, int | float) else value for value in column.values]

@@ -14,11 +14,11 @@ import xlsxwriter
 
 from modelgen import limits
 from modelgen.batching.naming import printable
-from modelgen.batching.summary import FAILED, OK, Column, Summary
+from modelgen.batching.summary import FAILED, OK, Summary
+from modelgen.batching.work import SummaryColumn
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import NOT_AVAILABLE_TEXT, figure
 from modelgen.language.units import COUNT, NUMBER, Unit
-from modelgen.studies.variants import main_results
 from modelgen.workbook import styles
 from modelgen.workbook.seal import seal
 
@@ -50,28 +50,29 @@ class _Shown(NamedTuple):
     gap: str = ""
 
 
-def summary_workbook(summary: Summary, lead: str) -> bytes:
+def summary_workbook(summary: Summary) -> bytes:
     try:
-        return _SummaryWorkbook(summary).write(lead)
+        return _SummaryWorkbook(summary).write()
     except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
         raise ModelgenError(f"summary.xlsx can't be put together in the temporary folder: {error}.") from None
 
 
 class _SummaryWorkbook:
     def __init__(self, summary: Summary) -> None:
-        self._summary, self._case, self._file = summary, summary.case, io.BytesIO()
+        self._summary, self._file = summary, io.BytesIO()
         options = {"constant_memory": True, "default_format_properties": {"font_name": styles.FONT, "font_size": 11}}
         self._workbook = xlsxwriter.Workbook(self._file, options)
         self._formats: dict[tuple[str, Unit | None, int], Any] = {}
 
-    def write(self, lead: str) -> bytes:
+    def write(self) -> bytes:
         summary = self._summary
+        lead = f"{summary.tally()} {summary.basis}"
         self._workbook.set_properties({"author": "modelgen", "created": datetime(2000, 1, 1)})
         ranked, failed = summary.order.tolist(), list(summary.errors)
         if summary.size > limits.MAX_SUMMARY_ROWS:
             ranked, failed = ranked[:ROWS_OF_AN_EXCERPT], failed[:ROWS_OF_AN_EXCERPT]
             lead += f" Only the first {ROWS_OF_AN_EXCERPT:,} are listed here; summary.csv has them all."
-        ranking = self._sheet("Ranking", styles.NAVY, self._case.title, lead)
+        ranking = self._sheet("Ranking", styles.NAVY, self._summary.title, lead)
         self._write_ranking(ranking, self._columns(), ranked)
         if failed:
             advice = "Mend these rows and run the same command again. The finished workbooks are kept."
@@ -81,7 +82,10 @@ class _SummaryWorkbook:
 
     def _columns(self) -> list[_Shown]:
         summary = self._summary
-        results = sorted(main_results(self._case.spec), key=lambda result: result is not summary.measure)
+        measure = summary.measure.name if summary.measure else None
+        main = sorted(summary.main, key=lambda result: result.name != measure)
+        results = [self._figures(result, "measure" if result.name == measure else "ruled figure") for result in main]
+        inputs = [self._figures(column, "given") for column in summary.inputs]
         statuses = dict.fromkeys(summary.outcomes.failed_checks, "check fails") | dict.fromkeys(summary.errors, FAILED)
         notes = summary.warnings()
         for row, error in summary.errors.items():
@@ -90,26 +94,19 @@ class _SummaryWorkbook:
             _Shown("Rank", summary.ranks, "rank", COUNT),
             _Shown("Name", summary.names, "text"),
             _Shown("Status", [statuses.get(row, OK) for row in range(summary.size)], "text"),
-            *(
-                self._figures(Column(result.name, summary.outcomes.results[result.name], result), is_result=True)
-                for result in results
-            ),
-            *(self._figures(column, is_result=False) for column in summary.inputs),
+            *(inputs + results if summary.goes_by_inputs else results + inputs),
             *(_Shown(name, values, "text") for name, values in summary.carried.items()),
             _Shown("Notes", notes, "ruled unit"),
         ]
 
-    def _figures(self, column: Column, *, is_result: bool) -> _Shown:
-        quantity = column.quantity
-        assert quantity is not None
-        unit, values = quantity.unit, column.values
+    def _figures(self, column: SummaryColumn, look: str) -> _Shown:
+        unit, values = column.unit, column.values
         if isinstance(values, np.ndarray) and unit.is_money and np.fmax.reduce(np.abs(values), initial=0) < 1e5:
             unit = unit._replace(decimals=2)
-        has_unit = not unit.percent and unit.label not in ("switch", "choice")
-        head = quantity.label + f" ({unit.shown(self._case.currency)})" * has_unit
-        if not is_result:
-            return _Shown(f"Input: {head}", values, "given", unit)
-        look = "measure" if quantity is self._summary.measure else "ruled figure"
+        has_unit = not unit.percent and unit.label not in ("switch", "choice", "date", "")
+        head = column.label + f" ({unit.shown(self._summary.currency)})" * has_unit
+        if look == "given":
+            return _Shown(f"Input: {head}", values, look, unit)
         return _Shown(head, values, look, unit, NOT_AVAILABLE_TEXT)
 
     def _sheet(self, name: str, tab: str, title: str, lead: str) -> Any:
@@ -154,7 +151,7 @@ class _SummaryWorkbook:
             sheet.set_column(at, at, width)
             self._put(sheet, _HEAD, at, head, "head")
         for line, row in enumerate(rows, _HEAD + 1):
-            name, error = summary.names[row], summary.errors[row]
+            name, error = summary.called(row), summary.errors[row]
             sheet.set_row(
                 line, max(styles.height_for(len(name), name_width), styles.height_for(len(error), reason_width))
             )
@@ -166,7 +163,7 @@ class _SummaryWorkbook:
             values: Any = [-float(np.fmax.reduce(np.abs(column.values[rows]), initial=0))]
         else:
             values = [column.values[row] for row in rows if column.values[row] is not None]
-        texts = (figure(value, column.unit or NUMBER, self._case.grouping) for value in values)
+        texts = (figure(value, column.unit or NUMBER, self._summary.grouping) for value in values)
         return min(60.0, max([12.0, len(column.head) / 3 + 3, *(styles.text_width(text) + 1 for text in texts)]))
 
     def _put(self, sheet: Any, row: int, column: int, value: object, look: str, unit: Unit | None = None) -> None:
@@ -174,12 +171,14 @@ class _SummaryWorkbook:
         if isinstance(value, bool):
             sheet.write_boolean(row, column, value, self._format(look, unit))
         elif isinstance(value, int | float) and math.isfinite(value):
-            size = styles.size_class(unit, self._case.grouping, value) if unit else 1
+            size = styles.size_class(unit, self._summary.grouping, value) if unit else 1
             sheet.write_number(row, column, value, self._format(look, unit, size))
         elif value is None or value == "":
             sheet.write_blank(row, column, None, self._format(look))
         else:
-            text = figure(value, unit, self._case.grouping)[1:-1] if isinstance(value, tuple) and unit else str(value)
+            text = (
+                figure(value, unit, self._summary.grouping)[1:-1] if isinstance(value, tuple) and unit else str(value)
+            )
             sheet.write_string(row, column, printable(text)[:32_000], self._format(look, unit))
 
     def _format(self, look: str, unit: Unit | None = None, size: int = 1) -> Any:

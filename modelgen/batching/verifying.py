@@ -1,28 +1,26 @@
-"""Verifying stamped workbooks: each file's own bytes are read back and recalculated."""
+"""Verifying stamped workbooks: each file's own bytes are read back and recalculated.
 
-import io
+Loading a workbook costs an engine far more than recalculating it. So a file whose formulas, names and constants are,
+byte for byte, those of the one that is loaded has only its inputs put in. Any other file is loaded itself, as is one
+that fails, so that no verdict against a file rests on another.
+"""
+
 import math
-import re
-import zipfile
-from collections.abc import Iterator, Sequence
-from html import unescape as unescape_xml
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from modelgen.batching.read_back import Contents, ReadBack
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import figure
 from modelgen.language.units import RATE
-from modelgen.reader import Book, Key, Value, address, full_address, parse_reference
-from modelgen.reader.package import unescape
-from modelgen.reader.recalc import load_engine
+from modelgen.reader import Book, Key, Sheet, Value, full_address
+from modelgen.reader.recalc import Loaded, load_engine
+from modelgen.reader.recalc.engine import as_content
 from modelgen.verification.agreement import Agreement, StrayIrr
 from modelgen.verification.checking import DEFAULT_ENGINE
 from modelgen.workbook.plan import Cell, Plan
 from modelgen.workbook.values import CellValues, Content, Given
 
-# `open_workbook` would take as long as the recalculation. This reads only what XlsxWriter's kind of XML saves.
-_SAVED = re.compile(r'<c r="(\w+)" s="\d+"(?: t="(\w+)")?>(?:<f>[^<]*</f>)?<(?:v|is><t[^>]*)>([^<]*)')
-_CHART_RANGE = re.compile(r"<c:f>([^<]*)</c:f><c:(num|str)Cache>(.*?)</c:\2Cache>")
-_CHART_POINT = re.compile(r'<c:pt idx="(\d+)"><c:v>([^<]*)')
 _ADVICE = "No workbook was written. Look into it with `modelgen build` and this row's inputs."
 
 
@@ -31,84 +29,81 @@ class Verdict(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def prove(plan: Plan, given: Given, values: CellValues, workbooks: Sequence[bytes]) -> Iterator[Verdict]:
-    """Each formula must come to the model's value, and each saved value, in cells and charts, must be the model's."""
-    cells = {(sheet.name, *at): cell for sheet in plan.sheets for at, cell in sheet.cells.items()}
-    formulas = {key: cell for key, cell in cells.items() if cell.formula}
-    stamped = _Stamped(plan, {key: cell for key, cell in cells.items() if cell.slot})
-    engine, keys = load_engine(DEFAULT_ENGINE), list(formulas)
-    try:
-        recalculated = [next(engine.recalculate(Book("It", data, ""), only=keys)).cells for data in workbooks]
-    except ModelgenError as error:
-        yield from [Verdict(f"the workbook fails verification. {error}")] * len(workbooks)
-        return
-    agreement = Agreement(plan, formulas, given, recalculated, values)
-    expected = values.table(list(stamped.cells.values()))
-    for data, wanted, mismatches, strays in zip(
-        workbooks, expected, agreement.mismatches(), agreement.strays, strict=True
-    ):
-        problems = [
-            *(
-                f"{_named(key, cells[key])} comes to {found!r} in {engine.name}, not {right!r}"
-                for key, found, right in mismatches[:1]
-            ),
-            *(_astray(stray) for stray in strays if stray.is_false),
-            *stamped.wrongly_saved(data, wanted),
-        ]
-        if problems:
-            yield Verdict(f"the workbook fails verification: {problems[0]}. {_ADVICE}")
-        else:
-            yield Verdict("", tuple(f"In {engine.name}, {_astray(stray)}." for stray in strays))
+class _InEngine(NamedTuple):
+    """The file that is loaded. `moved` has the indexes of the inputs that a later file has had otherwise."""
+
+    loaded: Loaded
+    contents: Contents
+    moved: set[int]
 
 
-class _Stamped:
-    """The cells that hold a case's own values."""
+class Verifier:
+    """For the workbooks of one plan."""
 
-    def __init__(self, plan: Plan, cells: dict[Key, Cell]) -> None:
-        self.cells, self._sheets = cells, [sheet.name for sheet in plan.sheets]
-        self._addresses = [(sheet, address(row, column)) for sheet, row, column in cells]
-        self._index = {key: index for index, key in enumerate(cells)}
+    def __init__(self, plan: Plan) -> None:
+        cells = {(sheet.name, *at): cell for sheet in plan.sheets for at, cell in sheet.cells.items()}
+        self._plan, self._engine = plan, load_engine(DEFAULT_ENGINE)
+        self._formulas = {key: cell for key, cell in cells.items() if cell.formula}
+        self._stamped = [(key, cell) for key, cell in cells.items() if cell.slot]
+        self._inputs = [index for index, (_, cell) in enumerate(self._stamped) if not cell.formula]
+        self._reader = ReadBack([sheet.name for sheet in plan.sheets], [key for key, _ in self._stamped])
+        self._in_engine: _InEngine | None = None
 
-    def wrongly_saved(self, workbook: bytes, expected: Sequence[Content]) -> Iterator[str]:
-        with zipfile.ZipFile(io.BytesIO(workbook)) as package:
-            sheets = {
-                name: _saved_values(package.read(f"xl/worksheets/sheet{number}.xml").decode())
-                for number, name in enumerate(self._sheets, 1)
-            }
-            charts = "".join(
-                package.read(name).decode() for name in package.namelist() if name.startswith("xl/charts/c")
-            )
-        saved = [sheets[sheet].get(at) for sheet, at in self._addresses]
-        for (key, cell), found, wanted in zip(self.cells.items(), saved, expected, strict=True):
+    def verdicts(self, given: Given, values: CellValues, workbooks: Sequence[bytes]) -> list[Verdict]:
+        """Each formula must come to the model's value, and each saved value, in cells and charts, be the model's."""
+        contents = list(map(self._reader.contents, workbooks))
+        try:
+            recalculated = list(map(self._recalculate, workbooks, contents))
+            verdicts = list(self._judge(given, values, contents, recalculated))
+            if doubtful := [at for at, verdict in enumerate(verdicts) if verdict.problem]:
+                for at in doubtful:
+                    self._in_engine = None
+                    recalculated[at] = self._recalculate(workbooks[at], contents[at])
+                verdicts = list(self._judge(given, values, contents, recalculated))
+        except ModelgenError as error:
+            self._in_engine = None
+            return [Verdict(f"the workbook fails verification. {error}")] * len(workbooks)
+        return verdicts
+
+    def _recalculate(self, workbook: bytes, contents: Contents) -> Mapping[Key, Value]:
+        if self._in_engine is None or self._in_engine.contents.frame != contents.frame:
+            sheets = {sheet.name: Sheet(sheet.name, "") for sheet in self._plan.sheets}
+            self._in_engine = _InEngine(self._engine.load(Book("It", workbook, "", sheets)), contents, set())
+        loaded, first, moved = self._in_engine
+        moved.update(index for index in self._inputs if repr(contents.saved[index]) != repr(first.saved[index]))
+        edits = {self._stamped[index][0]: as_content(contents.saved[index]) for index in moved}
+        return loaded.recalculate(edits, list(self._formulas)).cells
+
+    def _judge(
+        self, given: Given, values: CellValues, files: Sequence[Contents], recalculated: Sequence[Mapping[Key, Value]]
+    ) -> Iterator[Verdict]:
+        agreement, engine = Agreement(self._plan, self._formulas, given, recalculated, values), self._engine.name
+        expected = values.table([cell for _, cell in self._stamped])
+        for contents, wanted, mismatches, strays in zip(
+            files, expected, agreement.mismatches(), agreement.strays, strict=True
+        ):
+            problems = [
+                *(
+                    f"{_named(key, self._formulas[key])} comes to {found!r} in {engine}, not {right!r}"
+                    for key, found, right in mismatches[:1]
+                ),
+                *(_astray(stray) for stray in strays if stray.is_false),
+                *self._wrongly_saved(contents, wanted),
+            ]
+            if problems:
+                yield Verdict(f"the workbook fails verification: {problems[0]}. {_ADVICE}")
+            else:
+                yield Verdict("", tuple(f"In {engine}, {_astray(stray)}." for stray in strays))
+
+    def _wrongly_saved(self, contents: Contents, expected: Sequence[Content]) -> Iterator[str]:
+        for cell, found, wanted in zip(self._stamped, contents.saved, expected, strict=True):
             if found != wanted and not _is_same(found, wanted):
-                yield f"{_named(key, cell)} is saved as {found!r}, not {wanted!r}"
-        for key, found in _charted_values(charts):
-            if key not in self._index:
-                continue
-            wanted = expected[self._index[key]]
+                yield f"{_named(*cell)} is saved as {found!r}, not {wanted!r}"
+        for index, found in contents.charted:
+            wanted = expected[index]
             # A chart of numbers shows 0 for text.
             if found != wanted and not (found == 0 and isinstance(wanted, str)) and not _is_same(found, wanted):
-                yield f"a chart shows {found!r} for {_named(key, self.cells[key])}, not {wanted!r}"
-
-
-def _saved_values(xml: str) -> dict[str, Value]:
-    return {at: float(text) if text and not kind else _typed(kind, text) for at, kind, text in _SAVED.findall(xml)}
-
-
-def _typed(kind: str, text: str) -> Value:
-    if kind == "b":
-        return text == "1"
-    return unescape(unescape_xml(text)) if kind == "inlineStr" else unescape_xml(text)
-
-
-def _charted_values(xml: str) -> Iterator[tuple[Key, Value]]:
-    for cells, kind, points in _CHART_RANGE.findall(xml):
-        area = parse_reference(unescape_xml(cells))
-        assert area is not None and area.sheet is not None
-        down = area.bottom > area.top
-        for index, text in _CHART_POINT.findall(points):
-            key = area.sheet, area.top + int(index) * down, area.left + int(index) * (not down)
-            yield key, float(text) if kind == "num" else unescape_xml(text)
+                yield f"a chart shows {found!r} for {_named(*self._stamped[index])}, not {wanted!r}"
 
 
 def _is_same(found: Value, wanted: Content) -> bool:

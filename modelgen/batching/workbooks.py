@@ -1,9 +1,11 @@
 """Making the workbooks of some rows of one shape. This is the work that is handed to other processes."""
 
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from modelgen.batching.work import Made
 from modelgen.engine.diagnosis import faults
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelError, ModelgenError
@@ -13,8 +15,29 @@ from modelgen.workbook.shape import Shape, digits_of
 from modelgen.workbook.stamping import Template
 from modelgen.workbook.values import CellValues, Given, evaluate_parts
 
-_TEMPLATES_KEPT = 6
-_TEMPLATES: dict[Shape, Template] = {}  # the least recently used first
+if TYPE_CHECKING:
+    from modelgen.batching.verifying import Verifier
+
+# A few shapes of a small model are kept at hand, and only one of a large model.
+_MOST_SHAPES_KEPT, _MOST_CELLS_KEPT = 6, 100_000
+
+
+class _Press:
+    """What is needed to stamp and to verify the workbooks of one shape."""
+
+    def __init__(self, shape: Shape, sample: CellValues) -> None:
+        self._plan = lay_out(shape)
+        self.template = Template(self._plan, sample)
+        self.cells = sum(len(sheet.cells) for sheet in self._plan.sheets)
+
+    @cached_property
+    def verifier(self) -> "Verifier":
+        from modelgen.batching.verifying import Verifier
+
+        return Verifier(self._plan)
+
+
+_TEMPLATES: dict[Shape, _Press] = {}  # the least recently used first
 
 
 class Order(NamedTuple):
@@ -30,15 +53,6 @@ class Order(NamedTuple):
     def take(self, chosen: Array) -> "Order":
         titles, tags = ([texts[index] for index in chosen] for texts in (self.titles, self.tags))
         return self._replace(rows=self.rows[chosen], variants=self.variants.take(chosen), titles=titles, tags=tags)
-
-
-class Made(NamedTuple):
-    """A workbook, or the problem that kept it from being made."""
-
-    row: int
-    workbook: bytes = b""
-    problem: str = ""
-    warnings: tuple[str, ...] = ()
 
 
 def make_workbooks(order: Order) -> list[Made]:
@@ -60,13 +74,12 @@ def _make(order: Order) -> list[Made]:
     if problems:
         return [Made(row, problem=problems[at]) for at, row in enumerate(rows)]
     shape = order.shape._replace(digits=int(widths[0]))
-    workbooks = _template(shape, values).stamp(values, order.tags)
+    press = _press_for(shape, values)
+    workbooks = press.template.stamp(values, order.tags)
     if not order.verify:
         return list(map(Made, rows, workbooks))
-    from modelgen.batching.verifying import prove
-
     stamped = list(workbooks)
-    verdicts = prove(lay_out(shape), given, values, stamped)
+    verdicts = press.verifier.verdicts(given, values, stamped)
     return [
         Made(row, b"" if problem else workbook, problem, warnings)
         for row, workbook, (problem, warnings) in zip(rows, stamped, verdicts, strict=True)
@@ -80,9 +93,8 @@ def _evaluate(order: Order) -> tuple[Given, CellValues]:
     return given, CellValues(parts.scenarios, evaluations, order.titles)
 
 
-def _template(shape: Shape, sample: CellValues) -> Template:
-    template = _TEMPLATES.pop(shape, None) or Template(lay_out(shape), sample)
-    _TEMPLATES[shape] = template
-    if len(_TEMPLATES) > _TEMPLATES_KEPT:
+def _press_for(shape: Shape, sample: CellValues) -> _Press:
+    press = _TEMPLATES.pop(shape, None)
+    while len(_TEMPLATES) >= _MOST_SHAPES_KEPT or sum(kept.cells for kept in _TEMPLATES.values()) > _MOST_CELLS_KEPT:
         _TEMPLATES.pop(next(iter(_TEMPLATES)))
-    return template
+    return _TEMPLATES.setdefault(shape, press or _Press(shape, sample))

@@ -228,9 +228,3 @@ def _why_not_a_number(text: str) -> str:
     if re.fullmatch(r"[-+]?\d[\d.,' ]*", plain[:_LONGEST]) and not plain.isdecimal():
         return f"{quoted(text)} is not a number: its digits are oddly grouped. Write it like 1234567.5 or 12,34,567.5."
     return f"{quoted(text)} is not a number. Write it like 1250.5, 15%, 862.5 Cr or $1.2m, with no other unit."
-
-
-def split_list(text: str) -> list[str]:
-    from importlib import import_module
-
-    return list(import_module("modelgen.cases.lists").split_list(text))

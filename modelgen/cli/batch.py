@@ -20,6 +20,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", type=Path, default=DEFAULT_FOLDER, metavar="DIR", help="the folder (default: %(default)s)")
     sweeps = "with no table: sweep a range, or values such as 3;4;6; may be repeated"
     add("--grid", action="append", default=[], metavar="INPUT=FROM:TO:STEP", help=sweeps)
+    watched = "for a workbook of your own: a cell for the summary; the first ranks the cases; may be repeated"
+    add("--result", dest="results", action="append", default=[], metavar="CELL", help=watched)
     add("--jobs", type=int, metavar="N", help="how many processes to use (default: up to one a core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--no-workbooks", dest="workbooks", action="store_false", help="write only the summary")

@@ -169,7 +169,7 @@ class TestRunningAgain:
         batch(kiosk, table("name,sales", "a,1", "b,2"), out)
         for name in ("a.xlsx", "summary.xlsx"):
             with editing(out / name) as workbook:
-                workbook.active["K1"] = "mine"
+                workbook.active["Z90"] = "mine"
         before = {name: (out / name).read_bytes() for name in ("a.xlsx", "summary.xlsx")}
         again = batch(kiosk, table("name,sales", "a,5", "b,6"), out)
         assert before == {name: (out / name).read_bytes() for name in before}
@@ -273,3 +273,38 @@ def test_progress_and_html(kiosk, table, out):
     done = batch(kiosk, table("name,sales", "<b>,1", "c,2"), out, progress=lambda *counts: seen.append(counts))
     assert (seen[0], seen[-1]) == ((0, 2), (2, 2))
     assert "&lt;b&gt;" in done._repr_html_() and "<b>" not in done._repr_html_()
+
+
+def test_a_required_input_may_come_from_the_rows(kiosk, table, out):
+    kiosk.write_text('model = "models.py:Kiosk"\n[inputs]\nyears = 10\nrent = 60\n', encoding="utf-8")
+    done = batch(kiosk, table("name,sales,years", "a,100,", "b,,5"), out)
+    assert (done.written, done.to_frame()["profit"][0]) == (1, 400)
+    assert "line 3: sales (Sales) is missing. Add it to this row" in done.failures[0]
+    assert batch(kiosk, None, out, grid={"sales": [70]}, workbooks=False).to_frame()["profit"][0] == 100
+    with pytest.raises(ModelgenError, match=r"sales \(Sales\) is missing"):
+        batch(kiosk, table("name,years", "a,5"), out)
+
+
+def test_a_grids_cases_are_shown_by_their_inputs(out):
+    grid = ["--grid", "initial_price=3;3.125", "--grid", "discount_rate=10%;12.5%"]
+    lines = support.modelgen("batch", "wind-farm", *grid, "-o", out, "--no-workbooks").stdout.splitlines()
+    assert lines[0].split()[:3] == ["Rank", "initial_price", "discount_rate"]
+    assert lines[2].split()[:3] == ["1", "3.125", "10.0%"]
+
+
+def test_a_value_outside_its_plausible_range_is_warned_of(table, out):
+    done = batch("wind-farm", table("name,degradation", "slip,0.5", "fine,0.5%"), out, workbooks=False)
+    assert done.ok and "first slip" in done.warnings[0]
+    assert ["egradation" in row["warnings"] for row in summary(out)] == [True, False]
+
+
+def test_a_file_that_differs_only_in_a_formula_from_the_one_before_it_is_caught(kiosk, table, out, monkeypatch):
+    deflated = stamping.deflated
+
+    def spoiled(name, content, level):
+        return deflated(name, content.replace(b"SUM(", b"MAX(") if b">4261.0<" in content else content, level)
+
+    monkeypatch.setattr(stamping, "deflated", spoiled)
+    monkeypatch.setattr(workbooks, "_TEMPLATES", {})
+    done = batch(kiosk, table("name,sales", "a,4000", "b,4321", "c,4100"), out)
+    assert (done.written, len(done.failures)) == (2, 1) and re.match("b: .*comes to", done.failures[0])

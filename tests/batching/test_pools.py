@@ -13,7 +13,6 @@ import pytest
 
 from modelgen import ModelgenError, batch
 from modelgen.batching import pools
-from modelgen.cases.model_files import ModelSource
 from modelgen.reader.recalc.worker import WorkerError
 from modelgen.workbook.seal import is_untouched
 
@@ -59,7 +58,7 @@ def test_a_killed_worker_loses_nothing(kiosk, out):
 
 
 def test_a_task_that_always_kills_its_worker_is_given_up():
-    pool = pools.Processes(ModelSource("bond"), 1)
+    pool = pools.Processes(None, 1)
     try:
         [(_, product)] = pool.map(os._exit, [3])
         assert isinstance(product, WorkerError)
@@ -111,11 +110,11 @@ def cluster(tmp_path):
         workers = [start("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=90)
-        yield address, workers
+        yield address, workers, scheduler
 
 
 def test_dask_runs_a_users_model_and_outlives_a_worker(cluster, kiosk, out, tmp_path):
-    address, workers = cluster
+    address, workers, _ = cluster
 
     def meddle(done, total):
         (kiosk.parent / "models.py").unlink(missing_ok=True)  # so no worker can be reading it from our disk
@@ -126,6 +125,27 @@ def test_dask_runs_a_users_model_and_outlives_a_worker(cluster, kiosk, out, tmp_
     assert_finished(batch(kiosk, None, out, grid=SALES, scheduler=address, progress=meddle), out)
     assert workers[0].wait(5) != 0
     run_unguarded_script(tmp_path, scheduler=address)
+
+
+def test_a_scheduler_that_dies_gets_a_plain_message_and_the_rest_is_finished_later(cluster, kiosk, out):
+    address, _, scheduler = cluster
+    command = [sys.executable, "-m", "modelgen", "batch", kiosk, "--grid", "sales=101:400:1", "-o", out]
+    with subprocess.Popen([*command, "--scheduler", address], stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not any(out.glob("*.xlsx")):
+            time.sleep(0.005)
+        scheduler.kill()
+        errors = process.communicate(timeout=120)[1]
+    assert (process.returncode, errors) == (
+        2,
+        f"The Dask scheduler at {address} has gone. The same command finishes what is left.\n",
+    )
+    assert not (out / "summary.csv").exists()
+    assert_finished(batch(kiosk, None, out, grid=SALES), out)
+
+
+def test_dask_fills_a_teams_own_template(cluster, template, out):
+    done = batch(template, None, out, grid={"Price": "1:12:1"}, results=["Profit"], scheduler=cluster[0])
+    assert (done.written, done.to_frame()["Profit"].tolist()) == (12, [300 * price - 500 for price in range(1, 13)])
 
 
 def test_an_address_that_is_none_gets_a_plain_message(kiosk, out):

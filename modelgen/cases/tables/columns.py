@@ -1,7 +1,7 @@
 """The values in one column of a table.
 
 Cells that are plain digits, with at most the same unit around each, are read some thousands at a time. Any other cell,
-and any number that is not surely fine, goes to `read_in_notation`, which has the last word.
+and any number that is not surely fine, is read by itself, which has the last word.
 """
 
 import re
@@ -19,9 +19,9 @@ from modelgen.cases.measures import NO_UNIT, under_heading
 from modelgen.cases.numbers import Notation, may_group_with_point, read_measure, unit_of
 from modelgen.cases.tables.cells import as_typed, bare_numbers, texts_in
 from modelgen.cases.tables.grid import is_blank
-from modelgen.cases.tables.headers import TableColumn
+from modelgen.cases.tables.headers import Headers, TableColumn
 from modelgen.cases.text import quoted
-from modelgen.cases.values import placed, read_in_notation, takes_numbers
+from modelgen.cases.values import placed, takes_numbers
 from modelgen.engine.inputs import input_array
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
@@ -80,12 +80,13 @@ class _Block(NamedTuple):
 
 
 class ColumnReader:
-    def __init__(self, cells: Any, column: TableColumn, declared: Input) -> None:
-        self._cells, self._column, self._declared = cells, column, declared
+    def __init__(self, cells: Any, column: TableColumn, headers: Headers) -> None:
+        self._name = str(column.name)
+        self._cells, self._column, self._headers, self._declared = cells, column, headers, headers.inputs[self._name]
         self._heading = column.heading or NO_UNIT
         starts = range(0, len(cells), ROWS_A_BLOCK)
         self._blocks = [self._block(start, cells[start : start + ROWS_A_BLOCK]) for start in starts]
-        self._takes_lists = isinstance(declared, Yearly) and column.item is None
+        self._takes_lists = isinstance(self._declared, Yearly) and column.item is None
 
     def _block(self, start: int, cells: Any) -> _Block:
         if isinstance(cells, np.ndarray) or not takes_numbers(self._declared):
@@ -160,7 +161,7 @@ class ColumnReader:
 
     def _figures(self, block: _Block, notation: Notation) -> tuple[Array, bool]:
         """Raises if the cells are not all plain, or if their unit is no power of ten of the input's."""
-        if not takes_numbers(self._declared):
+        if not (takes_numbers(self._declared) and self._headers.reads_in_bulk):
             raise ValueError
         digits = block.digits
         if isinstance(block.cells, np.ndarray):
@@ -205,7 +206,7 @@ class ColumnReader:
                     f"{number:g} under {quoted(self._column.header)} could be {number:g}% or {number * 100:g}%. "
                     "Write it with a % sign."
                 )
-        value = read_in_notation(self._declared, raw, place, notation._replace(heading=heading))
+        value = self._headers.read(self._name, raw, place, notation._replace(heading=heading))
         return value[0] if isinstance(value, tuple) and len(value) == 1 else value
 
 

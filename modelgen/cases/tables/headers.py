@@ -9,19 +9,20 @@ from typing import NamedTuple
 
 from modelgen.cases.input_names import input_name, suggested_input
 from modelgen.cases.measures import NO_UNIT, TypedUnit, heading_unit, read_unit, why_unconvertible
+from modelgen.cases.numbers import Notation
 from modelgen.cases.tables.cells import is_figure, texts_in
 from modelgen.cases.tables.grid import Body, Grid, GridLine, is_blank
 from modelgen.cases.text import quoted
-from modelgen.cases.values import is_setting, label_of
-from modelgen.errors import ModelgenError, did_you_mean
-from modelgen.language.inputs import Input
+from modelgen.cases.values import is_setting, label_of, read_in_notation
+from modelgen.errors import ModelgenError, did_you_mean, listed
+from modelgen.language.inputs import Input, InputValue
 from modelgen.language.spec import Spec
 
 NAME = "name"
 CARRY_ALL = "*"
 REMARKS = re.compile(r"(?:remark|note|comment|description|source|reference)s?|bemerkung(?:en)?|kommentar|quelle", re.I)
 
-_LONGEST = 200
+_LONGEST, _MOST_NAMED = 200, 5
 _LETTER = re.compile(r"[^\W\deE]|[eE](?![-+]?\d)")  # but not the e of 1e6
 _ITEM = re.compile(r"(.+?)\[ *([0-9]{1,4}) *\](.*)", re.DOTALL)
 _WITH_UNIT = (
@@ -56,6 +57,9 @@ class TableColumn(NamedTuple):
 class Headers:
     """The columns that a table may have: a model's inputs, by name or by label."""
 
+    # Whether a number that is within its input's limits needs no other look.
+    reads_in_bulk = True
+
     def __init__(self, inputs: Mapping[str, Input]) -> None:
         self.inputs = dict(inputs)
         self._names: dict[str, list[str]] = {}
@@ -67,6 +71,9 @@ class Headers:
     def names_of(self, text: str) -> Sequence[str]:
         """The inputs that a header, less any unit, may stand for."""
         return self._names.get(header_key(text), ())
+
+    def read(self, name: str, raw: object, place: str, notation: Notation) -> InputValue:
+        return read_in_notation(self.inputs[name], raw, place, notation)
 
     def spellings(self) -> list[str]:
         return [spelling for name, declared in self.inputs.items() for spelling in (name, declared.label)]
@@ -218,7 +225,10 @@ def _checked(column: TableColumn, headers: Headers, place: str) -> TableColumn:
     label = _ITEM.sub(r"\1\3", column.header)
     names = next(names for stem, _ in _stems_and_units(label.strip()) if (names := headers.names_of(stem)))
     if len(names) > 1:
-        raise ModelgenError(f"{place}: {quoted(column.header)} is the label of {' and '.join(names)}. Use its name.")
+        raise ModelgenError(
+            f"{place}: {quoted(column.header)} is the label of {listed([*names[:_MOST_NAMED]])}"
+            f"{', among others' * (len(names) > _MOST_NAMED)}. Head the column with one of those."
+        )
     if column.heading is None:
         unit = read_unit(column.unit_text, column.own_unit)
         why = f" {quoted(column.unit_text)} {why_unconvertible(unit, column.own_unit)}" if unit else ""

@@ -197,7 +197,7 @@ def _read_values(
 ) -> dict[str, ColumnValues]:
     """Each input's values. A row's first problem is added to `problems`."""
     names = {at: column.name for at, column in columns.items() if column.name and column.is_input}
-    readers = {at: ColumnReader(body.columns[at], columns[at], headers.inputs[name]) for at, name in names.items()}
+    readers = {at: ColumnReader(body.columns[at], columns[at], headers) for at in names}
     texts = (text for reader in readers.values() for text in reader.texts_that_show_a_mark(grid.delimiter != ";"))
     shown = [stated] if stated else list(marks_shown(texts))
     notation = Notation(shown[0] if len(shown) == 1 else None, is_stated=stated is not None)
