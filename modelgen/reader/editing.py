@@ -15,6 +15,7 @@ from modelgen.reader.package import Package
 Element: TypeAlias = etree._Element
 
 _CELL_FORMULA = re.compile(rb"<((?!xm:)(?:\w+:)?f)(?:\s[^>]*)?(?:/>|>[^<]*</\1>)")
+_DEFINED_NAMES = re.compile(rb"<((?:\w+:)?definedNames)>.*</\1>", re.DOTALL)
 _NEEDS_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -31,12 +32,13 @@ def with_edits(book: Book, edits: Edits, *, keep_values: bool = True) -> bytes:
     return package.with_parts(changed)
 
 
-def without_formulas(book: Book) -> bytes:
+def without_formulas(book: Book, *, keep_names: bool = True) -> bytes:
     """The file with each formula replaced by its saved value."""
     package = Package(book.data)
-    return package.with_parts(
-        {one.part: _CELL_FORMULA.sub(b"", package.read(one.part)) for one in book.sheets.values()}
-    )
+    parts = {sheet.part: _CELL_FORMULA.sub(b"", package.read(sheet.part)) for sheet in book.sheets.values()}
+    if not keep_names:
+        parts[book.part] = _DEFINED_NAMES.sub(b"", package.read(book.part))
+    return package.with_parts(parts)
 
 
 def from_xml(data: bytes) -> Element:

@@ -151,4 +151,5 @@ def test_real_formulas_read_as_in_openpyxl(name):
 def test_other_formats_are_converted(name, formulas):
     book = open_workbook(SHARED / "workbooks" / name)
     assert book.converted
-    assert sum(bool(cell.formula) for sheet in book.sheets.values() for cell in sheet.cells.values()) == formulas
+    tables = sum(one.area.height * one.area.width for sheet in book.sheets.values() for one in sheet.data_tables)
+    assert tables + sum(bool(cell.formula) for one in book.sheets.values() for cell in one.cells.values()) == formulas

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from modelgen.anatomy.recalculation.recalculator import THOROUGH, Recalculator, agree
+from modelgen.anatomy.recalculation.recalculator import QUICK, THOROUGH, Recalculator, agree
 from modelgen.anatomy.shapes import Shape
 from modelgen.reader import CellError, Key, Value
-from modelgen.reader.recalc.calculator import Calculator
 
 # Their results depend on the locale, on hidden rows, on where an iteration starts, or on cells that we can't trace.
 _UNSETTLED = frozenset({
@@ -26,6 +26,8 @@ _COMPARISONS = frozenset({"=", "<>", "<", ">", "<=", ">=", "&"})
 _RESIDUE = 1e-6
 _LARGEST_ROUNDING = 0.01
 _SOLVERS_TOLERANCE = 1e-5
+_USUALLY_SETTLED = 0.001
+_MOST_STEPPED_SINGLY = 10_000
 _CALENDAR = frozenset({"DATE", "DAY", "MONTH", "YEAR", "WEEKDAY", "EDATE", "EOMONTH", "DAYS360", "YEARFRAC", "DATEDIF"})
 _LAST_DAY_OF_FEBRUARY_1900 = 60
 
@@ -45,8 +47,8 @@ class Recalculation(NamedTuple):
 class Comparison:
     """`stale` holds the right value of each cell where staleness starts. `differs` adds what inherits it.
 
-    A cell matches if an engine gives its saved value: in a whole recalculation or, failing that, from the saved values
-    of the cells that it reads. So a loop, or one cell that the engines get wrong, doesn't cost all that follows it.
+    A cell matches if an engine gives its saved value from the saved values of the cells that it reads. So a loop, a
+    clock or a cell that the engines get wrong costs only itself, and not all that follows it.
     """
 
     def __init__(self, recalculator: Recalculator) -> None:
@@ -57,7 +59,6 @@ class Comparison:
         """Cells in which our engines find a rate, such as an IRR, and the program that saved the file found none."""
         self.total = len(recalculator.cells)
         self._recalculator, self._formulas = recalculator, recalculator.formulas
-        self._calculator = Calculator(self._formulas.book, recalculator.value)
         if recalculator.is_on:
             self._compare()
         else:
@@ -69,29 +70,30 @@ class Comparison:
         return Recalculation(self.total, self.total - differs - unchecked, differs, unchecked, reasons)
 
     def _compare(self) -> None:
-        recalculator, graph = self._recalculator, self._formulas.graph
+        recalculator = self._recalculator
         self._leave(recalculator.unsaved, "the file holds no result for it")
         self.unchecked = recalculator.held | self.unchecked
         doubtful = [key for key in recalculator.cells if key not in self.unchecked]
-        runs = []
-        for engine in recalculator.order:
-            if doubtful and (run := recalculator.run(engine)) is not None:
-                runs.append(run)
-                lacking = self._with_arrays(recalculator.beyond(engine))
-                doubtful = [key for key in doubtful if key in lacking or not self._matches(key, run[key])]
-        if doubtful:
-            lacking = self._with_arrays(recalculator.beyond(THOROUGH))
-            self._leave(lacking.intersection(doubtful), "it calls a function that our engines lack")
-            doubtful = [key for key in doubtful if key not in lacking]
-        if not doubtful:
+        quick = recalculator.quick_steps() if doubtful else {}
+        if not (doubtful := self._unmatched(doubtful, quick)):
             return
-        stepped = recalculator.from_saved_inputs(doubtful) if runs else {}
-        unmatched = [key for key in doubtful if not self._matches_in_one_step(key, stepped)]
-        self._find_stale(unmatched, runs, stepped, inherited=graph.readers(doubtful))
-        self.differs = {*self.stale, *graph.downstream(self.stale)}.intersection(doubtful)
-        unmatched = [key for key in unmatched if key not in self.differs]
-        self._leave(self._in_loops.intersection(unmatched), "it is in a circular reference that has not settled")
-        self._leave(unmatched, "; ".join(dict.fromkeys(recalculator.failures)) or _ENGINES_DIFFER)
+        lacking = self._with_arrays(recalculator.beyond(THOROUGH))
+        self._leave(lacking.intersection(doubtful), "it calls a function that our engines lack")
+        doubtful = [key for key in doubtful if key not in lacking]
+        # A data table has no formula of its own to try, and for thousands of cells a whole run is quicker.
+        if len(doubtful) > _MOST_STEPPED_SINGLY or not self._formulas.data_table_cells.isdisjoint(doubtful):
+            doubtful = self._unmatched(doubtful, recalculator.run(THOROUGH) or {})
+        thorough = recalculator.thorough_steps(doubtful)
+        doubtful = self._unmatched(doubtful, thorough)
+        self._leave(self._in_loops.intersection(doubtful), "it is in a circular reference that has not settled")
+        doubtful = [key for key in doubtful if key not in self.unchecked]
+        refuted = [key for key in doubtful if self._is_refuted(key, quick.get(key), thorough.get(key))]
+        self._find_stale({key: quick[key] for key in refuted})
+        cause = "; ".join(dict.fromkeys(recalculator.failures)) or _ENGINES_DIFFER
+        self._leave([key for key in doubtful if key not in self.differs], cause)
+
+    def _unmatched(self, cells: list[Key], values: Mapping[Key, Value]) -> list[Key]:
+        return [key for key in cells if key not in values or not self._matches(key, values[key])]
 
     def _leave(self, cells: Iterable[Key], reason: str) -> None:
         for key in cells:
@@ -104,82 +106,73 @@ class Comparison:
     def _in_loops(self) -> set[Key]:
         return {key for cycle in self._formulas.graph.cycles for key in cycle}
 
+    @cached_property
+    def _settled(self) -> float:
+        with suppress(KeyError, ValueError):
+            return float(self._formulas.book.calculation["iterateDelta"])
+        return _USUALLY_SETTLED
+
     def _matches(self, key: Key, value: Value) -> bool:
         formulas = self._formulas
         saved = formulas.saved(key)
         if saved == value or agree(saved, value):
             return True
-        if not (isinstance(saved, float) and isinstance(value, float)) or abs(saved - value) > _LARGEST_ROUNDING:
+        if not (isinstance(saved, float) and isinstance(value, float)):
+            return False
+        # Excel stops iterating once no cell of a loop moves by more than this.
+        if abs(saved - value) <= self._settled and key in self._in_loops:
+            return True
+        if abs(saved - value) > _LARGEST_ROUNDING:
             return False
         if key in formulas.shape_of and formulas.shape_of[key].functions & _SOLVERS:
             return abs(saved - value) < _SOLVERS_TOLERANCE
         # What is left when large figures cancel is only their rounding, and that may be handed down from cell to cell.
         inputs = map(formulas.saved, formulas.graph.precedents(key))
         scale = max((abs(one) for one in inputs if isinstance(one, float)), default=0)
-        if agree(saved, value, scale) or max(abs(saved), abs(value)) < _RESIDUE:
-            return True
-        return key in formulas.shape_of and agree(saved, self._quick_step(key), scale)
+        return agree(saved, value, scale) or max(abs(saved), abs(value)) < _RESIDUE
 
-    def _matches_in_one_step(self, key: Key, stepped: Mapping[Key, Value]) -> bool:
-        values = [stepped[key]] if key in stepped else []
-        if any(self._matches(key, value) for value in values) or (
-            (quick := self._quick_step(key)) is not None and self._matches(key, quick)
-        ):
-            return True
-        # Excel stops iterating once no cell of a loop moves by more than this.
-        saved, settled = self._formulas.saved(key), float(self._formulas.book.calculation.get("iterateDelta", 0.001))
-        numbers = (value for value in values if isinstance(value, float))
-        return key in self._in_loops and isinstance(saved, float) and any(abs(saved - n) <= settled for n in numbers)
-
-    def _quick_step(self, key: Key) -> Value:
-        """What formualizer gives for a common formula from the values around it, or None."""
+    def _is_refuted(self, key: Key, quick: Value, thorough: Value) -> bool:
+        """Whether plain arithmetic gives another value than the saved one, or both engines agree on another."""
         formulas = self._formulas
-        if key not in formulas.shape_of or key[1:] in formulas.book.sheets[key[0]].arrays:
-            return None
-        return self._calculator.evaluate(formulas.tokens_of(formulas.formula(key) or "", key), key[0])
-
-    def _find_stale(
-        self, cells: list[Key], runs: list[dict[Key, Value]], stepped: Mapping[Key, Value], inherited: set[Key]
-    ) -> None:
-        """A saved value is stale if two engines agree on another, or if plain arithmetic gives another."""
-        formulas = self._formulas
-        if formulas.book.calculation.get("fullPrecision") in ("0", "false"):
-            return
-        # A converted formula may not mean quite what the original did.
-        trusts_engines = not formulas.book.converted
-        for key in cells:
-            shape = formulas.shape_of.get(formulas.array_anchors.get(key, key))
-            if shape is None or key in self._in_loops or self._counts_a_day_that_never_was(key, shape):
-                continue
-            quick = self._quick_step(key)
-            if len(runs) == 2 and key not in inherited and self._has_the_saved_inputs(key, shape, runs[1]):
-                first, second = runs[0][key], runs[1][key]
-            else:
-                first, second = quick, stepped.get(key)
-            if first is not None and trusts_engines and agree(first, second) and not shape.functions & _UNSETTLED:
-                if _may_have_given_up(shape, formulas.saved(key), first):
-                    self.given_up.append(key)
-                elif self._is_refuted_by(first, key, shape):
-                    self.stale[key] = first
-            elif _are_numbers(quick, formulas.saved(key)) and _is_arithmetic(shape) and self._reads_numbers(key):
-                self.stale[key] = quick
-
-    def _has_the_saved_inputs(self, key: Key, shape: Shape, run: Mapping[Key, Value]) -> bool:
-        """At a threshold, such as IF(A1>0, ...), the last bit of an input decides, so there they must be identical."""
-        formulas = self._formulas
-        if not shape.functions & _STEPS and _COMPARISONS.isdisjoint(shape.outline):
-            return True
-        return all(run.get(one, saved := formulas.saved(one)) == saved for one in formulas.graph.precedents(key))
-
-    def _is_refuted_by(self, value: Value, key: Key, shape: Shape) -> bool:
-        """Engines give error values for reasons of their own, so one counts only in arithmetic on numbers."""
-        if self._formulas.saved(key) in ("", "0") and isinstance(value, str):
-            return False  # some programs save these for any text
-        if any(self._formulas.saved(source) is None for source in self._formulas.graph.precedents(key)):
+        shape, saved = formulas.shape_of.get(formulas.array_anchors.get(key, key)), formulas.saved(key)
+        if shape is None or quick is None or formulas.book.calculation.get("fullPrecision") in ("0", "false"):
             return False
-        if isinstance(value, CellError) or isinstance(self._formulas.saved(key), CellError):
-            return _is_arithmetic(shape) and self._reads_numbers(key)
-        return True
+        sources = list(map(formulas.saved, formulas.graph.precedents(key)))
+        is_plain = _is_arithmetic(shape) and _are_numbers(*sources)
+        if is_plain and _are_numbers(quick, saved):
+            return True
+        # A converted formula may not mean quite what the original did.
+        if formulas.book.converted or shape.functions & _UNSETTLED:
+            return False
+        if thorough is None or None in sources or not agree(quick, thorough):
+            return False
+        if _may_have_given_up(shape, saved, quick):
+            self.given_up.append(key)
+            return False
+        if isinstance(quick, CellError) or isinstance(saved, CellError):
+            return is_plain  # elsewhere, engines give error values for reasons of their own
+        is_placeholder_for_text = saved in ("", "0") and isinstance(quick, str)
+        return not is_placeholder_for_text and not self._counts_a_day_that_never_was(key, shape)
+
+    def _find_stale(self, refuted: dict[Key, Value]) -> None:
+        """A whole recalculation has the last word, because some programs round the values that they save."""
+        if not refuted:
+            return
+        recalculator = self._recalculator
+        run = recalculator.run(QUICK) or recalculator.run(THOROUGH) or {}
+        unmatched = self._unmatched(list(refuted), run)
+        self.stale = {key: refuted[key] for key in unmatched if not self._may_be_at_a_threshold(key, run)}
+        following = [key for key in self._formulas.graph.downstream(self.stale) if key not in self.unchecked]
+        self.differs = {*self.stale, *self._unmatched(following, run)}
+
+    def _may_be_at_a_threshold(self, key: Key, run: Mapping[Key, Value]) -> bool:
+        """In =IF(A1>0, ...) the last bit of A1 decides, so it must be the same in the engine as in the file."""
+        formulas = self._formulas
+        shape = formulas.shape_of[formulas.array_anchors.get(key, key)]
+        if not shape.functions & _STEPS and _COMPARISONS.isdisjoint(shape.outline):
+            return False
+        calculated = filter(formulas.is_calculated, formulas.graph.precedents(key))
+        return any(run.get(source) != formulas.saved(source) for source in calculated)
 
     def _counts_a_day_that_never_was(self, key: Key, shape: Shape) -> bool:
         """Excel has a 29 February 1900, so a date that is built from that year, or lies in it, can differ by a day."""
@@ -190,9 +183,6 @@ class Comparison:
         if "DATE" in shape.functions:
             return any(number in (0, 1900) for number in numbers) or not numbers
         return not any(number > _LAST_DAY_OF_FEBRUARY_1900 for number in numbers)
-
-    def _reads_numbers(self, key: Key) -> bool:
-        return _are_numbers(*map(self._formulas.saved, self._formulas.graph.precedents(key)))
 
 
 def _are_numbers(*values: Value) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from modelgen.anatomy.formulas import Formulas
 from modelgen.anatomy.shapes import Shape
-from modelgen.reader import Key
+from modelgen.reader import Key, Token, tokenize
 from modelgen.reader.content import Content, Formula, as_content
 
 VOLATILE = "it calls a volatile function, such as TODAY or RAND"
@@ -28,6 +28,11 @@ def is_google_wrapper(shape: Shape) -> bool:
     if _GOOGLE_ONLY not in shape.functions or shape.tree is None:
         return False
     return shape.tree.value == "IFERROR" and [arg.value for arg in shape.tree.args[:-1]] == [_GOOGLE_ONLY]
+
+
+def unwrapped(shape: Shape) -> list[Token]:
+    """The shape's tokens, or those of the value inside Google's wrapper."""
+    return tokenize(str(shape.tree.args[1])) if is_google_wrapper(shape) and shape.tree else shape.tokens
 
 
 def holding_edits(formulas: Formulas, cells: Iterable[Key]) -> dict[Key, Content]:

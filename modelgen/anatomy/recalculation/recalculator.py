@@ -1,16 +1,19 @@
 """Recalculating a workbook in a worker: the quick engine first, and the thorough one where that falls short."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from math import isclose
 from threading import RLock, Thread
 
 from modelgen.anatomy.formulas import Formulas
-from modelgen.anatomy.recalculation.holding import holding_edits, is_google_wrapper, unrepeatable
+from modelgen.anatomy.recalculation.holding import holding_edits, is_google_wrapper, unrepeatable, unwrapped
+from modelgen.anatomy.shapes import Shape
 from modelgen.reader import CellError, Key, Value
 from modelgen.reader.recalc import Edits
 from modelgen.reader.recalc.calculator import COMMON_FUNCTIONS, Calculator
 from modelgen.reader.recalc.guarded import GuardedEngines, RecalculationError
+from modelgen.reader.recalc.stepping import Copies
 
 QUICK, THOROUGH = "formualizer", "formulon"
 # formualizer hangs on ranges such as B:XFD.
@@ -36,6 +39,7 @@ class Recalculator:
         self.formulas, self._engines = formulas, engines
         self._runs: dict[str, dict[Key, Value] | None] = {}
         self._lacking: dict[str, set[str]] = {}
+        self._steps: dict[Key, Value] | None = None
         self._running = RLock()
         self.failures: list[str] = []
 
@@ -95,11 +99,6 @@ class Recalculator:
             stand_ins[key] = sound[0] if sound else values[0] if len(values) == 2 and values[0] == values[1] else None
         return stand_ins
 
-    @cached_property
-    def order(self) -> tuple[str, str]:
-        """The engine that is likelier to reproduce everything comes first."""
-        return (THOROUGH, QUICK) if self.formulas.data_table_cells and not self._is_large else (QUICK, THOROUGH)
-
     def value(self, key: Key) -> Value:
         """The saved value, or the recalculated one where the file has none."""
         stand_ins = self.stand_ins
@@ -107,10 +106,10 @@ class Recalculator:
 
     def start(self) -> None:
         """Let the worker calculate while the rules run."""
-        if self.is_on and self.cells and self._suits(self.order[0]):
-            # Worked out here, so that the two threads never both make it.
-            _ = self.held
-            Thread(target=self.run, args=self.order[:1], daemon=True).start()
+        if self.is_on and self.cells and not self.unsaved:
+            # Made here, so that the two threads never both make them.
+            _ = self.held, self.stand_ins
+            Thread(target=self.quick_steps, daemon=True).start()
 
     def run(self, engine: str) -> dict[Key, Value] | None:
         """Every calculated cell as one engine has it, or None if it gives no answer."""
@@ -120,15 +119,38 @@ class Recalculator:
                 self._runs[engine] = dict(zip(self.cells, outcome[0], strict=True)) if outcome else None
         return self._runs[engine]
 
-    def from_saved_inputs(self, cells: Sequence[Key]) -> dict[Key, Value]:
-        """What the thorough engine gives for these cells when all that they read keeps its saved value."""
+    def quick_steps(self) -> dict[Key, Value]:
+        """What the quick engine gives for each formula when all that it reads keeps its saved value."""
+        with self._running:
+            if self._steps is None:
+                self._steps = {}
+                shapes = [shape for shape in self.formulas.shapes if self._can_step_quickly(shape)]
+                copies = [Copies(unwrapped(shape), shape.cells) for shape in shapes]
+                if self._engines and copies:
+                    with self._noting_failure():
+                        self._steps = self._engines.step_all(self.formulas.book, copies, self.stand_ins)
+        return self._steps
+
+    def _can_step_quickly(self, shape: Shape) -> bool:
+        """INDIRECT would read the shadow sheet."""
+        is_unknown = "INDIRECT" in shape.functions or shape.functions & self.lacking(QUICK)
+        return not (is_unknown or shape.anchor in self.held or _has_vast_range(shape))
+
+    def thorough_steps(self, cells: Sequence[Key]) -> dict[Key, Value]:
+        """The same from the thorough engine, for these cells."""
         formulas = self.formulas
         anchors = {formulas.array_anchors.get(key, key): None for key in cells if key not in formulas.data_table_cells}
+        if self._engines and anchors:
+            with self._noting_failure():
+                return self._engines.step_some(formulas.book, list(anchors), self.stand_ins)
+        return {}
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
         try:
-            return self._engines.from_saved_inputs(formulas.book, list(anchors)) if self._engines and anchors else {}
+            yield
         except RecalculationError as error:
             self.failures.append(str(error))
-            return {}
 
     def lacking(self, engine: str) -> set[str]:
         """The functions of this workbook that an engine doesn't have."""
@@ -189,14 +211,13 @@ class Recalculator:
         return origins | formulas.graph.downstream(origins)
 
     def _try(self, engine: str, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]] | None:
-        if self._engines is None or not self._suits(engine):
-            return None
-        try:
+        if self._engines and self._suits(engine):
             holding = holding_edits(self.formulas, [*self.held, *self.beyond(engine)])
-            return self._engines.recalculate(engine, self.formulas.book, [{**holding, **one} for one in edits], only)
-        except RecalculationError as error:
-            self.failures.append(str(error))
-            return None
+            with self._noting_failure():
+                return self._engines.recalculate(
+                    engine, self.formulas.book, [{**holding, **one} for one in edits], only
+                )
+        return None
 
     def _suits(self, engine: str) -> bool:
         """A large workbook gets only one engine: the quick one, unless it has what that is weak at."""
@@ -210,5 +231,9 @@ class Recalculator:
 
     @cached_property
     def _has_vast_range(self) -> bool:
-        areas = (reference.area("") for shape in self.formulas.shapes for reference in shape.references)
-        return any(area.height * area.width > _LARGEST_QUICK_RANGE for area in areas)
+        return any(map(_has_vast_range, self.formulas.shapes))
+
+
+def _has_vast_range(shape: Shape) -> bool:
+    areas = (reference.area("") for reference in shape.references)
+    return any(area.height * area.width > _LARGEST_QUICK_RANGE for area in areas)

@@ -1,7 +1,7 @@
 """formulon: the closest to Excel, and slow to start because it compiles WebAssembly."""
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 
@@ -10,6 +10,7 @@ import wasmtime
 
 from modelgen.reader.addresses import Area, Key
 from modelgen.reader.book import ERROR_CODES, Book, CellError, Value
+from modelgen.reader.content import as_content
 from modelgen.reader.opening import open_workbook
 from modelgen.reader.recalc.engine import Content, Edits, Engine, Formula, Loaded, all_values, failures_named
 from modelgen.reader.recalc.spills import plain_spills, spills_as_ranges
@@ -54,13 +55,15 @@ class _Loaded(Loaded):
         return self._opened.values(only)
 
 
-def from_saved_inputs(book: Book, cells: Sequence[Key]) -> dict[Key, Value]:
+def from_saved_inputs(book: Book, cells: Sequence[Key], stand_ins: Mapping[Key, Value]) -> dict[Key, Value]:
     """What each cell's formula gives when all the cells that it reads keep their saved values."""
     from modelgen.reader.editing import without_formulas
 
     values: dict[Key, Value] = {}
     with failures_named(book, Adapter.name):
         opened = _Opened(book, without_formulas(book))
+        for key, value in stand_ins.items():
+            opened.set(key, as_content(value))
         for key in cells:
             values |= opened.evaluate(key)
     return values

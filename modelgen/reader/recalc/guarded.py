@@ -2,7 +2,7 @@
 
 import threading
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar, TypeVar
 
 from modelgen import limits
@@ -11,6 +11,7 @@ from modelgen.reader.addresses import Key
 from modelgen.reader.book import Book, Value
 from modelgen.reader.opening import open_workbook
 from modelgen.reader.recalc import Edits, Loaded, load_engine
+from modelgen.reader.recalc.stepping import Copies, from_saved_inputs
 from modelgen.reader.recalc.worker import Worker, WorkerError
 
 T = TypeVar("T")
@@ -58,9 +59,13 @@ class GuardedEngines:
         """The values of `only`, for each set of edits. All the sets share one limit on time."""
         return self._call(engine, book, _recalculate, engine, edits, only)
 
-    def from_saved_inputs(self, book: Book, cells: Sequence[Key]) -> dict[Key, Value]:
-        """What formulon gives for each formula when all that it reads keeps its saved value."""
-        return self._call("formulon", book, _from_saved_inputs, cells)
+    def step_all(self, book: Book, formulas: Sequence[Copies], stand_ins: Mapping[Key, Value]) -> dict[Key, Value]:
+        """What formualizer gives for each formula when all that it reads keeps its saved value."""
+        return self._call("formualizer", book, _step_all, formulas, stand_ins)
+
+    def step_some(self, book: Book, cells: Sequence[Key], stand_ins: Mapping[Key, Value]) -> dict[Key, Value]:
+        """The same from formulon, which takes a cell at a time."""
+        return self._call("formulon", book, _step_some, cells, stand_ins)
 
     def lacking(self, engine: str, functions: Sequence[str]) -> list[str]:
         return self._call(engine, None, _lacking, engine, functions)
@@ -106,10 +111,14 @@ def _recalculate(engine: str, edits: Sequence[Edits], only: Sequence[Key]) -> li
     return values
 
 
-def _from_saved_inputs(cells: Sequence[Key]) -> dict[Key, Value]:
-    from modelgen.reader.recalc.formulon import from_saved_inputs
+def _step_all(formulas: Sequence[Copies], stand_ins: Mapping[Key, Value]) -> dict[Key, Value]:
+    return from_saved_inputs(_Kept.book, formulas, stand_ins)
 
-    return from_saved_inputs(_Kept.book, cells)
+
+def _step_some(cells: Sequence[Key], stand_ins: Mapping[Key, Value]) -> dict[Key, Value]:
+    from modelgen.reader.recalc import formulon
+
+    return formulon.from_saved_inputs(_Kept.book, cells, stand_ins)
 
 
 def _lacking(engine: str, functions: Sequence[str]) -> list[str]:
