@@ -45,7 +45,7 @@ _LONGEST_LABEL = 70
 # A block of more rows than this is a table, and only its heading can call it a check.
 _MOST_LABELLED_ROWS = 30
 # Statements are published in whole units, so their parts can miss their total by one or two.
-_LEFT_BY_ROUNDING, _MOST_ROUNDING, _LEFT_BY_ARITHMETIC = 2.0, 2e-3, 1e-5
+_LEFT_BY_ROUNDING, _MOST_ROUNDING, _LEFT_BY_ARITHMETIC, _NOISE = 2.0, 2e-3, 1e-5, 1e-9
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def _checks_in(cells: LabelledCells, block: Block) -> Iterator[OwnCheck]:
             if verdicts := _verdicts(tree, label, is_named, is_a_claim):
                 yield OwnCheck(tuple(keys), label, _sides_of_test(_test_in(tree)), verdicts)
             elif is_named and (sides := _sides_of_difference(tree)) and _is_a_gap(cells, keys):
-                yield OwnCheck(tuple(keys), label, sides, tolerances={key: _tolerance(cells, key) for key in keys})
+                yield OwnCheck(tuple(keys), label, sides, tolerances=_tolerances(cells, keys))
 
 
 def _label(cells: LabelledCells, key: Key, heading: str) -> str:
@@ -239,7 +239,8 @@ def _is_a_gap(cells: Cells, keys: list[Key]) -> bool:
     Such a figure comes from more than adding, is as large as what it reads, or repeats a figure just above it.
     """
     values = {key: value for key in keys if (value := cells.number(key)) is not None}
-    if any(abs(value) <= _tolerance(cells, key) for key, value in values.items()) or not values:
+    tolerances = _tolerances(cells, keys)
+    if any(abs(value) <= tolerances[key] for key, value in values.items()) or not values:
         return True
     if {"*", "/", "^"}.intersection(cells.shape_of[keys[0]].outline):
         return False
@@ -248,6 +249,11 @@ def _is_a_gap(cells: Cells, keys: list[Key]) -> bool:
     return not repeats and any(abs(value) < _largest_read(cells, key) / 2 for key, value in values.items())
 
 
-def _tolerance(cells: Cells, key: Key) -> float:
-    size = _largest_read(cells, key)
-    return max(size * _LEFT_BY_ARITHMETIC, min(_LEFT_BY_ROUNDING, size * _MOST_ROUNDING), 1e-9)
+def _tolerances(cells: Cells, keys: list[Key]) -> dict[Key, float]:
+    """A period in which both sides have run down to nothing still carries the noise of the largest."""
+    sizes = {key: _largest_read(cells, key) for key in keys}
+    noise = max(max(sizes.values()), 1.0) * _NOISE
+    return {
+        key: max(size * _LEFT_BY_ARITHMETIC, min(_LEFT_BY_ROUNDING, size * _MOST_ROUNDING), noise)
+        for key, size in sizes.items()
+    }

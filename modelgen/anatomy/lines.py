@@ -13,6 +13,7 @@ from modelgen.reader import Key, Reference, Value
 _NOTHING = re.compile(r"[\s\-–—]*|nil|n\.?/?a\.?", re.IGNORECASE)
 _LONGEST_LABEL = 80
 _LONGEST_UNIT = 16
+_LONGEST_SECTION = 20
 _LABELS: WeakKeyDictionary[LabelledCells, dict[str, dict[str, list[Key]]]] = WeakKeyDictionary()
 
 
@@ -117,6 +118,17 @@ def reference(key: Key, seen_from: Key, last: Key | None = None, fixed: bool = F
     """A reference to a cell, or to the range from it to `last`."""
     sheet = None if key[0] == seen_from[0] else key[0]
     return Reference(sheet, *key[1:], *(last or key)[1:], fixed, fixed, fixed, fixed)
+
+
+def section_of(anatomy: LabelledCells, key: Key) -> str:
+    """The title of the block that a cell lies in: the nearest row above that starts with a text and has no figure."""
+    sheet = anatomy.book.sheets[key[0]]
+    for row in range(key[1] - 1, max(key[1] - _LONGEST_SECTION, 0), -1):
+        cells = [(key[0], row, column) for column in sheet.rows.get(row, ()) if column <= key[2]]
+        has_figures = any(anatomy.number(cell) is not None and not anatomy.timelines.is_period(cell) for cell in cells)
+        if cells and isinstance(title := anatomy.value(cells[0]), str) and title.strip() and not has_figures:
+            return " ".join(title.split())
+    return ""
 
 
 def wording(anatomy: LabelledCells, key: Key) -> str:

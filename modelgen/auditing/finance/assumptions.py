@@ -10,6 +10,7 @@ from modelgen.anatomy.inputs import is_typed
 from modelgen.reader import Area, Key, Sheet, tokenize
 
 _VAGUE = frozenset({"rate", "year", "yearly", "annual", "per", "the", "income", "corporate", "factor", "expense"})
+_ADDING = frozenset({"@", "+", "-", "(", ")", ",", "SUM(", "AVERAGE("})
 _WIDEST_GAP = 3
 _CALENDAR_YEARS = range(1900, 2101)
 
@@ -35,6 +36,11 @@ def words_of(label: str) -> frozenset[str]:
     return frozenset(re.findall(r"[^\W\d]{3,}", label.lower())) - _VAGUE
 
 
+def name_of(label: str) -> str:
+    """A label without its case, its punctuation and its unit in brackets."""
+    return " ".join(re.findall(r"\w+", re.sub(r"[(\[].*?[)\]]", "", label.lower())))
+
+
 def assumptions(anatomy: Anatomy) -> list[Assumption]:
     return [one for listed in lists_of_assumptions(anatomy) for one in listed]
 
@@ -53,6 +59,12 @@ def lists_of_assumptions(anatomy: Anatomy) -> list[list[Assumption]]:
 def can_read_unnamed_cells(anatomy: Anatomy) -> bool:
     """With OFFSET or INDIRECT about, a cell that no formula names may yet be read."""
     return any(shape.functions & {"INDIRECT", "OFFSET"} for shape in anatomy.shapes)
+
+
+def drives_a_calculation(anatomy: Anatomy, one: Assumption) -> bool:
+    """False for the items of a statement or a cost list, which are only added up or averaged."""
+    readers = (anatomy.shape_of.get(key) for key in anatomy.graph.some_dependents(one.key, 5))
+    return any(shape and (shape.outline == ("@",) or not _ADDING.issuperset(shape.outline)) for shape in readers)
 
 
 def _assumption(anatomy: Anatomy, key: Key, others: set[Area]) -> Assumption:

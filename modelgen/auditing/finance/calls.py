@@ -1,13 +1,12 @@
 """Calls of the finance functions, the cash flows that they read, and what a corrected call would give."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.axes import key_at, line_of, place_of
 from modelgen.anatomy.lines import reference
-from modelgen.auditing.report import SEVERITIES
+from modelgen.auditing.finance.mends import by_cause
 from modelgen.auditing.rule import Fault
 from modelgen.findings import Severity
 from modelgen.reader import Area, Book, Cell, Key, Node, Sheet, Value, parse_formula, tokenize
@@ -50,15 +49,15 @@ def judge_calls(
     cause: Callable[[Call], Hashable] | None = None,
 ) -> Iterator[Fault]:
     """The faults that `judge` finds in calls of these functions: one for each copied block, or for each `cause`."""
-    faults: dict[Hashable, list[Fault]] = {}
+    faults = []
     for block in anatomy.blocks_calling(*functions):
         for key in block.cells[-_MOST_CELLS_OF_A_BLOCK:]:
             tree = anatomy.tree(key)
             for node in dict.fromkeys(tree.calls(*functions)) if tree else ():
                 if tree and node.args and (fault := judge(call := Call(key, tree, node))):
-                    faults.setdefault((key[0], cause(call)) if cause else block, []).append(fault)
+                    faults.append((cause(call) if cause else block, fault))
                     break
-    return (_merged(anatomy, found) for found in faults.values())
+    return iter(by_cause(anatomy, faults))
 
 
 def is_taken(anatomy: Anatomy, call: Call) -> bool:
@@ -70,17 +69,6 @@ def is_taken(anatomy: Anatomy, call: Call) -> bool:
             if isinstance(test, bool | float) and bool(test) != branches[0]:
                 return False
     return True
-
-
-def _merged(anatomy: Anatomy, faults: list[Fault]) -> Fault:
-    first = min(faults, key=lambda fault: SEVERITIES.index(fault.severity))
-    more = sorted({key for fault in faults for key in fault.cells if key[0] == first.cells[0][0]} - set(first.cells))
-    if not more:
-        return first
-    fix = {key: content for fault in faults for key, content in fault.fix.items()}
-    found, expected, mend = first.message.partition(" Expected ")
-    message = f"{found} The same goes for {anatomy.describe(more)}.{expected}{mend}"
-    return replace(first, cells=[*first.cells, *more], message=message, fix=fix)
 
 
 def flow_of(anatomy: Anatomy, node: Node, sheet: str) -> Flow | None:

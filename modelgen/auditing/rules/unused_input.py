@@ -2,7 +2,12 @@ import re
 from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.auditing.finance.assumptions import Assumption, can_read_unnamed_cells, lists_of_assumptions
+from modelgen.auditing.finance.assumptions import (
+    Assumption,
+    can_read_unnamed_cells,
+    drives_a_calculation,
+    lists_of_assumptions,
+)
 from modelgen.auditing.finance.calls import Call, sole_flow
 from modelgen.auditing.finance.typed_numbers import stand_ins
 from modelgen.auditing.rule import Fault, rule
@@ -13,7 +18,6 @@ _LIFE = re.compile(
     re.IGNORECASE,
 )
 _MEMO = re.compile(r"total|memo|reference|actual|reported|benchmark|source|for info|\bnote|version", re.IGNORECASE)
-_ADDING = frozenset({"@", "+", "-", "(", ")", ",", "SUM(", "AVERAGE("})
 _MOST_IDLE, _FEWEST_IN_USE, _MOST_NAMED = 2, 3, 4
 
 
@@ -49,13 +53,7 @@ def _stands_out(anatomy: Anatomy, idle: list[Assumption], listed: list[Assumptio
     if len(idle) > _MOST_IDLE or not any(one.matters and not _MEMO.search(one.label) for one in idle):
         return False
     needed = 1 if _INPUT_SHEET.search(idle[0].key[0]) else max(_FEWEST_IN_USE, 2 * len(idle), len(listed) // 2)
-    return sum(_drives_a_calculation(anatomy, one) for one in listed) >= needed
-
-
-def _drives_a_calculation(anatomy: Anatomy, one: Assumption) -> bool:
-    """False for the items of a statement or a cost list, which are only added up or averaged."""
-    readers = (anatomy.shape_of.get(key) for key in anatomy.graph.some_dependents(one.key, 5))
-    return any(shape and (shape.outline == ("@",) or not _ADDING.issuperset(shape.outline)) for shape in readers)
+    return sum(drives_a_calculation(anatomy, one) for one in listed) >= needed
 
 
 def _ignored_life(anatomy: Anatomy, one: Assumption) -> Fault | None:

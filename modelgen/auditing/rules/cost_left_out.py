@@ -1,0 +1,80 @@
+import re
+from collections.abc import Iterator
+
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.inputs import is_typed
+from modelgen.anatomy.lines import Series, labelled_lines
+from modelgen.anatomy.results import measure_of
+from modelgen.auditing.finance.assumptions import can_read_unnamed_cells
+from modelgen.auditing.finance.mends import by_cause
+from modelgen.auditing.rule import Fault, rule
+from modelgen.reader import Key
+
+_COST = re.compile(
+    r"\b(costs?|expenses?|opex|capex|o ?& ?m|maintenance|insurance|fees?|rent|lease|royalt(y|ies)|salar(y|ies)|wages"
+    r"|decommissioning|replacement|overhaul|property tax(es)?)\b",
+    re.IGNORECASE,
+)
+_NO_AMOUNT = re.compile(
+    r"%|\bper\b|/ ?[kmg]?wh?\b|/ ?(kg|t|ton|unit)|\b(unit|rate|index|factor|flag|ratio|share|margin|growth)\b"
+    r"|escalator|cumul|total|average|memo|check|\bn?pv\b|present|discounted|real|leveli|before|after|net of|avoided"
+    r"|without|cost of (capital|equity|debt|energy)|tax shield|of which|historic|actual",
+    re.IGNORECASE,
+)
+_DECIDING = ("npv", "irr", "levelised cost")
+_NEIGHBOURS = (-2, -1, 1, 2)
+
+
+@rule(
+    "cost-left-out",
+    "A row of costs reaches no NPV, IRR or levelised cost, though the costs beside it do.",
+    bad="Row 8 works out the insurance, and the total costs are =C6+C7+C9.",
+    good="=SUM(C6:C9).",
+    yields_to=("range-omits-cells",),
+)
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    lines = [line for line in labelled_lines(anatomy, _COST) if line.timeline and not _NO_AMOUNT.search(line.label)]
+    if not lines or can_read_unnamed_cells(anatomy):
+        return
+    results = [key for key in anatomy.results if measure_of(anatomy, key) in _DECIDING]
+    results += [block.area.first for block in anatomy.blocks_calling("NPV", "XNPV", "IRR", "XIRR")]
+    counted = anatomy.graph.upstream(results)
+    faults = []
+    for line in lines:
+        spent = [key for key in line.cells if anatomy.number(key)]
+        sibling = _counted_sibling(line, lines, counted) if spent and counted.isdisjoint(line.cells) else None
+        if sibling and not _is_counted_another_way(anatomy, line, spent, counted):
+            faults.append((line.number, _fault(anatomy, line, spent, sibling)))
+    yield from by_cause(anatomy, faults)
+
+
+def _counted_sibling(line: Series, lines: list[Series], counted: set[Key]) -> Series | None:
+    near = (other for other in lines if line.distance(other) in _NEIGHBOURS)
+    return next((other for other in near if not counted.isdisjoint(other.cells)), None)
+
+
+def _is_counted_another_way(anatomy: Anatomy, line: Series, spent: list[Key], counted: set[Key]) -> bool:
+    """True for a row that only shows again, or breaks down, what the result takes from elsewhere.
+
+    A cost that is truly lost has an input of its own, which reaches no result either.
+    """
+    sources = anatomy.graph.upstream(spent) | set(spent)
+    own = [key for key in sources - counted if is_typed(anatomy, key) and anatomy.number(key)]
+    if not any(not anatomy.timelines.is_period(key) for key in own):
+        return True
+    amount = abs(anatomy.number(spent[-1]) or 0)
+    return any(
+        abs(anatomy.number(key) or 0) == amount
+        for key in counted
+        if key[0] == spent[0][0] and line.beside(key) == spent[-1]
+    )
+
+
+def _fault(anatomy: Anatomy, line: Series, spent: list[Key], sibling: Series) -> Fault:
+    total = anatomy.show(abs(sum(anatomy.number(key) or 0 for key in spent)))
+    return Fault(
+        "warning",
+        line.cells,
+        f"{anatomy.describe(line.cells)} comes to {total}, and reaches no NPV, IRR or levelised cost, though "
+        f"{anatomy.describe(sibling.cells)} does. Add it to the cash flow, or say that it is left out.",
+    )

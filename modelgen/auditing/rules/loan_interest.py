@@ -1,0 +1,99 @@
+from collections.abc import Iterator
+from math import isclose
+
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.axes import line_of
+from modelgen.anatomy.lines import Series, reference, step
+from modelgen.anatomy.links import origin
+from modelgen.anatomy.sums import factors
+from modelgen.auditing.finance.accounts import Account, loan_accounts
+from modelgen.auditing.finance.calls import cell_of, number_of
+from modelgen.auditing.finance.mends import fault_of_copies
+from modelgen.auditing.rule import Fault, rule
+from modelgen.reader import Key, Node
+
+_HIGHEST_RATE = 0.5
+_STEPS_TO_THE_BALANCE = 3
+
+
+@rule(
+    "loan-interest",
+    "A loan's interest is a rate times something other than its balance.",
+    bad="The balance falls year by year, and the interest is =$B$1*$B$2, on the amount first borrowed.",
+    good="=C6*$B$2, on the opening balance.",
+)
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    for account in loan_accounts(anatomy):
+        # Of several lines of interest, some are paid, accrued or another loan's.
+        if len(account.interest) == 1 and (fault := _judge(anatomy, account, account.interest[0])):
+            yield fault
+
+
+def _judge(anatomy: Anatomy, account: Account, line: Series) -> Fault | None:
+    owing = [key for key in line.cells if anatomy.number(key) and anatomy.number(account.opening.beside(key))]
+    if len({anatomy.number(account.opening.beside(key)) for key in owing}) < 3 or "flat" in line.label.lower():
+        return None
+    key = owing[len(owing) // 2]
+    source = origin(anatomy, key, either_sign=True)
+    tree = anatomy.tree(source)
+    bases = [node for node in _multiplied(tree) if abs(number_of(anatomy, node, source) or 0) > 1] if tree else []
+    if len(bases) != 1 or not (base := cell_of(anatomy, bases[0], source)) or not _has_a_rate(anatomy, source):
+        return None
+    if _is_the_balance(anatomy, account, key, base) or _keeps_step(anatomy, account, owing):
+        return None
+    cells = [
+        cell for cell in anatomy.shape_of[source].cells if line_of(cell, line.across) == line_of(source, line.across)
+    ]
+    opening = account.opening.beside(key)
+    why = (
+        f", which charges the rate on {anatomy.describe(base)}, {anatomy.show(anatomy.number(base))}, when the loan's "
+        f"balance {anatomy.describe(opening)} is {anatomy.show(anatomy.number(opening))}."
+    )
+    mended = None
+    if tree and source == key:
+        mended = tree.replace(bases[0], Node("reference", reference(opening, key)))
+        mended = mended.moved(cells[0][1] - key[1], cells[0][2] - key[2])
+    return fault_of_copies(anatomy, "warning", cells, why, mended)
+
+
+def _multiplied(node: Node) -> list[Node]:
+    """The factors of a product, past a minus, a division by 12 or 365, and an IF that otherwise gives 0."""
+    if node.kind == "operator" and (len(node.args) == 1 or node.value == "/"):
+        return _multiplied(node.args[0])
+    if node.kind == "function" and node.value == "IF":
+        amounts = [branch for branch in node.args[1:] if branch.kind not in ("number", "text")]
+        return _multiplied(amounts[0]) if len(amounts) == 1 else []
+    parts = factors(node)
+    return [factor for part in parts for factor in _multiplied(part)] if len(parts) > 1 else parts
+
+
+def _has_a_rate(anatomy: Anatomy, key: Key) -> bool:
+    tree = anatomy.tree(key)
+    return (
+        any(0 < (number_of(anatomy, node, key) or 0) < _HIGHEST_RATE for node in _multiplied(tree)) if tree else False
+    )
+
+
+def _is_the_balance(anatomy: Anatomy, account: Account, key: Key, base: Key) -> bool:
+    """Whether the amount is a balance of the account, or is worked out from one, as an average is."""
+    across = account.opening.across
+    balances = {account.opening.beside(key), account.closing.beside(key), step(account.closing.beside(key), across, -1)}
+    amount = abs(anatomy.number(base) or 0)
+    if any(isclose(abs(anatomy.number(one) or 0), amount, rel_tol=1e-4) for one in balances):
+        return True
+    sources = {base}
+    if any(line.beside(key) == origin(anatomy, base, either_sign=True) for line in account.repayments):
+        return False
+    for _ in range(_STEPS_TO_THE_BALANCE):
+        sources |= {cell for source in sources for cell in anatomy.graph.precedents(source)}
+    return not balances.isdisjoint(sources)
+
+
+def _keeps_step(anatomy: Anatomy, account: Account, owing: list[Key]) -> bool:
+    """Whether the interest is the same share of the opening, closing or average balance in every period."""
+    ends = [[anatomy.number(line.beside(key)) or 0 for key in owing] for line in (account.opening, account.closing)]
+    for balances in (*ends, [(one + other) / 2 for one, other in zip(*ends, strict=True)]):
+        shares = [(anatomy.number(key) or 0) / balance for key, balance in zip(owing, balances, strict=True) if balance]
+        if all(isclose(share, shares[0], rel_tol=0.02) for share in shares):
+            return True
+    return False

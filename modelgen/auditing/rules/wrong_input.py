@@ -1,0 +1,93 @@
+import re
+from collections.abc import Iterator
+
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.inputs import is_typed
+from modelgen.anatomy.lines import reference, section_of
+from modelgen.auditing.finance.assumptions import can_read_unnamed_cells
+from modelgen.auditing.finance.mends import fault_of_copies
+from modelgen.auditing.finance.periods import Run, cells_read, runs
+from modelgen.auditing.rule import Fault, rule
+from modelgen.reader import Key, Node
+
+_FILLER = frozenset({"the", "of", "on", "per", "for", "and", "in", "a", "an", "to", "p"})
+# Twin inputs stand in one list, or in two blocks of a sheet.
+_FURTHEST_ROW, _FURTHEST_COLUMN = 25, 3
+
+
+@rule(
+    "wrong-input",
+    "A row reads the input of its twin block, and its own input feeds nothing.",
+    bad="Senior interest is =C6*$B$1, and junior interest is =C12*$B$1, while nothing reads B2 (Junior rate).",
+    good="Junior interest is =C12*$B$2.",
+)
+def find(anatomy: Anatomy) -> Iterator[Fault]:
+    readers: dict[Key, list[tuple[Run, Node]]] = {}
+    for run in runs(anatomy):
+        is_anchored = any(one.is_cell and not run.moves(one) for one in run.shape.references)
+        for node, source in dict.fromkeys(cells_read(anatomy, run.cells[0])) if is_anchored else ():
+            if not run.moves(node.value) and anatomy.number(source) is not None:
+                readers.setdefault(source, []).append((run, node))
+    for source, found in readers.items():
+        if len({run.line for run, _ in found}) > 1 and not can_read_unnamed_cells(anatomy):
+            yield from _judge(anatomy, source, found)
+
+
+def _judge(anatomy: Anatomy, source: Key, readers: list[tuple[Run, Node]]) -> Iterator[Fault]:
+    for idle in _idle_near(anatomy, source):
+        own, other = _telling_words(anatomy, idle, source)
+        if not own or not other:
+            continue
+        rightful = [run for run, _ in readers if _is_about(anatomy, run, other, own)]
+        for run, node in readers:
+            twin = next((one for one in rightful if one.shape.outline == run.shape.outline), None)
+            if rightful and _is_about(anatomy, run, own, other):
+                yield _fault(anatomy, run, node, source, idle, twin)
+
+
+def _idle_near(anatomy: Anatomy, source: Key) -> Iterator[Key]:
+    """The figures in the source's column or row that nothing reads, and that are of about its size."""
+    sheet, row, column = source
+    grid, size = anatomy.book.sheets[sheet], anatomy.number(source) or 0
+    near = [(sheet, other, column) for other in grid.columns[column] if abs(other - row) <= _FURTHEST_ROW]
+    near += [(sheet, row, other) for other in grid.rows[row] if abs(other - column) <= _FURTHEST_COLUMN]
+    for key in near:
+        number = anatomy.number(key)
+        is_alike = number and size and 0.05 < number / size < 20 and is_typed(anatomy, key) == is_typed(anatomy, source)
+        if is_alike and not anatomy.graph.is_read(key):
+            yield key
+
+
+def _words(text: str) -> set[str]:
+    return {word.removesuffix("s") if len(word) > 3 else word for word in re.findall(r"[\w&]+", text.lower())} - _FILLER
+
+
+def _telling_words(anatomy: Anatomy, one: Key, other: Key) -> tuple[set[str], set[str]]:
+    """What sets two twins apart: "junior" and "senior" in their labels, or else in their headings or sections."""
+    labels = [_words(anatomy.labels.row_label(key)) for key in (one, other)]
+    if not labels[0] & labels[1]:
+        return set(), set()
+    if labels[0] == labels[1]:
+        named = anatomy.labels.heading if one[1] == other[1] else lambda key: section_of(anatomy, key)
+        labels = [_words(named(key)) for key in (one, other)]
+    return labels[0] - labels[1], labels[1] - labels[0]
+
+
+def _is_about(anatomy: Anatomy, run: Run, words: set[str], not_words: set[str]) -> bool:
+    """By the row's own label; or, if that names neither twin, by the title of its section."""
+    for text in (run.label, section_of(anatomy, run.cells[0])):
+        said = _words(text)
+        if said & (words | not_words):
+            return bool(said & words) and not said & not_words
+    return False
+
+
+def _fault(anatomy: Anatomy, run: Run, node: Node, source: Key, idle: Key, twin: Run | None) -> Fault:
+    first, tree = run.cells[0], anatomy.tree(run.cells[0])
+    why = (
+        f", which reads {anatomy.describe(source)}, {anatomy.content(source)}"
+        + (f", as its twin {anatomy.describe(twin.cells)} does" if twin else "")
+        + f". Its own input {anatomy.describe(idle)}, {anatomy.content(idle)}, feeds nothing."
+    )
+    mended = tree and tree.replace(node, Node("reference", reference(idle, first, fixed=True)))
+    return fault_of_copies(anatomy, "error" if twin else "warning", run.cells, why, mended)
