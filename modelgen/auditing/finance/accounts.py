@@ -5,49 +5,64 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.lines import Series, labelled_lines, section_of
+from modelgen.anatomy.lines import Series, labelled_lines, section_of, step
 from modelgen.auditing.finance.loans import CLOSING, OPENING
+from modelgen.reader import Key
 
 BALANCE = re.compile(rf"\bbal(ance)?\b|outstanding|\bow(ed|ing)\b|{OPENING.pattern}|{CLOSING.pattern}", re.IGNORECASE)
-REPAYMENT = re.compile(
-    r"^(?!.*(interest|cumul|%|rate|flag|schedule|target|available|period|year|date|max|balance|outstanding|prepaid))"
+
+_REPAYMENT = re.compile(
+    r"^(?!.*(interest|cumul|%|rate|flag|schedule\b|target|available|period|year|date|max|balance|outstanding|prepaid))"
     r".*(repa[yi]|sweep|prepayment|principal|amorti[sz]ation|redemption)",
     re.IGNORECASE,
 )
-_INTEREST = re.compile(
-    r"^(?!.*(rate|%|cumul|cover|income|earn|shield|flag|before|after|total|to date)).*interest", re.I
-)
-_NO_LOAN = re.compile(r"reserve|dsra|cash|equity|asset|book|depreci|tax|loss|date|period|sheet|check", re.IGNORECASE)
+_INTEREST = re.compile(r"^(?!.*(rate|%|cumul|cover|income|earn|shield|flag|before|after|total|date)).*interest", re.I)
+_NO_LOAN = re.compile(r"reserve|dsra|cash|equity|asset|book|depreci|tax|loss|date|period\b|sheet|check|average", re.I)
 _LOAN = re.compile(r"loan|debt|mortgage|principal|borrow|repa[yi]|interest|facility|tranche", re.IGNORECASE)
 _LONGEST_ACCOUNT, _NEAR = 10, 5
 
 
 class Account(NamedTuple):
-    opening: Series
+    """Without an `opening` line, `closing` is the loan's only line of balances."""
+
+    opening: Series | None
     closing: Series
     repayments: list[Series]
     interest: list[Series]
 
+    def brought_forward(self, key: Key) -> Key:
+        """The balance with which the cell's period opens."""
+        return self.opening.beside(key) if self.opening else step(self.closing.beside(key), self.closing.across, -1)
+
 
 def loan_accounts(anatomy: Anatomy) -> Iterator[Account]:
-    """Each opening and closing balance that have a repayment between them, or just beside them."""
-    openings, closings = (
-        [line for line in labelled_lines(anatomy, words) if not _NO_LOAN.search(line.label)]
-        for words in (OPENING, CLOSING)
-    )
-    if not openings or not closings:
+    """Each balance that has a repayment between its opening and closing lines, or beside its only line."""
+    balances = [line for line in labelled_lines(anatomy, BALANCE) if not _NO_LOAN.search(line.label)]
+    if not balances:
         return
-    repayments, interest = labelled_lines(anatomy, REPAYMENT), labelled_lines(anatomy, _INTEREST)
-    for opening in openings:
-        after = [(gap, line) for line in closings if 0 < (gap := opening.distance(line) or 0) <= _LONGEST_ACCOUNT]
-        others = [gap for line in openings if (gap := opening.distance(line))]
-        if not after or any(0 < gap < min(after)[0] for gap in others):
+    repayments, interest = labelled_lines(anatomy, _REPAYMENT), labelled_lines(anatomy, _INTEREST)
+    for line in balances:
+        others = {gap: other for other in balances if (gap := line.distance(other))}
+        above = max((gap for gap in others if gap < 0), default=-_LONGEST_ACCOUNT - 1)
+        below = min((gap for gap in others if gap > 0), default=_LONGEST_ACCOUNT + 1)
+        if OPENING.search(line.label):
             continue
-        depth, closing = min(after)
-        reach = min([depth + _NEAR + 1, *(gap for gap in others if gap > 0)])
-        inside = [line for line in repayments if 0 < (opening.distance(line) or 0) < depth]
-        charged = [line for line in interest if 0 < (opening.distance(line) or 0) < reach]
-        # An intangible asset is amortised too.
-        said = " ".join([section_of(anatomy, opening.cells[0]), *(one.label for one in (opening, *inside, *charged))])
-        if inside and _LOAN.search(said):
-            yield Account(opening, closing, inside, charged)
+        if above >= -_LONGEST_ACCOUNT and OPENING.search(others[above].label):
+            opening, paid, charged = others[above], range(above + 1, 0), range(above + 1, min(below, _NEAR + 1))
+        elif min(-above, below) > _NEAR:
+            opening, paid, charged = None, range(-_NEAR, _NEAR + 1), range(-_NEAR, _NEAR + 1)
+        else:
+            continue
+        account = Account(opening, line, _within(line, paid, repayments), _within(line, charged, interest))
+        if account.repayments and _is_a_loan(anatomy, account):
+            yield account
+
+
+def _within(balance: Series, gaps: range, lines: list[Series]) -> list[Series]:
+    return [line for line in lines if (gap := balance.distance(line)) and gap in gaps]
+
+
+def _is_a_loan(anatomy: Anatomy, account: Account) -> bool:
+    """An intangible asset has a balance that is amortised too."""
+    labels = (line.label for line in (account.closing, *account.repayments, *account.interest))
+    return bool(_LOAN.search(" ".join([section_of(anatomy, account.closing.cells[0]), *labels])))

@@ -30,8 +30,8 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 
 
 def _judge(anatomy: Anatomy, account: Account, line: Series) -> Fault | None:
-    owing = [key for key in line.cells if anatomy.number(key) and anatomy.number(account.opening.beside(key))]
-    if len({anatomy.number(account.opening.beside(key)) for key in owing}) < 3 or "flat" in line.label.lower():
+    owing = [key for key in line.cells if anatomy.number(key) and anatomy.number(account.brought_forward(key))]
+    if len({anatomy.number(account.brought_forward(key)) for key in owing}) < 3 or "flat" in line.label.lower():
         return None
     key = owing[len(owing) // 2]
     source = origin(anatomy, key, either_sign=True)
@@ -44,7 +44,7 @@ def _judge(anatomy: Anatomy, account: Account, line: Series) -> Fault | None:
     cells = [
         cell for cell in anatomy.shape_of[source].cells if line_of(cell, line.across) == line_of(source, line.across)
     ]
-    opening = account.opening.beside(key)
+    opening = account.brought_forward(key)
     why = (
         f", which charges the rate on {anatomy.describe(base)}, {anatomy.show(anatomy.number(base))}, when the loan's "
         f"balance {anatomy.describe(opening)} is {anatomy.show(anatomy.number(opening))}."
@@ -76,8 +76,12 @@ def _has_a_rate(anatomy: Anatomy, key: Key) -> bool:
 
 def _is_the_balance(anatomy: Anatomy, account: Account, key: Key, base: Key) -> bool:
     """Whether the amount is a balance of the account, or is worked out from one, as an average is."""
-    across = account.opening.across
-    balances = {account.opening.beside(key), account.closing.beside(key), step(account.closing.beside(key), across, -1)}
+    across = account.closing.across
+    balances = {
+        account.brought_forward(key),
+        account.closing.beside(key),
+        step(account.closing.beside(key), across, -1),
+    }
     amount = abs(anatomy.number(base) or 0)
     if any(isclose(abs(anatomy.number(one) or 0), amount, rel_tol=1e-4) for one in balances):
         return True
@@ -91,7 +95,9 @@ def _is_the_balance(anatomy: Anatomy, account: Account, key: Key, base: Key) -> 
 
 def _keeps_step(anatomy: Anatomy, account: Account, owing: list[Key]) -> bool:
     """Whether the interest is the same share of the opening, closing or average balance in every period."""
-    ends = [[anatomy.number(line.beside(key)) or 0 for key in owing] for line in (account.opening, account.closing)]
+    ends = [
+        [anatomy.number(end(key)) or 0 for key in owing] for end in (account.brought_forward, account.closing.beside)
+    ]
     for balances in (*ends, [(one + other) / 2 for one, other in zip(*ends, strict=True)]):
         shares = [(anatomy.number(key) or 0) / balance for key, balance in zip(owing, balances, strict=True) if balance]
         if all(isclose(share, shares[0], rel_tol=0.02) for share in shares):

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from math import isclose
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.lines import Series, labelled_lines
+from modelgen.anatomy.lines import Series, labelled_lines, step
 from modelgen.anatomy.links import addends, link_chain
 from modelgen.auditing.finance.accounts import BALANCE, Account, loan_accounts
 from modelgen.auditing.finance.calls import cell_of, number_of
@@ -29,7 +29,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         yield from filter(None, (_past_the_term(anatomy, line) for line in account.repayments))
         for line in (*account.repayments, *(one for one in sweeps if _nearest(accounts, one) is account)):
             paid = [key for key in line.cells if abs(anatomy.number(key) or 0) > _ROUNDING]
-            if paid and _is_left_out(anatomy, account, line, paid[0]):
+            if paid and _is_left_out(anatomy, account, line, paid[len(paid) // 2]):
                 yield _left_out(anatomy, account, line, paid)
                 break
 
@@ -49,7 +49,7 @@ def _past_the_term(anatomy: Anatomy, line: Series) -> Fault | None:
     if tree is None or tree.value != "/" or not cell_of(anatomy, tree.args[1], key):
         return None
     copies = [cell for cell in paid if anatomy.shape_of[cell] is anatomy.shape_of[key]]
-    term, each = number_of(anatomy, tree.args[1], key) or 0, abs(anatomy.number(key) or 0)
+    term, each = number_of(anatomy, tree.args[1], key) or 0.0, abs(anatomy.number(key) or 0)
     is_level = all(anatomy.number(cell) == anatomy.number(key) for cell in copies)
     # Far more payments than the term are those of a year's amount, split into months or quarters.
     if not (is_level and term.is_integer() and 1 < term < len(copies) <= 3 * term) or (
@@ -69,8 +69,9 @@ def _is_split(line: Series) -> bool:
 
 def _is_left_out(anatomy: Anatomy, account: Account, line: Series, key: Key) -> bool:
     """Whether the closing balance follows from the opening one, and both its formula and figure ignore the payment."""
-    opening, closing = account.opening.beside(key), account.closing.beside(key)
-    feeding = anatomy.graph.upstream([closing])
+    opening, closing = account.brought_forward(key), account.closing.beside(key)
+    # A loan's only line of balances may take a payment off in the period after.
+    feeding = anatomy.graph.upstream([closing, step(closing, line.across)])
     chain = link_chain(anatomy, key, either_sign=True)
     if opening not in anatomy.graph.precedents(closing) or not feeding.isdisjoint(chain):
         return False
@@ -90,8 +91,10 @@ def _lowers_another(anatomy: Anatomy, chain: list[Key]) -> bool:
 
 
 def _left_out(anatomy: Anatomy, account: Account, line: Series, paid: list[Key]) -> Fault:
-    shape = anatomy.shape_of[account.closing.beside(paid[0])]
+    shape = anatomy.shape_of[account.closing.beside(paid[len(paid) // 2])]
     cells = [key for key in account.closing.cells if anatomy.shape_of.get(key) is shape]
     total = anatomy.show(sum(abs(anatomy.number(key) or 0) for key in paid))
     why = f", which leaves out {anatomy.describe(line.cells)}: {total} is paid that never lowers the balance."
-    return fault_of_copies(anatomy, "error" if line in account.repayments else "warning", cells, why)
+    return fault_of_copies(
+        anatomy, "error" if account.opening and line in account.repayments else "warning", cells, why
+    )

@@ -82,7 +82,12 @@ def _is_in_the_same_units(anatomy: Anatomy, bare: Key, scaled: Key) -> bool:
     one, other = abs(anatomy.number(bare) or 0), abs(anatomy.number(scaled) or 0)
     timeline = anatomy.timelines.over(scaled)
     is_in_time = timeline is not None and timeline.period(bare) is not None
-    return is_in_time and not (one and other and 1 / 30 < one / other < 30)
+    return is_in_time and not (one and other and _are_alike(one, other))
+
+
+def _are_alike(one: float, other: float) -> bool:
+    """Nearer to each other than to a thousand times each other."""
+    return 1 / 30 < one / other < 30
 
 
 def _bare_among_siblings(anatomy: Anatomy, block: Block) -> Iterator[tuple[list[Key], Key]]:
@@ -112,9 +117,8 @@ def _read_like_things(anatomy: Anatomy, bare: Key, scaled: Key) -> bool:
         is_beside = (one[0], one[2]) == (other[0], other[2]) and abs(one[1] - other[1]) <= 3
         if one != other and not (is_beside and anatomy.labels.unit(one) == anatomy.labels.unit(other)):
             return False
-    one, other = abs(anatomy.number(bare) or 0), abs(anatomy.number(scaled) or 0)
-    scale = _scale_of(anatomy.shape_of[scaled]) or 1
-    return bool(other) and (not one or 1 / 30 < one * scale / other < 30)
+    amount, like = abs(anatomy.number(bare) or 0), abs(anatomy.number(scaled) or 0)
+    return bool(like) and (not amount or _are_alike(amount * (_scale_of(anatomy.shape_of[scaled]) or 1), like))
 
 
 def _fault(anatomy: Anatomy, cells: list[Key], like: Key) -> Fault:
@@ -144,6 +148,6 @@ def _not_in_millions(anatomy: Anatomy) -> Iterator[tuple[object, Fault]]:
                 and anatomy.is_filled(source)
                 and not _IN_MILLIONS.search(anatomy.labels.caption(source))
             ):
-                why = f", which under {said[0]} is {anatomy.show(anatomy.number(first))}: nothing divides it by a million."
+                why = f", which is {anatomy.show(anatomy.number(first))} under {said[0]}: it is not in millions."
                 mended = composed("{}/1000000", anatomy.tree(first))
                 yield block, fault_of_copies(anatomy, "warning", block.cells, why, mended)

@@ -88,30 +88,31 @@ def _has_a_wider_base(anatomy: Anatomy, line: Series, basis: Basis) -> bool:
     That is so in =(capex+construction_interest)/life, and in =old_assets_charge+capex/life.
     """
     on_the_way = anatomy.graph.upstream(line.cells) & anatomy.graph.downstream(basis.costs) | set(line.cells)
-    carrying = on_the_way | set(basis.costs)
-
-    def reads(node: Node, key: Key, cells: set[Key]) -> bool:
-        areas = (area for part in node.walk() if (area := anatomy.area(part, key[0])))
-        return any(cell in cells for area in areas for cell in anatomy.filled(area))
-
-    def amounts(node: Node, key: Key) -> list[Key | None]:
-        """The cells that a sum adds, and None for each other term. Zeros are left out."""
-        found: list[Key | None] = []
-        for term in (term for sign, term in terms(node) if sign > 0):
-            area = anatomy.area(term, key[0])
-            found += (
-                filter(anatomy.number, anatomy.filled(area)) if area else [None] * bool(number_of(anatomy, term, key))
-            )
-        return found
-
-    for copies in anatomy.by_shape(on_the_way):
-        for key in copies[:_LONGEST_LIFE]:
-            tree = anatomy.tree(key)
-            for node in tree.walk() if tree else ():
-                added = amounts(node, key) if node.value in ("+", "SUM") and reads(node, key, carrying) else []
-                if len(added) > 1 and not {*basis.costs, *line.cells}.issuperset(added):
+    carrying, known = on_the_way | set(basis.costs), {*basis.costs, *line.cells}
+    for key in (key for copies in anatomy.by_shape(on_the_way) for key in copies[:_LONGEST_LIFE]):
+        tree = anatomy.tree(key)
+        for node in tree.walk() if tree else ():
+            if node.value in ("+", "SUM") and not carrying.isdisjoint(_cells_in(anatomy, node, key)):
+                added = _amounts_added(anatomy, node, key)
+                if len(added) > 1 and not known.issuperset(added):
                     return True
     return False
+
+
+def _cells_in(anatomy: Anatomy, node: Node, key: Key) -> Iterator[Key]:
+    areas = (area for part in node.walk() if (area := anatomy.area(part, key[0])))
+    return (cell for area in areas for cell in anatomy.filled(area))
+
+
+def _amounts_added(anatomy: Anatomy, node: Node, key: Key) -> list[Key | None]:
+    """The cells that a sum adds, and None for each other term. Zeros are left out."""
+    found: list[Key | None] = []
+    for term in (term for sign, term in terms(node) if sign > 0):
+        if term.kind == "reference":
+            found += [cell for cell in _cells_in(anatomy, term, key) if anatomy.number(cell)]
+        elif number_of(anatomy, term, key):
+            found.append(None)
+    return found
 
 
 def _is_a_going_concern(line: Series, basis: Basis) -> bool:

@@ -15,6 +15,7 @@ _WORKED_OUT = re.compile(
 _A_GUESS = re.compile(r"guess|seed|start(ing)? (value|point)", re.IGNORECASE)
 # An amount in a ledger has two decimals at most, however many digits it has.
 _DECIMALS_OF_A_LEDGER = 4
+_COMMON_DENOMINATOR = 2520
 # Past this share of a sheet's typed figures, long ones are data from another program.
 _MOST_PASTED = 0.25
 
@@ -31,24 +32,33 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     results = [key for key in anatomy.results if is_headline(anatomy, key)] if rows else []
     feeding = anatomy.graph.upstream(results)
     rows = [cells for cells in rows if cells[0] in feeding and not _A_GUESS.search(anatomy.labels.row_label(cells[0]))]
-    formulas = (key for shape in anatomy.shapes[::-1] if rows and shape.references for key in shape.cells)
-    calculated = {_digits(anatomy, key): key for key in formulas}
+    calculated: dict[str, list[Key]] = {}
+    for key in anatomy.shape_of if rows else ():
+        calculated.setdefault(_digits(anatomy, key), []).append(key)
     for cells in rows:
-        first, twin = cells[0], calculated.get(_digits(anatomy, cells[0]))
+        first = cells[0]
+        twin = next((key for key in calculated.get(_digits(anatomy, first), ()) if _works_it_out(anatomy, key)), None)
         held = f"{anatomy.describe(cells)} holds {anatomy.number(first)!r}"
-        if twin and first not in anatomy.graph.upstream([twin]):
-            message = f"{held}, a pasted copy of what {anatomy.describe(twin)} works out. It will not follow that cell."
-            yield Fault("warning", cells, f"{message} Link it.")
+        if twin:
+            # A figure that is worked out from its own pasted copy is a loop, which a macro has settled.
+            is_a_loop = not anatomy.graph.upstream([twin]).isdisjoint(cells)
+            advice = (
+                "Paste it again whenever an input changes." if is_a_loop else "It will not follow that cell: link it."
+            )
+            message = f"{held}, a pasted copy of what {anatomy.describe(twin)} works out. {advice}"
+            yield Fault("info" if is_a_loop else "warning", cells, message)
         elif _WORKED_OUT.search(anatomy.labels.row_label(first)):
-            message = f"{held}, which has too many digits to have been typed: it is a result that was pasted."
-            is_kept_up = twin is not None and _is_worked_out_afresh(anatomy, twin, first)
-            advice = " It will not follow the other inputs. Work it out, or add a check that shows when it is stale."
-            yield Fault("info" if is_kept_up else "warning", cells, message + advice)
+            yield Fault(
+                "warning",
+                cells,
+                f"{held}, which has more digits than people type: it is a result that was pasted, and will not follow "
+                "the other inputs. Work it out, or add a check that shows when it is stale.",
+            )
 
 
 def _pasted_rows(anatomy: Anatomy) -> list[list[Key]]:
     """The typed figures with too many digits that formulas read, row by row."""
-    found = []
+    found: list[list[Key]] = []
     for name, sheet in anatomy.book.sheets.items():
         typed = [
             (at, cell.value) for at, cell in sheet.cells.items() if not cell.formula and isinstance(cell.value, float)
@@ -64,23 +74,17 @@ def _pasted_rows(anatomy: Anatomy) -> list[list[Key]]:
 
 
 def _is_a_result(number: float) -> bool:
-    """False for an amount to the cent, and for a third or a twelfth."""
-    return (
-        abs(number - round(number, _DECIMALS_OF_A_LEDGER)) > 1e-9
-        and is_unrounded(number)
-        and is_unrounded(number * 2520)
-    )
+    """False for an amount to the cent, and for a small fraction such as a third or a twelfth."""
+    if abs(number - round(number, _DECIMALS_OF_A_LEDGER)) < 1e-9 or not is_unrounded(number):
+        return False
+    return abs(number) > 100 or is_unrounded(number * _COMMON_DENOMINATOR)
 
 
 def _digits(anatomy: Anatomy, key: Key) -> str:
-    return f"{anatomy.number(key) or 0:.9g}"
+    return f"{abs(anatomy.number(key) or 0):.9g}"
 
 
-def _is_worked_out_afresh(anatomy: Anatomy, twin: Key, pasted: Key) -> bool:
-    """True where a formula arrives at the same figure without being handed it, as when a macro has settled a loop."""
-    same = _digits(anatomy, pasted)
-    copies = (key for key in anatomy.graph.downstream([pasted]) | {twin} if _digits(anatomy, key) == same)
-    return any(
-        all(_digits(anatomy, source).lstrip("-") != same.lstrip("-") for source in anatomy.graph.precedents(key))
-        for key in copies
-    )
+def _works_it_out(anatomy: Anatomy, key: Key) -> bool:
+    """False for a formula that is handed the figure ready-made, and only passes it on."""
+    sources = anatomy.graph.precedents(key)
+    return bool(sources) and all(_digits(anatomy, source) != _digits(anatomy, key) for source in sources)

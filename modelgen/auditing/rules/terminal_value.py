@@ -37,7 +37,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 def _figures_of(anatomy: Anatomy, label: Key) -> list[Key]:
     sheet, row, column = label
     after = ((sheet, row, other) for other in anatomy.book.sheets[sheet].rows[row] if other > column)
-    figures = []
+    figures: list[Key] = []
     for key in after:
         if isinstance(anatomy.value(key), str) and figures:
             break

@@ -11,6 +11,8 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
 _FILLER = frozenset({"the", "of", "on", "per", "for", "and", "in", "a", "an", "to", "p"})
+# Labels that differ by more words than this name different things, and no twins.
+_MOST_TELLING_WORDS = 2
 # Twin inputs stand in one list, or in two blocks of a sheet.
 _FURTHEST_ROW, _FURTHEST_COLUMN = 25, 3
 
@@ -36,7 +38,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 def _judge(anatomy: Anatomy, source: Key, readers: list[tuple[Run, Node]]) -> Iterator[Fault]:
     for idle in _idle_near(anatomy, source):
         own, other = _telling_words(anatomy, idle, source)
-        if not own or not other:
+        if not (0 < len(own) <= _MOST_TELLING_WORDS and 0 < len(other) <= _MOST_TELLING_WORDS):
             continue
         rightful = [run for run, _ in readers if _is_about(anatomy, run, other, own)]
         for run, node in readers:
@@ -53,9 +55,14 @@ def _idle_near(anatomy: Anatomy, source: Key) -> Iterator[Key]:
     near += [(sheet, row, other) for other in grid.rows[row] if abs(other - column) <= _FURTHEST_COLUMN]
     for key in near:
         number = anatomy.number(key)
-        is_alike = number and size and 0.05 < number / size < 20 and is_typed(anatomy, key) == is_typed(anatomy, source)
-        if is_alike and not anatomy.graph.is_read(key):
+        is_alike = number and size and 0.05 < number / size < 20 and not anatomy.graph.is_read(key)
+        if is_alike and _is_an_input(anatomy, key) and _is_an_input(anatomy, source):
             yield key
+
+
+def _is_an_input(anatomy: Anatomy, key: Key) -> bool:
+    """A typed figure, or a rate that is built up from a base and a margin."""
+    return is_typed(anatomy, key) or "rate" in anatomy.labels.row_label(key).lower()
 
 
 def _words(text: str) -> set[str]:

@@ -18,3 +18,10 @@ def test_interest_on_something_other_than_the_balance(wrong):
 )
 def test_interest_on_any_measure_of_the_balance_is_let_be(right):
     assert flagged(RULE, LOAN | {"B15:G15": right}) == []
+
+
+def test_a_schedule_that_runs_downwards_with_one_line_of_balances():
+    sheet = {"A1:D1": ["Year", "Interest", "Principal", "Loan balance"], "A2:A8": range(7), "G1:G2": [600, 0.1]}
+    sheet |= {"C3:C8": "=$G$1/6", "D2": "=G1", "D3:D8": "=D2-C3"}
+    assert flagged(RULE, sheet | {"B3:B8": "=D2*$G$2"}) == []
+    assert [one.expected for one in findings(RULE, sheet | {"B3:B8": "=$G$1*$G$2"})] == ["=D2*$G$2"]
