@@ -25,7 +25,8 @@ def build(
     `run(Model, inputs)`; the workbook then goes to the usual folder.
     """
     if isinstance(output, Mapping):
-        output, overrides = DEFAULT_FOLDER, {**output, **(overrides or {})}
+        overrides = {**output, **(overrides or {})}
+        output = DEFAULT_FOLDER
     if not isinstance(output, str | os.PathLike):
         raise ModelgenError(f"output is {output!r}. Give a file or folder, and any inputs as overrides={{...}}.")
     case = load_case(case, with_scenarios(overrides, scenarios))

@@ -1,6 +1,7 @@
 """Reading a case from a template, a TOML file or a model class, with `extends` and overrides."""
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -33,6 +34,7 @@ _BACKSLASH_ADVICE = (
     "Between double quotes, a backslash starts an escape. Write a path with forward slashes, as in "
     "\"../cases/base.toml\", or put the text in single quotes, as in '..\\cases\\base.toml'."
 )
+_CODE_FENCE = re.compile(r"^```\w*[ \t\r]*$", re.MULTILINE)
 _AS_TYPED = str.maketrans("\u00a0“”„−", ' """-')
 
 
@@ -147,7 +149,7 @@ def _load_toml(text: str) -> dict[str, Any]:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         try:  # text pasted from a web page or a word processor
-            return tomllib.loads(text.translate(_AS_TYPED))
+            return tomllib.loads(_CODE_FENCE.sub("", text).translate(_AS_TYPED))
         except tomllib.TOMLDecodeError:
             raise error from None
 

@@ -63,12 +63,14 @@ def _parsed(text: str) -> object:
     """A list as `--set` or a table's cell gives it, in TOML or JSON; None if it is neither."""
     if text.strip().casefold() in ("", "none"):
         return []
-    for read in (lambda: tomllib.loads(f"lines = {text}")["lines"], lambda: json.loads(text)):
+    try:
+        lines = tomllib.loads(f"lines = {text}")["lines"]
+    except (ValueError, RecursionError):
         try:
-            return [lines] if isinstance(lines := read(), Mapping) else lines
+            lines = json.loads(text)
         except (ValueError, RecursionError):
-            continue
-    return None
+            return None
+    return [lines] if isinstance(lines, Mapping) else lines
 
 
 def _replaced(

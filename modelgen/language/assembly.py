@@ -24,7 +24,8 @@ _MEMBERS = (Declaration, HeldBlock, Lines, Circle)
 class _Source(NamedTuple):
     """Where a quantity was declared. `rank` is 0 in the model's own class, and rises through its parents."""
 
-    original: Declaration
+    identity: int
+    where: str
     rank: int
 
 
@@ -53,7 +54,9 @@ class Assembly:
                 continue
             is_ours = new_names and is_built_in(model.__mro__[rank])
             declaration = _renamed(member, name, new_names) if is_ours else member
-            self._declare(name, declaration, self.root, _section_in(namespaces, name), _Source(member, rank))
+            self._declare(
+                name, declaration, self.root, _section_in(namespaces, name), _Source(id(member), member.where, rank)
+            )
         for instance, owner, held in self._wirings:
             vars(instance).update({name: _follow(path, owner, held) for name, path in held.wiring.items()})
         self._put_in_order()
@@ -72,11 +75,11 @@ class Assembly:
     def _declare(self, name: str, declaration: Declaration, holder: Block, section: str, source: _Source) -> None:
         """A subclass's declaration replaces a part's of the same name, and the other way round."""
         if earlier := self._sources.get(name):
-            if earlier.original is source.original and declaration.kind in (Kind.INPUT, Kind.CONSTANT):
+            if earlier.identity == source.identity and declaration.kind in (Kind.INPUT, Kind.CONSTANT):
                 return
             if earlier.rank == source.rank:
                 raise ModelError(
-                    f"{declaration.where}: {name} is also declared at {earlier.original.where}. Rename one, or give "
+                    f"{declaration.where}: {name} is also declared at {earlier.where}. Rename one, or give "
                     "its part a prefix."
                 )
             if earlier.rank < source.rank:
@@ -110,7 +113,7 @@ class Assembly:
                 if prefix and declaration.after not in names.values():
                     declaration.after = None
                 section = declaration.section or _section_in(map(vars, held.block.__mro__), name)
-                self._adopt(name, declaration, instance, section, _Source(member, rank))
+                self._adopt(name, declaration, instance, section, _Source(id(member), member.where, rank))
             else:
                 self._hold(name, member, instance, rank, prefix)
         self._wirings.append((instance, owner, held))
@@ -130,7 +133,7 @@ class Assembly:
             if declaration.kind in (Kind.REQUIREMENT, Kind.CAUTION):
                 quoted = line.replace("{", "{{").replace("}", "}}")
                 declaration.note = f'in {list_name}, the line "{quoted}": {declaration.note}'
-            self._adopt(name, declaration, instance, declaration.section, _Source(member, rank))
+            self._adopt(name, declaration, instance, declaration.section, _Source(id(member), member.where, rank))
         size = next((names[name] for name, member in members.items() if isinstance(member, Input)), None)
         if size is None:
             raise ModelError(f"{lines.where}: {lines.block.__name__} has no input. Give it one, such as an amount.")
@@ -184,9 +187,10 @@ def _section_in(namespaces: Iterable[Mapping[str, Any]], name: str) -> str:
     return next((version.section for version in versions if isinstance(version, Declaration) and version.section), "")
 
 
-def _instance(block: type[Block], look_up: Callable[[str], object]) -> Any:
+def _instance(block: type[Block], look_up: Callable[[str], object]) -> Block:
     """An instance that asks `look_up` for any name that its class lacks."""
-    return type(block.__name__, (block,), {"__getattr__": lambda _, name: look_up(name)})()
+    instance: Block = type(block.__name__, (block,), {"__getattr__": lambda _, name: look_up(name)})()
+    return instance
 
 
 def _flat_names(members: Mapping[str, Member], prefix: str, *, given_prefix: str) -> dict[str, str]:

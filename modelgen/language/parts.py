@@ -59,11 +59,13 @@ class Lines(Generic[AnyBlock]):
         return reduce(add, [expression(figure(line)) for line in self.lines] or [expression(0)])
 
 
-@lru_cache(maxsize=256)
 def with_lines(model: type[Model], lines: NamedLines) -> type[Model]:
-    """The model with these lines in its lists."""
-    if not lines:
-        return model
+    """The model with these lines in its lists. The same lines give the same class, which is compiled once."""
+    return _with_lines(cast(type, model), lines) if lines else model
+
+
+@lru_cache(maxsize=256)
+def _with_lines(model: type, lines: NamedLines) -> type[Model]:
     members = {LINE_NAMES: dict(lines), "__doc__": model.__doc__, "__module__": model.__module__}
     return type(model.__name__, (model,), members | {"__qualname__": model.__qualname__})
 

@@ -127,3 +127,8 @@ def test_overrides_reach_the_base_scenarios_and_settings():
 def test_a_horizon_too_short():
     with pytest.raises(modelgen.ModelgenError, match="horizon is 10, but the inputs run to year 14"):
         modelgen.run("wind-farm", {"horizon": 10})
+
+
+def test_a_case_pasted_with_its_code_fence(tmp_path):
+    (tmp_path / "case.toml").write_text('```toml\nextends = "bond"\n[inputs]\nmarket_price = 9000\n```\n')
+    assert load_case(tmp_path / "case.toml").inputs["market_price"] == 9000
