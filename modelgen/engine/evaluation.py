@@ -4,12 +4,13 @@ Arrays are held as (periods, cases), so that a balance, which must be stepped th
 memory. What doesn't vary by period or by case has length 1 on that axis and costs nothing more.
 """
 
-from collections.abc import Callable, Collection, Mapping
-from functools import cache
+from collections.abc import Collection, Mapping
+from functools import cache, lru_cache
 
 import numpy as np
 
 from modelgen.engine import irr
+from modelgen.engine.recurrences import Recurrence
 from modelgen.language.analysis import quantity_of
 from modelgen.language.array_forms import Array, resized
 from modelgen.language.declarations import Kind
@@ -50,7 +51,7 @@ class Evaluation:
         self.values: dict[str, Array] = {}
         self.roots: dict[str, Array] = {}
         needed = None if only is None else spec.needed_for(only)
-        spent = _spent_after(spec, only or ()) if self.cases > 1 and not text else {}
+        spent = _spent_after(spec) if self.cases > 1 and only is None and not text else {}
         with np.errstate(all="ignore"):
             for index, step in enumerate(spec.steps):
                 first = step.quantities[0]
@@ -77,29 +78,12 @@ class Evaluation:
         names = [quantity.name for quantity in step.quantities]
         read = {name for quantity in step.quantities for name in quantity.reads()}
         varying = self._others or self._base or any(self.values[name].shape[1] > 1 for name in read.difference(names))
-        self.values |= {name: np.zeros((self.periods, self.cases if varying else 1)) for name in names}
-        rules = [(self.values[q.name], self._stepper(q.expr, names)) for q in step.quantities if q.expr is not None]
-        for now in range(self.periods) if step.direction == "forward" else reversed(range(self.periods)):
-            for row, rule in rules:
-                row[now] = rule(now)[0]
-        for name in names:
-            self.values[name] = _held_once(self.values[name])
-
-    def _stepper(self, expr: Expr, looping: Collection[str]) -> Callable[[int], Array]:
-        """The expression in one period, by its index. What reads none of the `looping` rows is worked out once."""
-        if not isinstance(expr, Call) or not any(isinstance(n, Ref) and n.name in looping for n in expr.walk()):
-            whole = self._value(expr)
-            return (lambda now: whole) if len(whole) == 1 else (lambda now: whole[now : now + 1])
-        operator = OPERATORS[expr.op]
-        if operator.reads_base:
-            whole = self._value(expr)
-            return lambda now: whole[now : now + 1]
-        others = [self._stepper(argument, looping) for argument in expr.args[operator.series :]]
-        if (in_period := operator.in_period) is not None:
-            row = self._whole(expr.args[0])
-            return lambda now: in_period(row, now, *[other(now) for other in others])
-        series, compute = self._series_of(expr), operator.compute
-        return lambda now: compute(*series, *[other(now) for other in others])
+        rows = {name: np.zeros((self.periods, self.cases if varying else 1)) for name in names}
+        self.values |= rows
+        rules = {quantity.name: quantity.expr for quantity in step.quantities if quantity.expr is not None}
+        periods = range(self.periods)[:: 1 if step.direction == "forward" else -1]
+        Recurrence(rows, self._value, self._series_of).fill(rules, periods)
+        self.values |= {name: _held_once(row) for name, row in rows.items()}
 
     def _work_out(self, quantity: Quantity) -> Array:
         expr, declared = quantity.expr, quantity.declared
@@ -183,9 +167,10 @@ def cases_at_once(spec: Spec, periods: int) -> int:
     return max(16, min(_FIGURES_IN_A_ROW, _FIGURES_IN_ALL // kept) // periods)
 
 
-def _spent_after(spec: Spec, kept: Collection[str]) -> dict[int, list[str]]:
+@lru_cache(maxsize=16)
+def _spent_after(spec: Spec) -> dict[int, list[str]]:
     """For a step's index, the rows of earlier passes that no later step reads."""
-    passing = {name for name, q in spec.quantities.items() if q.in_earlier_pass and q.is_row}.difference(kept)
+    passing = {name for name, q in spec.quantities.items() if q.in_earlier_pass and q.is_row}
     last_read: dict[str, int] = {}
     for index, step in enumerate(spec.steps if passing else ()):
         for node in (node for q in step.quantities if q.expr is not None for node in q.expr.walk()):

@@ -26,9 +26,10 @@ def unless_idle(operation: np.ufunc, idle: float) -> Callable[[Array, Array], Ar
     """Many cases are spared a step that changes nothing, such as multiplying by a flag that is always on."""
 
     def operate(first: Array, second: Array) -> Array:
-        if first.shape[1] > second.shape[1] and len(first) >= len(second) and first.dtype == float:
+        if len(first) > 1 and first.shape[1] > second.shape[1] and first.dtype == float:
             return first if (second == idle).all() else operation(first, second, dtype=float)
-        return np.asarray(operation(first, second, dtype=float))
+        figures: Array = operation(first, second, dtype=float)
+        return figures
 
     return operate
 

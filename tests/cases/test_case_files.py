@@ -131,4 +131,4 @@ def test_a_horizon_too_short():
 
 def test_a_case_pasted_with_its_code_fence(tmp_path):
     (tmp_path / "case.toml").write_text('```toml\nextends = "bond"\n[inputs]\nmarket_price = 9000\n```\n')
-    assert load_case(tmp_path / "case.toml").inputs["market_price"] == 9000
+    assert modelgen.load_case(tmp_path / "case.toml").inputs["market_price"] == 9000
