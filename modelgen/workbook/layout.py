@@ -10,7 +10,7 @@ from modelgen.language.expressions import Call, Ref
 from modelgen.language.figures import NOT_AVAILABLE_TEXT
 from modelgen.language.inputs import Yearly
 from modelgen.limits import MAX_BUILT_CELLS
-from modelgen.workbook.excel_limits import require_formula_fits
+from modelgen.workbook.excel_limits import require_formula_fits, require_names_fit
 from modelgen.workbook.exhibits.chart_data import ChartData
 from modelgen.workbook.exhibits.comparison import comparison_parts
 from modelgen.workbook.exhibits.money import SUMMARY_FIGURES, ReportUnit
@@ -73,6 +73,7 @@ _parts_of = lru_cache(maxsize=64)(Parts)
 @lru_cache(maxsize=16)
 def lay_out(shape: Shape) -> Plan:
     _require_modest_size(shape)
+    require_names_fit(shape.spec)
     parts = parts_of(shape)
     # Below a crore, or ten million, amounts read best as they are.
     whole = shape.digits <= _MOST_DIGITS_SHOWN_WHOLE and not (shape.display.money_unit or parts.reports)
