@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from modelgen.api.building import build
     from modelgen.api.catalogue import Catalogue, Description, catalogue, describe, new
     from modelgen.api.running import run
+    from modelgen.api.upgrading import Upgrade, upgrade
     from modelgen.auditing import Audit, audit
     from modelgen.batching import Batch, batch
     from modelgen.cases.case import Case
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from modelgen.studies.sensitivities import Sensitivity, sensitivity
     from modelgen.studies.simulating import Simulation, simulate
     from modelgen.studies.solving import Solution, solve
+    from modelgen.studies.workbook_runs import WorkbookRun
     from modelgen.verification import Verification, verify
 
 # Each name is loaded when first used, so that a command pays only for what it needs.
@@ -31,6 +33,7 @@ _HOMES = {
     "api.building": ("build",),
     "api.catalogue": ("Catalogue", "Description", "catalogue", "describe", "new"),
     "api.running": ("run",),
+    "api.upgrading": ("Upgrade", "upgrade"),
     "auditing": ("Audit", "audit"),
     "batching": ("Batch", "batch"),
     "cases.case": ("Case",),
@@ -43,6 +46,7 @@ _HOMES = {
     "studies.sensitivities": ("Sensitivity", "sensitivity"),
     "studies.simulating": ("Simulation", "simulate"),
     "studies.solving": ("Solution", "solve"),
+    "studies.workbook_runs": ("WorkbookRun",),
     "verification": ("Verification", "verify"),
 }
 __all__ = [
@@ -61,7 +65,9 @@ __all__ = [
     "Sensitivity",
     "Simulation",
     "Solution",
+    "Upgrade",
     "Verification",
+    "WorkbookRun",
     "audit",
     "batch",
     "build",
@@ -74,6 +80,7 @@ __all__ = [
     "sensitivity",
     "simulate",
     "solve",
+    "upgrade",
     "verify",
 ]
 

@@ -4,6 +4,7 @@ Each subcommand is a module here, with `add_arguments(parser)` and `command(**ar
 status. Only the one that is asked for is loaded.
 """
 
+import errno
 import gc
 import os
 import sys
@@ -20,10 +21,11 @@ from modelgen.version import __version__
 COMMANDS = {
     "list": "show the templates and the models",
     "describe": "show a model's inputs, rows, results and conventions",
-    "new": "copy a template to edit",
+    "new": "copy a template to edit, or write a workbook's inputs as a case file",
     "run": "print a case's rows and results, and write nothing",
     "build": "write a workbook for each case, and verify it",
     "verify": "recalculate workbooks, edited or not, and compare them with their model",
+    "upgrade": "build a stored workbook again with today's model, and show what moved",
     "batch": "write a workbook for each row of a table, and a ranked summary",
     "solve": "find the input at which a result reaches a target",
     "sensitivity": "show which inputs move a result most",
@@ -46,11 +48,18 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         warn("Interrupted.")
         status = _INTERRUPTED
-    except BrokenPipeError:  # as in `modelgen run mortgage | head`
+    except OSError as error:
+        if not _is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = FAILED
     gc.freeze()
     sys.exit(status)
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """As in `modelgen run mortgage | head`. Windows reports it as an invalid argument, of no file."""
+    return isinstance(error, BrokenPipeError) or (error.errno == errno.EINVAL and error.filename is None)
 
 
 def run_command(words: Sequence[str]) -> int:

@@ -7,6 +7,7 @@ from modelgen.cli.arguments import FAILED, FINE, add_force, add_json, add_no_ver
 from modelgen.cli.output import print_findings, print_json, say
 from modelgen.cli.run import print_results, print_warnings
 from modelgen.errors import ModelgenError
+from modelgen.files import expand_wildcards
 from modelgen.runs.building import DEFAULT_FOLDER, Build, workbook_path
 from modelgen.runs.loading import load_case
 from modelgen.workbook.seal import require_replaceable
@@ -26,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def command(
     cases: list[str], every_template: bool, overrides: list[str], output: Path, verify: bool, force: bool, as_json: bool
 ) -> int:
-    names = dict.fromkeys([*cases, *(template_paths() if every_template else ())])
+    names = dict.fromkeys([*expand_wildcards(cases), *(template_paths() if every_template else ())])
     if not names:
         raise ModelgenError("Name a case, as in `modelgen build wind-farm`, or use --all. `modelgen list` shows them.")
     # Every case and destination is checked before anything is written.

@@ -5,7 +5,7 @@ from collections.abc import Collection, Hashable
 from itertools import pairwise
 from typing import NamedTuple
 
-from modelgen.anatomy.alignment import Line, Pairs, pair_lines
+from modelgen.anatomy.alignment import Contents, Pairs, pair_lines
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.reader import Key, Reference
 from modelgen.reader.addresses import LAST_COLUMN, LAST_ROW
@@ -143,7 +143,7 @@ def _align(old: Anatomy, new: Anatomy, old_name: str, new_name: str) -> SheetPai
     return SheetPair(old_name, new_name, axes[True], axes[False])
 
 
-def _lines(anatomy: Anatomy, name: str, across: bool, crossing: dict[int, int]) -> dict[int, Line]:
+def _lines(anatomy: Anatomy, name: str, across: bool, crossing: dict[int, int]) -> dict[int, Contents]:
     """`crossing` names the lines of the other direction that both versions have; if empty, none is known yet."""
     sheet, lines = anatomy.book.sheets[name], {}
     for number, places in (sheet.rows if across else sheet.columns).items():
@@ -153,7 +153,7 @@ def _lines(anatomy: Anatomy, name: str, across: bool, crossing: dict[int, int]) 
         else:
             marks = [(-1, _mark(anatomy, key)) for key in keys.values()]
         results = frozenset([anatomy.saved(key) for key in keys.values() if key in anatomy.shape_of])
-        lines[number] = Line(
+        lines[number] = Contents(
             frozenset(marks), results, next((mark for _, mark in marks if isinstance(mark, str)), None)
         )
     return lines

@@ -39,7 +39,9 @@ def results_table(
     return TextTable(["Result", "Unit", *scenarios], rows)
 
 
-def rows_table(spec: Spec, rows: Mapping[str, Sequence[float | None]], periods: range, grouping: Grouping) -> TextTable:
+def rows_table(
+    spec: Spec, rows: Mapping[str, Sequence[float | None]], periods: Sequence[object], grouping: Grouping
+) -> TextTable:
     """The model's main rows, without its workings, the way round that its sheet has them."""
     sections = {title: [q for q in quantities if q.name in rows] for title, quantities in sections_of(spec).items()}
     main = spec.model.sections or [title for title in sections if title not in WORKINGS]

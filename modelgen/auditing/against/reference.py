@@ -12,7 +12,6 @@ from modelgen.engine.inputs import input_arrays, periods_needed
 from modelgen.engine.operations import Array
 from modelgen.language import COUNT, FLAG
 from modelgen.language.declarations import Kind
-from modelgen.language.expressions import Call
 from modelgen.language.figures import figure
 from modelgen.language.spec import Quantity, Spec, Step
 
@@ -63,8 +62,7 @@ class Reference:
         return not quantity.is_row or not sections or quantity.section in sections
 
     def is_irr(self, name: str) -> bool:
-        expr = self.spec[name].expr
-        return isinstance(expr, Call) and expr.op == "irr"
+        return self.spec[name].is_irr
 
     def behind(self, names: Iterable[str], given: Container[str]) -> set[str]:
         """These quantities and what they depend on, but not what lies only behind a given one."""
