@@ -1,12 +1,13 @@
 """Where the work is done: here, in other processes, or on a Dask cluster."""
 
+import logging
 import pickle
 import sys
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
@@ -20,6 +21,8 @@ Product = TypeVar("Product")
 
 _ATTEMPTS = 3
 _SECONDS_TO_CONNECT, _SECONDS_WITHOUT_WORKERS = 10, 60
+# When the scheduler dies these log tracebacks, where our one sentence says all that a user can act on.
+_NOISY_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core", "tornado.application", "asyncio")
 # A Dask worker has threads, which would gain nothing here and would share our caches.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -146,29 +149,44 @@ class Cluster(_Elsewhere):
             raise ModelgenError('--scheduler needs Dask. In a clone of modelgen, run: pip install ".[dask]"') from None
         self._dask: Any = distributed
         self._address = address
+        for name in _NOISY_LOGGERS:
+            logging.getLogger(name).addFilter(_never)
         try:
             self._client = self._dask.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-        except (OSError, ValueError) as error:
+        except (OSError, ValueError, RuntimeError) as error:
+            _let_dask_log()
+            cause = str(error).rstrip(".") or "nothing answers"
             raise ModelgenError(
-                f"There is no Dask scheduler at {address}: {error}. Give its address, as in tcp://host:8786."
+                f"There is no Dask scheduler at {address}: {cause}. Give its address, as in tcp://host:8786."
             ) from None
 
     def close(self) -> None:
-        self._client.close()
+        with suppress(Exception):
+            self._client.close(timeout=_SECONDS_TO_CONNECT)
+        _let_dask_log()
 
     def _workers(self) -> int:
-        try:
-            return len(self._client.nthreads())
-        except (OSError, RuntimeError, AttributeError):  # The last is what a client without a scheduler raises.
-            raise self._stranded("has gone") from None
+        with self._scheduler_needed():
+            return len(self._client.nthreads(callback_timeout=_SECONDS_WITHOUT_WORKERS))
 
     def _submit(self, packed: bytes) -> Any:
-        return self._client.submit(_unpack_and_work, __version__, packed, pure=False)
+        with self._scheduler_needed():
+            return self._client.submit(_unpack_and_work, __version__, packed, pure=False)
+
+    @contextmanager
+    def _scheduler_needed(self) -> Iterator[None]:
+        """A client that has lost its scheduler raises errors of many kinds, by how far it has got in noticing."""
+        try:
+            yield
+        except Exception:
+            raise self._stranded("has gone") from None
 
     def _next_product(self) -> tuple[Any, Any]:
         while True:
             try:
                 future = self._finished.get(timeout=_SECONDS_WITHOUT_WORKERS)
+                if self._client.status != "running":
+                    raise self._stranded("has gone")
                 return future, future.result(_SECONDS_WITHOUT_WORKERS)
             except self._dask.KilledWorker:
                 return future, WorkerError("kept dying")
@@ -184,6 +202,15 @@ class Cluster(_Elsewhere):
 
     def _stranded(self, cause: str) -> ModelgenError:
         return ModelgenError(f"The Dask scheduler at {self._address} {cause}. The same command finishes what is left.")
+
+
+def _never(record: logging.LogRecord) -> bool:
+    return False
+
+
+def _let_dask_log() -> None:
+    for name in _NOISY_LOGGERS:
+        logging.getLogger(name).removeFilter(_never)
 
 
 def lost(error: WorkerError) -> str:

@@ -140,6 +140,8 @@ def test_a_scheduler_that_dies_gets_a_plain_message_and_the_rest_is_finished_lat
         f"The Dask scheduler at {address} has gone. The same command finishes what is left.\n",
     )
     assert not (out / "summary.csv").exists()
+    again = subprocess.run([*command, "--scheduler", address], capture_output=True, text=True, check=False)
+    assert again.stderr.startswith("There is no Dask scheduler at") and again.stderr.count("\n") == 1
     assert_finished(batch(kiosk, None, out, grid=SALES), out)
 
 
