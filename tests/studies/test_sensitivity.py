@@ -115,7 +115,7 @@ def test_the_manuals_tables_are_valid(tmp_path):
     manual = (support.ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
     for name, text in re.findall(r"(?s)```toml file=(\S+)\n(.*?)```", manual):
         (tmp_path / name).write_text(text, encoding="utf-8")
-    assert sensitivity(tmp_path / "levers.toml").two_way.across_values == [0.1, 0.12, 0.15]
+    assert sensitivity(tmp_path / "ranges.toml").two_way.across_values == [0.1, 0.12, 0.15]
     risks = modelgen.simulate(tmp_path / "risks.toml", draws=100).risks
     assert [risk.kind for risk in risks] == ["loss", "breach", "breach", "breach"]
 

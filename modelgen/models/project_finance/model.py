@@ -60,9 +60,7 @@ class ProjectFinance(Wording, Model):
             ("operating_costs", "debt_service", "tax_paid", "set_aside", "left_for_owners"),
             "stacked",
         ),
-        Chart("Revenue and operating costs", ("electricity_revenue",), lines=("operating_costs",)),
         Chart("Debt outstanding", ("loan_balance",)),
-        Chart("Debt service and CFADS", ("operating_interest", "principal"), "stacked", ("cash_in_term",)),
         Chart("Debt service cover", ("dscr", "covenant"), "lines"),
         Chart("Cumulative equity cash flow", ("cumulative_cash_flow",), every_scenario=True),
     )
