@@ -80,9 +80,9 @@ class Evaluator(ABC):
     def outcomes(self, settings: Settings, *, confirm: bool = True) -> Outcomes:
         """With no settings, the one point at which nothing has moved. A search's steps need not be confirmed."""
 
-    def each_alone(self, settings: Settings) -> list[Outcomes]:
-        """For each input, the outcomes at its values while the others stay as they are."""
-        return [self.outcomes({varied: values}) for varied, values in settings.items()]
+    @abstractmethod
+    def each_alone(self, settings: Settings) -> Outcomes:
+        """For one input after another, the points at its values while the others stay as they are."""
 
     @abstractmethod
     def hold_base(self, loan: object, place: str, watched: StudiedResult | None = None) -> None:

@@ -63,6 +63,16 @@ class ModelEvaluator(Evaluator):
     def outcomes(self, settings: Settings, *, confirm: bool = True) -> Outcomes:
         return self._variants(settings).evaluate(self._roots, base=self._base)
 
+    def each_alone(self, settings: Settings) -> Outcomes:
+        parts = [self._variants({varied: values}) for varied, values in settings.items()]
+        unmoved = Variants(self.case, {}, 1).given()
+        changes = {
+            name: np.hstack([part.changes.get(name, np.repeat(unmoved[name], part.size, axis=1)) for part in parts])
+            for name in dict.fromkeys(name for part in parts for name in part.changes)
+        }
+        together = Variants(parts[0].case, changes, sum(part.size for part in parts))
+        return together.evaluate(self._roots, base=self._base)
+
     def hold_base(self, loan: object, place: str, watched: StudiedResult | None = None) -> None:
         case = self.case
         if loan not in (None, SIGNED, RESIZED):

@@ -14,7 +14,7 @@ from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import LARGE_UNITS
 from modelgen.language.inputs import Choice, Switch, Yearly
-from modelgen.language.units import COUNT, YEAR, Limits, Unit
+from modelgen.language.units import COUNT, FRACTION, YEAR, Limits, Unit
 from modelgen.studies.varied_inputs import VariedInput, shown_closely
 
 _ENTRY = re.compile(r"(\w+)\[([0-9]{1,4})\]")
@@ -31,10 +31,11 @@ class ModelInput(VariedInput):
         entry = _ENTRY.fullmatch(name)
         entry = None if entry and entry[1] in case.spec.lines else entry
         typed = entry[1] if entry else name
-        declared = known_input(case.spec, typed, f"{place}: {typed}")
+        self.input = _flat_name(case, typed)
+        declared = known_input(case.spec, self.input, f"{place}: {typed}")
         if isinstance(declared, Choice | Switch):
             raise ModelgenError(f"{place}: {name} is not a number. Compare its settings as scenarios, or in a batch.")
-        self.name, self.input, self.grouping = name, input_name(case.spec, typed), case.grouping
+        self.name, self.grouping = name, case.grouping
         self.unit, self.limits, self.label = declared.unit, declared.limits, declared.label
         self.lengthens_timeline = self.input in case.spec.needed_for(["_last_period"])
         self._entries = input_array(declared, [case.inputs[self.input]])
@@ -87,23 +88,33 @@ class ModelInput(VariedInput):
 
 
 class AllLines(VariedInput):
-    """Every line of a list such as `other_costs`, in proportion. Its value is the total of their amounts."""
+    """The amounts of every line of a list such as `other_costs`. They differ in unit, so it starts at 100%."""
 
     def __init__(self, case: Case, name: str, place: str) -> None:
-        self._lines = [ModelInput(case, line.size, place) for line in case.spec.lines[name]]
-        self.name, self.grouping, self.measured_by = name, case.grouping, "total"
-        self.base = math.fsum(line.base for line in self._lines)
-        if not abs(self.base) > 0:
-            raise ModelgenError(f"{place}: {name} has no lines, or they sum to zero. Name one, as in {name}[Lease].")
-        self.label, self.unit = f"{name.replace('_', ' ').capitalize()}, total", self._lines[0].unit
-        self.limits = Limits(at_least=0) if self.base > 0 else Limits(at_most=0)
+        names = [amount for line in case.spec.lines[name] for amount in _amounts_in_use(case, line.key)]
+        if not names:
+            raise ModelgenError(f"{place}: {name} has no line with an amount. Name an input of one of its lines.")
+        self._amounts = [ModelInput(case, amount, place) for amount in names]
+        self.name, self.label, self.grouping = name, f"{name.replace('_', ' ').capitalize()}, all lines", case.grouping
+        self.base, self.unit, self.limits = 1.0, FRACTION, Limits(at_least=0)
 
     def move(self, changes: dict[str, Array], values: Array) -> None:
-        for line in self._lines:
-            changes[line.input] = changes.get(line.input, np.array([[line.base]])) * (values / self.base)
+        for amount in self._amounts:
+            changes[amount.input] = changes.get(amount.input, np.array([[amount.base]])) * values
 
-    def brief(self, value: float) -> str:
-        return self._lines[0].brief(value)
+
+def _flat_name(case: Case, typed: str) -> str:
+    """A line that is named alone means its amount, whether that is yearly, for a kW or for a kWh."""
+    name = input_name(case.spec, typed)
+    for line in (line for lines in case.spec.lines.values() for line in lines):
+        if name == line.size and not typed.endswith(name.removeprefix(line.key)):
+            return next(iter(_amounts_in_use(case, line.key)), name)
+    return name
+
+
+def _amounts_in_use(case: Case, line: str) -> list[str]:
+    own = (name for name in case.spec.inputs if name.startswith(f"{line}."))
+    return [name for name in own if "{currency}" in case.spec.inputs[name].unit.label and case.inputs[name]]
 
 
 def _is_a_date(unit: Unit) -> bool:

@@ -1,13 +1,15 @@
 """What comes of many points of a study, or many rows of a batch."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from modelgen.engine.operations import Array
 from modelgen.engine.results import plain
 from modelgen.language.spec import Spec
+
+T = TypeVar("T")
 
 
 class Outcomes(NamedTuple):
@@ -28,6 +30,15 @@ class Outcomes(NamedTuple):
 
     def warnings_of(self, variant: int) -> list[str]:
         return self.failed_checks.get(variant, []) + self.notes.get(variant, [])
+
+    def between(self, start: int, stop: int) -> "Outcomes":
+        """Of some of the variants, counted from the first of them."""
+
+        def own(by_variant: Mapping[int, T]) -> dict[int, T]:
+            return {variant - start: by_variant[variant] for variant in range(start, stop) if variant in by_variant}
+
+        results = {name: figures[start:stop] for name, figures in self.results.items()}
+        return Outcomes(results, own(self.problems), own(self.failed_checks), own(self.notes), own(self.rerooted))
 
     def include(self, part: "Outcomes", chosen: Array) -> None:
         """Takes in the outcomes of these variants."""

@@ -134,10 +134,14 @@ class _Points:
         [self.base] = self._figures(at_base)
         self._warnings, self._count, self._rerooted = at_base.warnings_of(0), 0, 0
 
-    def bars(self, ends: Settings) -> list[Bar]:
+    def bars(self, ends: Settings, *, were_named: bool) -> list[Bar]:
         """The widest first."""
-        bars, refused = [], []
-        for (varied, values), outcomes in zip(ends.items(), self._evaluator.each_alone(ends), strict=True):
+        bars, refused, together = [], [], self._evaluator.each_alone(ends)
+        for index, (varied, values) in enumerate(ends.items()):
+            outcomes = together.between(2 * index, 2 * index + 2)
+            # Such as the periods in a year, which are 1, 2, 4 or 12: a setting, not an uncertainty.
+            if len(outcomes.problems) == 2 and varied.must_be_whole and not were_named and len(ends) > 1:
+                continue
             self._count_in(outcomes)
             refused += [
                 f"With {varied.title} at {varied.shown(values[end])} there is no result: {problem}"
@@ -216,7 +220,7 @@ def _study(evaluator: Evaluator, settings: Mapping[str, tuple[Any, str]]) -> Sen
         raise ModelgenError(f"{evaluator.place} has no number to move by a share. Name one with --vary INPUT=LOW:HIGH.")
 
     points = _Points(evaluator, watched)
-    bars, series = points.bars(ends), {varied.name for varied in usual.series}
+    bars, series = points.bars(ends, were_named=named is not None), {varied.name for varied in usual.series}
     in_a_series = {name for names in usual.series.values() for name in names}
     moving = [bar for bar in bars if named is not None or bar.swing or not bar.at_low == bar.at_high == points.base]
     ranking = [bar for bar in moving if bar.input not in in_a_series] or moving or bars

@@ -154,7 +154,7 @@ def simulate(
         if inputs is not None:
             settings["correlations"] = []  # The file's own are between other inputs.
         pairs = None if correlations is None else list(map(list, correlations))
-        given = {"inputs": inputs, "correlations": pairs, "covenants": covenants, "results": results}
+        given: dict[str, object] = {"inputs": inputs, "correlations": pairs, "covenants": covenants, "results": results}
         given |= {"draws": draws, "seed": seed, "loan": loan}
         settings |= {key: value for key, value in given.items() if value is not None}
         evaluator.hold_base(settings.get("loan"), f"{place}.loan" if loan is None else "--loan")

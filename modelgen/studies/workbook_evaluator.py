@@ -141,9 +141,9 @@ class WorkbookEvaluator(Evaluator):
         edits = [self._edits({varied: values[at] for varied, values in settings.items()}) for at in range(size)]
         return self._outcomes(self.points(edits, confirm=confirm))
 
-    def each_alone(self, settings: Settings) -> list[Outcomes]:
-        points = iter(self.points([self._edits({one: value}) for one, values in settings.items() for value in values]))
-        return [self._outcomes([next(points) for _ in values]) for values in settings.values()]
+    def each_alone(self, settings: Settings) -> Outcomes:
+        edits = [self._edits({varied: value}) for varied, values in settings.items() for value in values]
+        return self._outcomes(self.points(edits))
 
     def points(self, edits: Sequence[Edits], *, confirm: bool = True) -> list[Point]:
         points = self.what_if.at(edits, confirm=confirm)

@@ -10,7 +10,7 @@ from modelgen.anatomy.what_if.feeders import Feeders
 from modelgen.anatomy.what_if.refusals import refusal
 from modelgen.anatomy.what_if.trials import LIBREOFFICE, Trial, Values
 from modelgen.errors import ModelgenError
-from modelgen.reader import CellError, Key
+from modelgen.reader import CellError, Key, Value
 from modelgen.reader.recalc import Edits
 from modelgen.reader.recalc.guarded import GuardedEngines, RecalculationError
 
@@ -125,8 +125,8 @@ class WhatIf:
             expected[key] = next(self._agreed_values(key), "no value that two engines agree on")
         return expected
 
-    def _agreed_values(self, key: Key) -> Iterator[float | str | CellError | None]:
-        seen = []
+    def _agreed_values(self, key: Key) -> Iterator[Value]:
+        seen: list[Value] = []
         for trial in self._trials:
             if trial.unedited is not None and key not in trial.lacking:
                 value = trial.unedited[key]
@@ -148,7 +148,7 @@ class WhatIf:
 
     def _choose(self, wanted: Sequence[Key]) -> Trial:
         """The first engine that is trusted for all the results, or else the best for those that come first."""
-        tried = []
+        tried: list[Trial] = []
         for trial in self._trials:
             hopeless = trial.is_slow and any(key not in self._distrust(one) for one in tried for key in wanted[:1])
             if hopeless or (trial.is_slow and self.feeders.obstacles() and len(wanted) == 1):

@@ -32,7 +32,9 @@ def extract(anatomy: Anatomy, feeders: Feeders) -> Book:
                 parent.remove(entry)
     for settings in root.findall("{*}calcPr"):
         # Set to manual, or to automatic but for tables, formulon would leave a data table as it was saved.
-        settings.attrib.update({"calcMode": "auto"} | (_UNTIL_STILL if feeders.iterates else {}))
+        settings.set("calcMode", "auto")
+        if feeders.iterates:
+            settings.attrib.update(list(_UNTIL_STILL.items()))
     return open_workbook(package.with_parts({book.part: to_xml(root)}), book.name)
 
 
