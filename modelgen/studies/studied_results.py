@@ -53,7 +53,8 @@ class StudiedResult:
         present = [one for one in figures if one is not None and math.isfinite(one)] or [0]
         size, word = self._large_unit(max(map(abs, present)))
         unit = self.unit._replace(whole=False) if size == 1 else NUMBER._replace(grouped=True)
-        if spread := (max(present) - min(present)) / size * (100 if unit.percent else 1):
+        if not math.isclose(min(present), max(present)):
+            spread = (max(present) - min(present)) / size * (100 if unit.percent else 1)
             needed = min(_MOST_DECIMALS, 1 - math.floor(math.log10(spread)))
             unit = unit._replace(decimals=max(unit.decimals, needed, int(self.unit.whole)))
         return Scale(size, unit, self._scale_name(word), self.grouping)

@@ -120,3 +120,14 @@ def test_a_pasted_value_is_told_from_an_input_that_is_passed_on():
     fees, debt = pasted_value_warnings(anatomy, [key(f"B{row}") for row in range(1, 8)])
     assert fees.startswith("Model!B2 (Fees) looks pasted: it is a typed copy of what Model!B4")
     assert debt.startswith("Model!B7")
+
+
+def test_an_edit_to_a_table_reaches_the_formulas_that_read_it():
+    def as_a_table(book):
+        book.worksheets()[0].add_table(
+            "A1:B3", {"name": "Prices", "columns": [{"header": "Item"}, {"header": "Price"}]}
+        )
+
+    sheet = {"A2:A3": ["Gas", "Coal"], "B2:B3": [4, 2], "D1": Saved('=VLOOKUP("Coal",Prices[],2,FALSE)*10', 20)}
+    evaluator = what_if(sheet, "D1", options={"prepare": as_a_table, "cached": False})
+    assert (value(evaluator, B3=5.0), evaluator.confirmed_by) == (50, ["formualizer"])

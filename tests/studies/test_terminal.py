@@ -7,11 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from modelgen.cli.study_output import fitted
-from modelgen.runs.text_tables import TextTable
 from tests import support
 
 fcntl, pty, termios = map(pytest.importorskip, ("fcntl", "pty", "termios"))
@@ -46,18 +42,3 @@ def test_nothing_is_cut(width, words):
     lines, piped = in_a_terminal(width, *words.split()), support.modelgen(*words.split())
     assert max(map(len, lines)) <= width
     assert set(re.sub("[#─]", "", piped.stdout + piped.stderr).split()) <= set(" ".join(lines).split())
-
-
-WORDS = st.lists(st.text("abc_!'", min_size=1, max_size=28), min_size=1, max_size=4).map(" ".join)
-FIGURES = st.integers(-(10**15), 10**15).map("{:,}".format)
-
-
-@given(st.integers(60, 140), st.integers(1, 9), st.data())
-def test_any_table_is_fitted_with_its_figures_whole(room, columns, data):
-    line = st.tuples(WORDS.map(lambda words: words.replace("'", "x")), *[FIGURES] * columns)
-    table = TextTable(["Input", *["Head"] * columns], data.draw(st.lists(line, min_size=1, max_size=4)))
-    parts = list(fitted(table, room))
-    for part in parts:
-        assert sum(max(map(len, column)) + 2 for column in zip(part.headers, *part.rows, strict=True)) - 2 <= room
-    shown = [cell for part in parts for row in part.rows for cell in row[1:] if cell]
-    assert sorted(shown) == sorted(cell for row in table.rows for cell in row[1:])

@@ -105,10 +105,6 @@ class WhatIf:
             if self._leader is leader:
                 return points
 
-    def probe(self, edits: Sequence[Edits], cells: Sequence[Key]) -> list[Values]:
-        """Any of the feeding cells, unconfirmed: for telling how they are linked, and not for showing."""
-        return self._calculate(self._leader, edits, cells)
-
     # Trust
 
     @cached_property
@@ -170,11 +166,26 @@ class WhatIf:
                     self._rule_out(second, edits, points, disputes, cells)
                 if self._leader is not leader:
                     return
+                if second.is_costly and second not in self._outvoted:
+                    self._confirm_unmoved(second, edits, points, cells)
                 if second not in self._outvoted:
                     waiting = [key for key in waiting if key in self._distrust(second)]
                     self.confirmed_by += [second.name] * (second.name not in self.confirmed_by)
         self._unconfirmed.update(waiting)
         self._doubt_errors(points, waiting)
+
+    def _confirm_unmoved(
+        self, second: Trial, edits: Sequence[Edits], points: Sequence[Point], cells: Sequence[Key]
+    ) -> None:
+        """An edit that an engine has missed makes no extreme. So those that moved nothing are tried all at once."""
+        key, saved = cells[0], self._expected[cells[0]]
+        idle = [one for one, point in zip(edits, points, strict=True) if second.same(key, point.values.get(key), saved)]
+        together = {cell: content for one in idle for cell, content in one.items()}
+        if len(idle) > 1 and together:
+            point = Point(self._calculate(self._leader, [together], [key])[0], {})
+            self._doubt(second, [point], self._disputes(second, [together], [point], [0], [key]))
+            for doubt in point.doubts.values():
+                raise ModelgenError(f"{self._anatomy.book.name}: with the inputs moved that seem idle, {doubt}")
 
     def _others(self, *trials: Trial) -> list[Trial]:
         return [trial for trial in self._trials if trial not in trials and trial not in self._outvoted]

@@ -6,10 +6,13 @@ fails to give its saved value.
 """
 
 import re
+from collections.abc import Mapping
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.intersection import intersected
+from modelgen.anatomy.shapes import Shape
 from modelgen.anatomy.what_if.feeders import Feeders
-from modelgen.reader import Area, Book, Key, Node, open_workbook, parse_formula
+from modelgen.reader import Area, Book, Key, Node, open_workbook, parse_formula, tokenize
 from modelgen.reader.editing import from_xml, to_xml, with_edits
 from modelgen.reader.package import Package
 from modelgen.reader.recalc import Formula
@@ -21,12 +24,12 @@ _UNTIL_STILL = {"iterateCount": "1000", "iterateDelta": "1e-10"}
 
 def extract(anatomy: Anatomy, feeders: Feeders) -> Book:
     book = anatomy.book
-    emptied = _needless_cells(anatomy, feeders)
+    edits = {**dict.fromkeys(_needless_cells(anatomy, feeders)), **_with_ranges_by_address(anatomy, feeders)}
     # Without saved results, an engine can't pass them off as its own. But a loop starts from them, as in Excel.
-    package = Package(with_edits(book, dict.fromkeys(emptied), keep_values=feeders.iterates))
+    package = Package(with_edits(book, edits, keep_values=feeders.iterates))
     root = from_xml(package.read(book.part))
     if not any(feeders.calling(["INDIRECT"])):
-        used = _words_in_use(anatomy, emptied)
+        used = _words_in_use(anatomy, edits)
         for entry in root.findall("{*}definedNames/{*}definedName"):
             if entry.get("name", "").casefold() not in used and (parent := entry.getparent()) is not None:
                 parent.remove(entry)
@@ -46,9 +49,27 @@ def _needless_cells(anatomy: Anatomy, feeders: Feeders) -> set[Key]:
     return needless
 
 
-def _words_in_use(anatomy: Anatomy, emptied: set[Key]) -> set[str]:
+def _with_ranges_by_address(anatomy: Anatomy, feeders: Feeders) -> dict[Key, Formula]:
+    """Each formula that reads a table or a named range. formulon misses an edit to a table that is read as Prices[]."""
+    respelt = {}
+    for key in (key for shape in feeders.shapes if _names_a_range(anatomy, shape) for key in feeders.cells_of(shape)):
+        if key[1:] not in anatomy.book.sheets[key[0]].arrays:
+            tokens = intersected(anatomy.resolver.resolve(tokenize(anatomy.formula(key) or ""), key), key)
+            respelt[key] = Formula("".join(token.text for token in tokens))
+    return respelt
+
+
+def _names_a_range(anatomy: Anatomy, shape: Shape) -> bool:
+    names = [token for token in tokenize(anatomy.formula(shape.anchor) or "") if token.kind == "name"]
+    meanings = anatomy.resolver.resolve(names, shape.anchor)
+    has_a_range = any(token.reference and not token.reference.is_cell for token in meanings)
+    return not shape.is_external and (has_a_range or any("[" in name.text for name in names))
+
+
+def _words_in_use(anatomy: Anatomy, edits: Mapping[Key, Formula | None]) -> set[str]:
     """Every word of the formulas that stay, and of the names that they call, however remotely."""
-    formulas = " ".join({anatomy.formula(key) or "" for key in anatomy.shape_of if key not in emptied})
+    kept = {anatomy.formula(key) or "" for key in anatomy.shape_of if key not in edits}
+    formulas = " ".join(kept.union(formula.text for formula in edits.values() if formula))
     used: set[str] = set()
     while fresh := set(_WORD.findall(formulas.casefold())) - used:
         used |= fresh

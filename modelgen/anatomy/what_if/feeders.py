@@ -59,16 +59,16 @@ class Feeders:
         """Each cell that calls one of these functions, with its name."""
         for shape in self.shapes:
             for function in sorted(shape.functions.intersection(functions))[:1]:
-                yield from ((key, function) for key in self._cells_of(shape))
+                yield from ((key, function) for key in self.cells_of(shape))
 
     def obstacles(self) -> dict[Key, str]:
         """What is wrong with each cell whose value can't be worked out from this file."""
         found = {key: f"calls {name}, whose value is not the same twice" for key, name in self.calling(_NEVER_THE_SAME)}
         for shape in self.shapes:
             if shape.is_external:
-                found |= dict.fromkeys(self._cells_of(shape), "reads another file, which modelgen doesn't open")
+                found |= dict.fromkeys(self.cells_of(shape), "reads another file, which modelgen doesn't open")
             elif stretches_a_range(shape):
-                found |= dict.fromkeys(self._cells_of(shape), _STRETCHED)
+                found |= dict.fromkeys(self.cells_of(shape), _STRETCHED)
         return found
 
     def _sources(self, cells: set[Key]) -> set[Key]:
@@ -85,7 +85,7 @@ class Feeders:
                 sources.update((area.sheet, *position) for position in inputs)
         return sources
 
-    def _cells_of(self, shape: Shape) -> Iterator[Key]:
+    def cells_of(self, shape: Shape) -> Iterator[Key]:
         return (key for key in shape.cells if key in self.cells and key not in self.replaced)
 
 

@@ -17,6 +17,8 @@ _CALLED_PASTED = re.compile(
 _DIGITS_OF_A_RESULT = 9
 # A macro stops copying when the two are this near.
 _SETTLED_TO = 1e-6
+# More unrounded figures than this are data that was imported.
+_MOST_GOAL_SEEKS = 5
 _MOST_TWINS_TRIED, _MOST_NAMED = 5, 3
 
 
@@ -41,12 +43,13 @@ def _signs_of_pasting(anatomy: Anatomy, typed: list[Key]) -> Iterator[tuple[Key,
     unrounded = {key for key in typed if is_unrounded(anatomy.number(key) or 0)}
     figures = sorted((number, key) for key in anatomy.shape_of if (number := anatomy.number(key))) if unrounded else []
     has_macros = any(Package(anatomy.book.data).linked(anatomy.book.part, "vbaProject"))
+    stands_out = has_macros and len(unrounded) <= _MOST_GOAL_SEEKS
     for key in typed:
         if _CALLED_PASTED.search(anatomy.labels.caption(key)):
             yield key, "its label says so"
         elif key in unrounded and (twin := _calculated_twin(anatomy, key, figures)):
             yield key, f"it is a typed copy of what {anatomy.describe(twin)} calculates"
-        elif key in unrounded and has_macros and not _repeats_in_decimals(anatomy.number(key) or 0):
+        elif key in unrounded and stands_out and not _repeats_in_decimals(anatomy.number(key) or 0):
             yield key, "it has more digits than people type, and the workbook has macros"
 
 
