@@ -7,6 +7,7 @@ from modelgen.workbook.styles import FONT, MUTED, NAVY, RED, RULE, SERIES_COLOUR
 
 _TYPES = {
     "columns": {"type": "column"},
+    "comparison": {"type": "column"},
     "stacked": {"type": "column", "subtype": "stacked"},
     "area": {"type": "area", "subtype": "stacked"},
     "lines": {"type": "scatter", "subtype": "straight"},
@@ -17,6 +18,9 @@ _TYPES = {
 # Scenarios can share a line; dashes keep the one beneath in sight, and survive a printer without colour.
 _DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash", "round_dot", "dash", "square_dot")
 _SMALL = {"name": FONT, "size": 9, "color": MUTED, "bold": False}
+_LEVEL = _SMALL | {"rotation": 360}  # XlsxWriter's way to say 0, which stops a crowded axis tilting its labels
+_MOST_KEYS_IN_A_ROW = 4
+_MOST_LABELS, _LABEL_STEPS = 10, (1, 2, 5, 12, 24, 60, 120, 600)
 
 
 def add_chart(workbook: Any, plan: ChartPlan) -> Any:
@@ -29,7 +33,8 @@ def add_chart(workbook: Any, plan: ChartPlan) -> Any:
     chart.set_title(
         {"name": _literal(plan.title), "name_font": {"name": FONT, "size": 11, "color": NAVY, "bold": True}}
     )
-    chart.set_legend({"position": "bottom", "font": _SMALL} if len(plan.series) > 1 else {"none": True})
+    side = "right" if len(plan.series) > _MOST_KEYS_IN_A_ROW else "bottom"
+    chart.set_legend({"position": side, "font": _SMALL} if len(plan.series) > 1 else {"none": True})
     chart.set_chartarea({"border": {"color": RULE}})
     set_categories, set_values = (chart.set_x_axis, chart.set_y_axis)[:: -1 if plan.kind == "tornado" else 1]
     set_categories(_category_axis(plan))
@@ -48,21 +53,24 @@ def add_chart(workbook: Any, plan: ChartPlan) -> Any:
 
 
 def _series(plan: ChartPlan, series: Series, index: int) -> dict[str, Any]:
-    colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
+    overlaid = any(each.as_line for each in plan.series)
+    colours = [colour for colour in SERIES_COLOURS if not (overlaid and colour == NAVY)]  # the line over them is navy
+    colour = colours[index % len(colours)]
     options: dict[str, Any] = {
         "name": _literal(series.name),
         "values": _cells(series.values),
         "categories": _cells(series.categories),
     }
     if series.as_line:
-        return options | {"line": {"color": NAVY, "width": 2}}
+        lines_before = sum(each.as_line for each in plan.series[:index])
+        return options | {"line": {"color": NAVY, "width": 2, "dash_type": _DASHES[lines_before % len(_DASHES)]}}
     if plan.kind in ("lines", "scatter"):
         width = 3 if index == 1 else 1.75  # it shows on both sides of the first, whichever is drawn on top
         return options | {"line": {"color": colour, "width": width, "dash_type": _DASHES[index % len(_DASHES)]}}
     options |= {"fill": {"color": colour}, "border": {"none": True}, "gap": 50}
     if plan.kind in ("tornado", "histogram"):
         options |= {"overlap": 100, "gap": 40 if plan.kind == "tornado" else 8}
-    if plan.kind == "columns" and len(plan.series) == 1:
+    if plan.kind in ("columns", "comparison") and len(plan.series) == 1:
         options |= {"invert_if_negative": True, "invert_if_negative_color": RED}
     return options
 
@@ -81,13 +89,18 @@ def _category_axis(plan: ChartPlan) -> dict[str, Any]:
         return axis | {"reverse": plan.kind == "tornado", "interval_unit": 1}
     if plan.kind == "scatter":
         return axis | {"num_format": "0%", "min": 0}
-    if not plan.category_title:  # names, each of which needs its label
+    if plan.kind == "comparison":
         return axis | {"interval_unit": 1}
-    prefix = '"FY"' * plan.in_financial_years
+    # Where a model has several periods a year, its columns are numbered even if its years have names.
+    axis |= {"num_font": _LEVEL, "num_format": '[>=1900]"FY"General;General' if plan.in_financial_years else "General"}
     if plan.kind == "lines":
-        return axis | {"num_format": prefix + "General"}
+        return axis
+    if not plan.category_title:  # named years, whose labels are too wide to show them all
+        periods = plan.series[0].categories.length
+        step = next(step for step in _LABEL_STEPS if periods <= step * _MOST_LABELS)
+        axis |= {"major_unit": step, "major_unit_type": "days"}
     # Periods pass for days, since a date axis ends at its highest category, however many share it.
-    return axis | {"date_axis": True, "num_format": prefix + "0"}
+    return axis | {"date_axis": True}
 
 
 def _literal(words: str) -> str:

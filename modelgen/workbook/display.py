@@ -32,11 +32,9 @@ class Display(NamedTuple):
 
 def display_of(case: Case) -> Display:
     spec, overrides = case.spec, [{}, *case.scenarios.values()]
-    money_unit, start_year, rivals = (
-        getattr(case, name, Display._field_defaults[name]) for name in Display._fields[:3]
-    )
-    if start_year and (spec.timeline.ends or spec.timeline.per_year or spec.timeline.label != "Year"):
-        has = "has its own dates" if spec.timeline.ends else f"counts each {spec.timeline.label.lower()}"
+    timeline = spec.timeline
+    if case.start_year and (timeline.ends or not (timeline.per_year or timeline.label.casefold() == "year")):
+        has = "has its own dates" if timeline.ends else f"counts each {timeline.label.lower()}"
         raise ModelgenError(f"{case.place}: start_year names a timeline of years, but this model {has}. Leave it out.")
 
     def first_to_give(name: str, value: object) -> int:
@@ -45,4 +43,4 @@ def display_of(case: Case) -> Display:
     first_given_by = tuple(
         tuple(first_to_give(name, given[name]) for name in spec.inputs if name in given) for given in overrides
     )
-    return Display(money_unit, start_year, rivals, first_given_by)
+    return Display(case.money_unit, case.start_year, case.rivals, first_given_by)

@@ -16,6 +16,7 @@ from modelgen.workbook.exhibits.comparison import comparison_parts
 from modelgen.workbook.exhibits.money import SUMMARY_FIGURES, ReportUnit
 from modelgen.workbook.exhibits.notes import notes_of
 from modelgen.workbook.exhibits.reports import report_part, reported_rows
+from modelgen.workbook.exhibits.years import calendar_parts
 from modelgen.workbook.plan import BOOK, Cell, Part, Place, Plan, Role, SheetPlan, Slot, Style, area_text, sheet_prefix
 from modelgen.workbook.quantity_formulas import quantity_formulas
 from modelgen.workbook.shape import Shape
@@ -57,9 +58,10 @@ class Parts:
         self.reports = [report_part(shape, self.scenarios[0], report, self.unit) for report in reports]
         self.comparison = comparison_parts(shape, self.scenarios)
         self.chart_data = ChartData(shape, self.scenarios)
+        self.calendar = calendar_parts(shape, self.scenarios)
         self.notes = notes_of(self.scenarios)
         notes = [self.notes.part] if self.notes else []
-        self.exhibits = self.unit.parts + self.reports + self.comparison + self.chart_data.parts + notes
+        self.exhibits = self.unit.parts + self.reports + self.comparison + self.calendar + self.chart_data.parts + notes
         self.all = self.scenarios + self.exhibits
 
 
@@ -87,7 +89,7 @@ def lay_out(shape: Shape) -> Plan:
     given = list(_input_sheets(plan))[::-1]
     reports = [_report_sheet(plan, part, _free_name(part.title, taken)) for part in parts.reports]
     calculations = list(_scenario_sheets(plan, taken))
-    drawn = [part for part in plan.exhibits if part.key == SUMMARY_FIGURES] + parts.chart_data.parts
+    drawn = [part for part in plan.exhibits if part.key == SUMMARY_FIGURES] + parts.calendar + parts.chart_data.parts
     for name, exhibits in ((CHART_DATA, drawn), (COMPARISON, parts.comparison)):
         if blocks := [(part, sections_of(part.spec, part.title)) for part in exhibits]:
             workings.insert(0, calculation_sheet(plan, name, MUTED, name, blocks))

@@ -20,7 +20,7 @@ from modelgen.limits import MAX_PERIODS
 from modelgen.workbook.display import Display, display_of
 
 SPARE_YEARS = 5
-_TITLE_STEP = 45
+_TITLE_STEP = 25
 
 
 class Shape(NamedTuple):
@@ -87,7 +87,7 @@ def timeline_of(spec: Spec, given: Mapping[str, Array], case: Case) -> tuple[int
 
 
 def title_length_of(title: str) -> int:
-    """In steps of about a line."""
+    """In steps of about half a line."""
     return _TITLE_STEP * -(-len(title) // _TITLE_STEP)
 
 

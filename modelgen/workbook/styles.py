@@ -31,7 +31,7 @@ LOOKS: dict[str, dict[str, Any]] = {
     "banner status": {**_HEAD, "font_color": "#9BE3B5", "align": "right", "indent": 1},
     "banner warning": {**_HEAD, "bold": False, "font_color": "#D5E2EE", "align": "right", "indent": 1},
     "head": {**_HEAD, "indent": 1},
-    "head right": {**_HEAD, "align": "right", "text_wrap": True},
+    "head right": {**_HEAD, "align": "right", "text_wrap": True, "num_format": "General_);-General_);0_);@_)"},
     "head centre": {**_HEAD, "align": "center", "text_wrap": True},
     "head period": {**_HEAD, "align": "right"},
     "period": {"align": "right", "font_color": MUTED},
@@ -51,8 +51,8 @@ LOOKS: dict[str, dict[str, Any]] = {
     "note": {"font_color": MUTED, "font_size": 9, "indent": 1},
     "long note": {"font_color": MUTED, "font_size": 9, "indent": 1, "text_wrap": True},
     "hyperlink": {"font_color": TEAL, "font_size": 9, "indent": 1, "underline": 1},
-    "aside": {"font_color": MUTED, "font_size": 9, "align": "right", "bg_color": CARD},
-    "notes": {"font_color": MUTED, "font_size": 9, "indent": 1, "text_wrap": True, "valign": "top"},
+    "entries": {"align": "right", "bg_color": CARD},
+    "notes": {"indent": 1, "text_wrap": True, "valign": "top"},
     "sentence": {"font_color": MUTED, "indent": 2, "text_wrap": True, "valign": "top"},
     "figure": {"align": "right"},
     "total": {"align": "right", "bg_color": CARD},
@@ -119,6 +119,8 @@ def cell_format(look: str, unit: Unit, size: int) -> str:
         return 'd mmm yyyy_);;"–"_);@_)'
     if unit.label == "financial year":
         return '"FY"0_);;"–"_);@_)'
+    if look == "entries":
+        return '[=0]"–"_);[=1]0" entry"_);0" entries"_)'
     if look == "entry":  # the key of a list's entry, whose unit is named for what the list counts
         counts = unit.label.replace('"', "")
         return f'"{counts} "' * bool(counts) + ("0" if unit.whole else "General")
@@ -148,9 +150,14 @@ def pixels(width: float) -> int:
 
 
 def lines_for(characters: int, width: float, size: float = 10) -> float:
-    return -(-characters // max(width * 11 / size * 1.02 - 3, 10))
+    """A column's width counts digits at 11 points, and the letters of a sentence are a tenth narrower than those."""
+    return -(-characters // max(width * 11 / size * 1.1 - 4, 10))
 
 
 def height_for(characters: int, width: float, size: float = 10) -> float:
     """Excel doesn't fit a row to a merged cell's text, so its height is worked out here."""
-    return min(409.0, lines_for(characters, width, size) * size * 1.35 + 7)
+    return height_for_lines(lines_for(characters, width, size), size)
+
+
+def height_for_lines(lines: float, size: float = 10) -> float:
+    return min(409.0, lines * size * 1.3 + 7)

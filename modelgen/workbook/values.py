@@ -8,6 +8,7 @@ from modelgen.engine.evaluation import Evaluation, constant_array
 from modelgen.engine.operations import Array
 from modelgen.language.declarations import CONDITION_KINDS, Kind
 from modelgen.language.figures import Grouping
+from modelgen.language.inputs import Yearly
 from modelgen.language.model import Exhibit
 from modelgen.language.wording import SCENARIO_NAME, style_constants
 from modelgen.workbook.plan import BOOK, TOTAL, Cell, Part, Slot
@@ -21,6 +22,11 @@ ALL_PASS, SOME_FAIL = "All checks pass", " FAILED: see Checks"
 UNUSUAL, ALL_USUAL, SOME_UNUSUAL = "UNUSUAL", "No unusual inputs", "Unusual inputs: see Checks"
 WARNING = Slot(BOOK, "warning")
 TITLE, FAILURES, STATUS = (Slot(BOOK, name) for name in ("title", "failures", "status"))
+
+
+def entries_slot(part: Part, name: str) -> Slot:
+    """How many cells of a list are filled."""
+    return Slot(BOOK, f"entries of {name} in {part.key}")
 
 
 def evaluate_parts(parts: Sequence[Part], given: Given, currency: str, grouping: Grouping) -> dict[str, Evaluation]:
@@ -52,6 +58,10 @@ class CellValues:
             STATUS.name: np.array([status], dtype=object),
         }
         self._word_cautions(scenarios)
+        for part in scenarios:
+            for name in (name for name, declared in part.spec.inputs.items() if isinstance(declared, Yearly)):
+                filled = np.isfinite(self._arrays[part.key][name]).sum(axis=0, keepdims=True, dtype=float)
+                self._arrays[BOOK][entries_slot(part, name).name] = filled
 
     def _word_cautions(self, scenarios: Sequence[Part]) -> None:
         """Each in its scenario; in BOOK, under its name, whether any scenario is unusual; and then all together."""

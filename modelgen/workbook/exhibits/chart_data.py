@@ -32,7 +32,7 @@ from modelgen.language.wording import SCENARIO_NAME
 from modelgen.workbook.display import FINANCIAL_YEAR
 from modelgen.workbook.exhibits.chart_rows import ChartRows
 from modelgen.workbook.exhibits.members import Members, of, side_by_side
-from modelgen.workbook.exhibits.years import FinancialYears
+from modelgen.workbook.exhibits.years import FinancialYears, year_zero
 from modelgen.workbook.plan import ChartPlan, Part, Plan, Series
 from modelgen.workbook.shape import Shape
 
@@ -104,6 +104,8 @@ class ChartData:
         else:
             members, unit = self._by_period(), self._shape.display.year_unit
             offset, figures = self._year_offset(), [of(self._base, quantity.name) for quantity in quantities]
+            if offset is not None and self._timeline.per_year:
+                offset = when(of(self._base, self._timeline.per_year) == 1, offset, 0)
             gaps = [quantity.may_be_missing for quantity in quantities]
         rows = ChartRows(members, self._shape, chart.title, quantities[0].unit, figures)
         filled = [when(exists(row), row, 0) if gap else row for row, gap in zip(figures, gaps, strict=True)]
@@ -120,7 +122,8 @@ class ChartData:
                 height = rows.scaled(-heights if name.startswith("-") else heights)
                 drawn = members.row(quantity.label, rows.unit, height if ending is None else when(inside, height, 0))
             lines.append(_Line(quantity.label, drawn, along, name in chart.lines))
-        return _Sketch(chart.kind, rows, lines, title, offset is not None and unit is FINANCIAL_YEAR)
+        named = offset is not None
+        return _Sketch(chart.kind, rows, lines, "" if named else title, named and unit is FINANCIAL_YEAR)
 
     def _lines(self, chart: Chart) -> _Sketch:
         spec, signed = self._base.spec, chart.rows + chart.lines
@@ -135,10 +138,8 @@ class ChartData:
             for title, part, name in drawn
         ]
         timeline, display = self._timeline, self._shape.display
-        title = display.year_unit.label.capitalize() if display.start_year or timeline.ends else timeline.label
-        return _Sketch(
-            "lines", rows, lines, "Year" if timeline.per_year else title, display.year_unit is FINANCIAL_YEAR
-        )
+        title = "" if display.start_year or timeline.ends else "Year" if timeline.per_year else timeline.label
+        return _Sketch("lines", rows, lines, title, display.year_unit is FINANCIAL_YEAR)
 
     def _line(self, rows: ChartRows, title: str, part: Part, quantity: Quantity, *, below: bool) -> _Line:
         """A line of amounts runs for as long as its scenario. One of ratios, such as cover, runs where it has any."""
@@ -164,6 +165,7 @@ class ChartData:
                 time = year_of(of(part, timeline.ends)) + month_of(of(part, timeline.ends)) / months
             elif timeline.per_year:
                 time = PERIOD / of(part, timeline.per_year)
+                time = time if offset is None else time + offset
             held = when(of(part, IN_USE.name), time, Call("previous", members.next))
             chart, members.section = members.section, "Axis of the line charts"
             self._times[part.key], members.section = members.row(part.title, NUMBER, held), chart
@@ -202,7 +204,7 @@ class ChartData:
         for quantity, row in zip(quantities, figures, strict=True):
             height = when(exists(row), rows.scaled(row), 0) if quantity.may_be_missing else rows.scaled(row)
             lines.append(_Line(quantity.label, members.row(f"{quantity.label}, as drawn", rows.unit, height), names))
-        return _Sketch("columns", rows, lines, "")
+        return _Sketch("comparison", rows, lines, "")
 
     def _distinct(self, name: str) -> list[tuple[str, Part]]:
         """One scenario for each different line that this row gives, under the names of all that share it."""
@@ -216,10 +218,7 @@ class ChartData:
 
     def _year_offset(self) -> Expr | None:
         """What turns a period's number into the year that the case calls it."""
-        if (first_year := self._shape.display.first_year) is None:
-            return None
-        unit, year_0 = self._shape.display.year_unit, first_year - self._timeline.first
-        return self._by_period().constant("_year_0", "Year 0 in charts", unit, year_0)
+        return year_zero(self._by_period(), self._shape) if self._shape.display.start_year else None
 
     def _by_period(self) -> Members:
         timeline = Timeline(self._timeline.label, self._timeline.first, self._timeline.down_the_page)

@@ -1,6 +1,8 @@
-"""A dated scenario's rows by financial year."""
+"""Calendar and financial years: those that a case names, and a dated scenario's rows by year."""
 
-from modelgen.language import COUNT, FLAG, Expr, Timeline, at, flag, running_total
+from collections.abc import Sequence
+
+from modelgen.language import COUNT, FLAG, Expr, Timeline, at, flag, floor, running_total
 from modelgen.language.expressions import IN_USE, PERIOD, Call, Ref
 from modelgen.language.spec import Quantity
 from modelgen.workbook.display import FINANCIAL_YEAR
@@ -8,8 +10,30 @@ from modelgen.workbook.exhibits.members import Members, of
 from modelgen.workbook.plan import Part
 from modelgen.workbook.shape import Shape
 
-YEAR_ROW = "_financial_year"
+CALENDAR, YEAR_ROW = "calendar", "_financial_year"
 _PART_YEARS = 2  # a timeline starts and ends within a financial year
+
+
+def year_zero(members: Members, shape: Shape) -> Ref:
+    display = shape.display
+    assert display.first_year is not None
+    return members.constant("_year_0", "Year 0", display.year_unit, display.first_year - shape.spec.timeline.first)
+
+
+def calendar_parts(shape: Shape, scenarios: Sequence[Part]) -> list[Part]:
+    """The year of each period of each scenario, if that depends on how many periods it has a year."""
+    timeline = shape.spec.timeline
+    if not (shape.display.start_year and timeline.per_year):
+        return []
+    members = Members(CALENDAR, Timeline(timeline.label, timeline.first), shape.periods)
+    for part in scenarios:
+        year = year_zero(members, shape) - floor(-PERIOD / of(part, timeline.per_year))
+        members.row(part.title, shape.display.year_unit, year, name=calendar_row(part))
+    return [members.compiled("Year of each period")]
+
+
+def calendar_row(scenario: Part) -> str:
+    return "year_in_" + scenario.key.replace(" ", "_")
 
 
 class FinancialYears:

@@ -166,7 +166,7 @@ class _Block:
         elif self.is_scenario and self.timeline.ends:
             title = "Period ending"
             plan.copies.append((sheet, part, self.timeline.ends, place, look))
-        elif self.shows_use and year_heads(plan, sheet, place):
+        elif self.shows_use and year_heads(plan, sheet, part if self.is_scenario else plan.base, place):
             title = plan.shape.display.year_unit.label.capitalize()
         else:
             return False

@@ -5,6 +5,7 @@ from modelgen.language.figures import NOT_AVAILABLE_TEXT
 from modelgen.language.spec import Quantity
 from modelgen.language.units import Unit
 from modelgen.workbook.exhibits.money import MONEY_UNIT, is_scaled, unit_name
+from modelgen.workbook.exhibits.years import CALENDAR, calendar_row
 from modelgen.workbook.plan import (
     BOOK,
     Area,
@@ -98,7 +99,7 @@ def unit_cell(plan: Plan, sheet: SheetPlan, quantity: Quantity, look: str) -> Ce
     return link_to(plan, sheet, part, part.spec[unit_name(quantity.unit)], look)
 
 
-def year_heads(plan: Plan, sheet: SheetPlan, cells: Place) -> bool:
+def year_heads(plan: Plan, sheet: SheetPlan, scenario: Part, cells: Place) -> bool:
     """Names the years of the timeline in these cells, if the case says which is the first."""
     display = plan.shape.display
     if display.first_year is None:
@@ -107,6 +108,9 @@ def year_heads(plan: Plan, sheet: SheetPlan, cells: Place) -> bool:
     if not cells.down:
         sheet.band(cells.row, LABEL, cells.column - 1, "head", display.year_unit.label.capitalize())
         sheet.heights[cells.row] = 20
+    if CALENDAR in plan.parts:
+        plan.copies.append((sheet, plan.parts[CALENDAR], calendar_row(scenario), cells, style.look))
+        return True
     for index in range(cells.length):
         sheet.cells[cells.position(index)] = Cell(Role.TEXT, style, float(display.first_year + index))
     return True

@@ -4,6 +4,7 @@ from modelgen.language.cautions import caution_name
 from modelgen.language.declarations import Kind
 from modelgen.language.inputs import Choice, Yearly
 from modelgen.language.spec import Quantity, Spec
+from modelgen.language.units import COUNT
 from modelgen.language.wording import SCENARIO_NAME
 from modelgen.workbook.plan import BOOK, TOTAL, Cell, Place, Plan, Role, SheetPlan, Slot, Style, reference
 from modelgen.workbook.sheets import lists
@@ -20,7 +21,7 @@ from modelgen.workbook.sheets.form import Form
 from modelgen.workbook.sheets.input_cells import draw_input
 from modelgen.workbook.sheets.input_rules import validity_test
 from modelgen.workbook.styles import AMBER, text_width
-from modelgen.workbook.values import FAILED, PASSED, UNUSUAL
+from modelgen.workbook.values import FAILED, PASSED, UNUSUAL, entries_slot
 
 NAME = "Inputs"
 VALIDITY = "validity"
@@ -103,19 +104,19 @@ class _InputsSheet:
         sheet.cells[row, self.valid] = Cell(Role.FORMULA, Style("valid"), PASSED, test, label=label)
 
     def _draw_list_line(self, quantity: Quantity, declared: Yearly) -> int:
-        """Amounts show their total. The note leads to the entries."""
-        plan, sheet, adds_up = self.plan, self.sheet, quantity.unit.adds_up
+        """It shows the total of amounts or shares, or else how many entries there are. The note leads to them."""
+        plan, sheet, adds_up = self.plan, self.sheet, quantity.unit.adds_up or declared.shares
         by = lists.counted(plan, declared).lower()
-        row = self.form.line(quantity, f"{'The total. ' * adds_up}Type it by {by} on {lists.NAME}")
+        row = self.form.line(quantity, f"{'A total. ' * adds_up}Enter it by {by} on {lists.NAME}")
         note = (row, self.form.note_column)
         sheet.cells[note] = sheet.cells[note]._replace(style=Style("hyperlink"))
         sheet.links[note] = plan.places[plan.base.key, quantity.name]._replace(length=1)
         for column, part in enumerate(plan.scenarios, FIRST_FIGURE):
+            cells, label = reference(plan.places[part.key, quantity.name]), label_of(plan, part, quantity)
             if adds_up:
-                formula = f"SUM({reference(plan.places[part.key, quantity.name])})"
-                slot, label = Slot(part.key, quantity.name, TOTAL), f"{label_of(plan, part, quantity)}, total"
-                style = style_of(plan, "total", quantity.unit)
-                sheet.cells[row, column] = Cell(Role.FORMULA, style, None, formula, slot, label)
+                style, slot = style_of(plan, "total", quantity.unit), Slot(part.key, quantity.name, TOTAL)
+                sheet.cells[row, column] = Cell(Role.FORMULA, style, None, f"SUM({cells})", slot, f"{label}, total")
             else:
-                sheet.text(row, column, "a list", "aside")
+                style, slot = Style("entries", COUNT), entries_slot(part, quantity.name)
+                sheet.cells[row, column] = Cell(Role.FORMULA, style, None, f"COUNT({cells})", slot, f"{label}, entries")
         return row

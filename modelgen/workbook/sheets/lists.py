@@ -32,6 +32,7 @@ def lists_sheet(plan: Plan, quantities: Sequence[Quantity]) -> SheetPlan:
         _SCENARIO: min(30, max(10, *(text_width(part.title) for part in plan.scenarios))),
     }
     sheet.frozen = (HEAD_ROW - 1, _SCENARIO)
+    sheet.label_columns = (LABEL, _SCENARIO)
     return sheet
 
 
@@ -48,7 +49,7 @@ def _draw_list(plan: Plan, sheet: SheetPlan, quantity: Quantity, top: int) -> in
     assert isinstance(declared, Yearly)
     counts, first = counted(plan, declared), spec.first_entry(declared)
     keys = Place(NAME, top, _FIRST_ENTRY, _length(plan, declared))
-    if declared.first is None and year_heads(plan, sheet, keys):
+    if declared.first is None and year_heads(plan, sheet, plan.base, keys):
         keys = keys._replace(row=top + 1)
     sheet.band(keys.row, LABEL, _SCENARIO, "head", counts, "Unit", "Scenario")
     sheet.heights[keys.row], style = 20, Style("head period", COUNT)

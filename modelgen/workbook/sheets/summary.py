@@ -1,5 +1,7 @@
 """Summary: the verdict, the results side by side, the decision between scenarios, the charts and the notes."""
 
+import math
+import textwrap
 from collections.abc import Sequence
 
 from modelgen.language.declarations import Kind
@@ -19,12 +21,13 @@ from modelgen.workbook.sheets.common import (
     unit_cell,
 )
 from modelgen.workbook.sheets.summary_grid import GAP_HEIGHT, Grid
-from modelgen.workbook.styles import NAVY, figure_width, height_for, lines_for, text_width
+from modelgen.workbook.styles import NAVY, figure_width, height_for, height_for_lines, lines_for, text_width
 from modelgen.workbook.values import TITLE
 
 NAME = "Summary"
 _MOST_CARDS, _TABLE_ROW_HEIGHT = 4, 16
-_FEWEST_CHART_ROWS, _MOST_CHART_ROWS, _CHART_ROW_HEIGHT, _CHART_MARGIN = 13, 17, 15, 6
+_FEWEST_CHART_ROWS, _MOST_CHART_ROWS, _CHART_ROW_HEIGHT, _CHART_MARGIN = 14, 17, 15, 6
+_SHARE_THAT_DIFFERS = 0.4
 _SCALED_WIDTH, _WIDEST_HEAD = 11.0, 16.0
 
 
@@ -34,7 +37,7 @@ def summary_sheet(plan: Plan, unit: ReportUnit, charts: Sequence[ChartPlan], not
     summary.draw_cards()
     summary.draw_tables()
     summary.draw_judgements()
-    summary.draw_charts(charts, summary.notes_height(notes) if notes else 0)
+    summary.draw_charts(charts, summary.notes_height(notes) + _TABLE_ROW_HEIGHT if notes else 0)
     if notes:
         summary.draw_notes(notes)
     summary.grid.break_pages()
@@ -76,9 +79,9 @@ class _SummarySheet:
         whole = any(q.unit.grouped and not is_scaled((self._scaled(q) or q).unit) for q in listed)
         figure = max(
             figure_width(plan.shape.digits) if whole or plan.shape.display.money_unit else _SCALED_WIDTH,
-            min(_WIDEST_HEAD, max(text_width(part.title) for part in plan.scenarios)),
+            min(_WIDEST_HEAD, max(text_width(word) - 2 for part in plan.scenarios for word in part.title.split())),
         )
-        label = min(70.0, max([28.0, *map(text_width, labels)]) - 2)
+        label = min(70.0, 0.88 * max([28.0, *map(text_width, labels)]))
         self.grid = Grid(self.sheet, len(plan.scenarios), label, figure, may_split=len(self.tables) > 1)
 
     def draw_banner(self) -> None:
@@ -94,7 +97,7 @@ class _SummarySheet:
         sheet.merge(row, status, edge, status_cell(plan, sheet, (row, status), "banner status"))
         sheet.frozen = (row, 0)
         if VERDICT in self.spec.quantities:
-            row = grid.next_row(height_for(longest_text(self.spec[VERDICT].expr), width, 12) + 8)
+            row = grid.next_row(height_for(longest_text(self.spec[VERDICT].expr), width, 12.5) + 6)
             sheet.merge(row, LABEL, edge, link_to(plan, sheet, plan.base, self.spec[VERDICT], "verdict"))
 
     def draw_cards(self) -> None:
@@ -113,17 +116,17 @@ class _SummarySheet:
         if len(grid.panels) == 1:
             for table in self.tables:
                 grid.start_block()
-                self._draw_table(table, grid.row + 1, grid.panels[0])
+                self._draw_table(table, grid.row + 1, grid.panels[0], named=True)
             return
         grid.start_block()
         top = grid.row + 1
         for tables, panel in zip(_in_two_panels(self.tables), grid.panels, strict=True):
             row = top
             for table in tables:
-                row = self._draw_table(table, row, panel) + 2
+                row = self._draw_table(table, row, panel, named=row == top) + 2
 
-    def _draw_table(self, table: Statement, top: int, panel: tuple[int, int]) -> int:
-        """Returns its last row."""
+    def _draw_table(self, table: Statement, top: int, panel: tuple[int, int], *, named: bool) -> int:
+        """Returns its last row. If `named`, its head has the scenarios' names."""
         plan, sheet, grid = self.plan, self.sheet, self.grid
         (left, right), bottom = panel, top + len(table.values)
         unit_column = left + grid.label_columns
@@ -131,9 +134,9 @@ class _SummarySheet:
         while grid.row < bottom:
             grid.next_row(_TABLE_ROW_HEIGHT)
         sheet.band(top, left, right, "head", table.title)
-        for column, part in enumerate(plan.scenarios if len(plan.scenarios) > 1 else (), unit_column + 1):
+        for column, part in enumerate(plan.scenarios if named and len(plan.scenarios) > 1 else (), unit_column + 1):
             sheet.text(top, column, part.title, "head right")
-            lines = -(-(text_width(part.title) - 2) // sheet.widths[column])
+            lines = len(textwrap.wrap(part.title, int(sheet.widths[column] * 1.05)))
             sheet.heights[top] = max(sheet.heights[top], 3 + 13 * lines)
         for row, name in enumerate(table.values, top + 1):
             quantity = self.spec[name]
@@ -203,16 +206,19 @@ class _SummarySheet:
                 grid.next_row(_CHART_ROW_HEIGHT)
 
     def notes_height(self, notes: Notes) -> float:
+        """Room for the base's sentences at their longest. Another scenario's mostly repeat them, and are left out."""
         width = self.grid.width(LABEL, self.grid.edge)
         lines = sum(
-            lines_for(longest_text(sentence.expr) + len(sentence.label) + len(part.title), width, 9)
+            lines_for(longest_text(sentence.expr) + len(sentence.label) + len(part.title), width)
+            * (1 if part is self.plan.base else _SHARE_THAT_DIFFERS)
             for part, sentence in notes.said
         )
-        return min(409, 12 * (lines + 1) + 6)
+        return height_for_lines(math.ceil(lines) + 1)
 
     def draw_notes(self, notes: Notes) -> None:
         """In one cell and last, since there is no telling how many will have something to say."""
         self.grid.start_block()
+        self.sheet.band(self.grid.next_row(_TABLE_ROW_HEIGHT), LABEL, self.grid.edge, "section", "Notes")
         row = self.grid.next_row(self.notes_height(notes))
         self.sheet.merge(row, LABEL, self.grid.edge, Cell(Role.TEXT, Style("notes")))
         place_quantity(self.plan, self.sheet, notes.part, NOTES, Place(NAME, row, LABEL), "notes")

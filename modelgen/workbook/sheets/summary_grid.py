@@ -1,5 +1,6 @@
-"""Summary's grid: columns of one width, on which its tables, cards and charts line up, and its printed pages."""
+"""Summary's grid: the columns on which its tables, cards and charts line up, and its printed pages."""
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
@@ -8,8 +9,9 @@ from modelgen.workbook.printing import page_height
 from modelgen.workbook.styles import pixels
 
 GAP_HEIGHT = 8
-_LEAST_WIDTH, _MOST_WIDTH, _GAP_WIDTH = 112, 165, 1.5
-_MOST_SHRINKING = 1.3  # to keep a slightly longer Summary on one page
+_NARROW = 5.0  # labels and notes span several such columns, so that cards can be of equal width
+_ONE_PANEL, _TWO_PANELS, _MOST_WIDTH, _GAP_WIDTH = 116, 138, 168, 1.5
+_MOST_SHRINKING = 1.4  # to keep a slightly longer Summary on one page
 
 
 class Grid:
@@ -20,14 +22,14 @@ class Grid:
 
     def __init__(self, sheet: SheetPlan, scenarios: int, label: float, figure: float, *, may_split: bool) -> None:
         self.sheet, self.row = sheet, 0
-        self.label_columns = max(1, round(label / figure))
-        panel = [label / self.label_columns] * self.label_columns + [10.0] + [figure] * scenarios
+        self.label_columns = math.ceil(label / _NARROW)
+        panel = [label / self.label_columns] * self.label_columns + [9.0] + [figure] * scenarios
         if may_split and 2 * sum(panel) <= _MOST_WIDTH:
-            stretch = max(1.0, _LEAST_WIDTH / (2 * sum(panel)))
+            stretch = max(1.0, _TWO_PANELS / (2 * sum(panel)))
             panel = [width * stretch for width in panel]
             widths, self.panels = [*panel, _GAP_WIDTH, *panel], [(1, len(panel)), (len(panel) + 2, 2 * len(panel) + 1)]
         else:
-            widths = panel + [figure / 2] * max(0, round((_LEAST_WIDTH - sum(panel)) / figure * 2))
+            widths = panel + [_NARROW] * max(0, round((_ONE_PANEL - sum(panel)) / _NARROW))
             self.panels = [(1, len(widths))]
         sheet.widths |= {column: round(width, 1) for column, width in enumerate(widths, 1)}
         # With very many scenarios the table runs on to the right, and the rest keeps a readable width.
