@@ -36,7 +36,7 @@ def half_years(year: Expr, years: Expr) -> Expr:
     return when((year > 0) & (years > 0), (flag(year <= years) + flag((year > 1) & (year <= years + 1))) / 2 / years, 0)
 
 
-def with_bonus(share: Expr, bonus: Operand, year: Expr) -> Expr:
+def with_bonus(share: Expr, bonus: Expr, year: Expr) -> Expr:
     """The bonus is taken in the first operating year, and the rest follows the method."""
     return (1 - bonus) * share + when(year == 1, bonus, 0)
 

@@ -18,6 +18,7 @@ from modelgen.language import (
     total,
     when,
 )
+from modelgen.models.blocks.plausibility import LOAN_RATES
 from modelgen.models.deal.funding import Funding, SignedLoan
 from modelgen.models.deal.loan import Loan
 from modelgen.models.deal.operations import Upkeep
@@ -135,7 +136,7 @@ class ShareholderLoan(Block):
         default=0,
         at_least=0,
         needed_with=["shareholder_loan_share"],
-        plausible=(0, 0.3),
+        plausible=LOAN_RATES,
         note="From the start of operation. It is deducted from taxable income",
     )
 

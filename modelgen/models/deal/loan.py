@@ -31,6 +31,7 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.blocks.discounting import Tolerant
+from modelgen.models.blocks.plausibility import LOAN_RATES, TENORS
 from modelgen.models.blocks.sales import ESTIMATES
 from modelgen.models.deal.operations import Generation
 from modelgen.models.deal.timing import MONTHS, Timing
@@ -46,7 +47,9 @@ class Loan(Tolerant):
     generation: Generation
 
     repayment = Choice("Repayment", (LEVEL, EQUAL_PRINCIPAL, SCULPTED, LISTED), section=LOAN, default=LEVEL)
-    loan_rate = Input("Loan rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT, plausible=(0, 0.3))
+    loan_rate = Input(
+        "Loan rate", RATE, section=LOAN, default=0, at_least=0, needed_with=WITH_DEBT, plausible=LOAN_RATES
+    )
     loan_years = Input(
         "Loan tenor",
         YEARS,
@@ -55,6 +58,7 @@ class Loan(Tolerant):
         at_least=0,
         needed_with=WITH_DEBT,
         typical=(5, 20),
+        plausible=TENORS,
         note="From the start of operation, grace period included",
     )
     grace_months = Input(

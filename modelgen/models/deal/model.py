@@ -149,6 +149,7 @@ class Deal(Model):
         "Accounts": (INCOME, CASH_FLOW, BALANCE_SHEET, DIFFERENCES),
         "Returns": (EQUITY, PROJECT, LEVELISED, "Results"),
     }
+    sections = (INCOME, ACCOUNT, EQUITY, "Results")
     reports = (Report("Statements", (INCOME, CASH_FLOW, BALANCE_SHEET)),)
 
     headline = ("equity_irr", "equity_npv", "min_dscr")

@@ -15,6 +15,7 @@ from modelgen.language import (
     Lines,
     Unit,
     Yearly,
+    caution,
     exists,
     length,
     month_of,
@@ -26,6 +27,7 @@ from modelgen.language import (
     value,
     when,
 )
+from modelgen.models.blocks.plausibility import ESCALATION, InProportion
 from modelgen.models.blocks.replacements import Replacements
 from modelgen.models.blocks.running_costs import COSTS, RunningCosts
 from modelgen.models.blocks.sales import ENERGY, REVENUE, EnergyYield, Prices
@@ -91,7 +93,7 @@ class YearlyLine(ByPeriod):
 
     amount = Input("Yearly amount", MONEY, default=0, note="In the first operating year's money")
     per_kw = Input("Yearly amount per kW", Unit("{currency}/kW"), default=0, note="On top of any yearly amount")
-    escalation = Input("Escalation", RATE, default=0, plausible=(-0.1, 0.2), note="From the second operating year")
+    escalation = Input("Escalation", RATE, default=0, plausible=ESCALATION, note="From the second operating year")
     first_year = Input("First operating year", YEAR, default=1, at_least=1)
     last_year = Input("Last operating year", YEAR, optional=True, at_least=1, note="Left empty, it never stops")
 
@@ -187,7 +189,8 @@ class Upkeep(ByPeriod, Replacements):
         return sum_between(amounts, start, start + years * self.timing.periods_per_year - 1)
 
 
-class OperatingCash(ByPeriod):
+class OperatingCash(ByPeriod, InProportion):
+    plant: Plant
     sales: Sales
     costs: Costs
     upkeep: Upkeep
@@ -230,3 +233,15 @@ class OperatingCash(ByPeriod):
     @row("Cash before tax", MONEY, section=OPERATING_CASH, strong=True)
     def cash_before_tax(self) -> Expr:
         return self.ebitda - self.cash_tied_up
+
+    @value("Revenue in an average year", MONEY, section=OPERATING_CASH)
+    def average_revenue(self) -> Expr:
+        return (total(self.sales.revenue) - self.sales.salvage_value) / self.life_years
+
+    @caution(
+        "Revenue is in proportion to the capital cost",
+        "A year's revenue of {average_revenue} is out of proportion to a capital cost of {total_capex}. Check the "
+        "units and zeros of the cost, the energy and the prices.",
+    )
+    def revenue_fits_the_plant(self) -> Expr:
+        return self.in_proportion(self.average_revenue, self.plant.total_capex)

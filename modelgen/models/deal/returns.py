@@ -22,6 +22,7 @@ from modelgen.language import (
     xirr,
     xnpv,
 )
+from modelgen.models.blocks.plausibility import DISCOUNT_RATES
 from modelgen.models.deal.funding import Funding
 from modelgen.models.deal.operations import Costs, Generation, OperatingCash, Sales, Upkeep
 from modelgen.models.deal.plant import given_or
@@ -44,14 +45,18 @@ class Returns(Block):
     waterfall: Waterfall
 
     discount_rate = Input(
-        "Discount rate", RATE, section=APPRAISAL, plausible=(0, 0.4), note="Nominal: the return that the owners ask for"
+        "Discount rate",
+        RATE,
+        section=APPRAISAL,
+        plausible=DISCOUNT_RATES,
+        note="Nominal: the return that the owners ask for",
     )
     project_discount_rate = Input(
         "Discount rate for the project's NPV",
         RATE,
         section=APPRAISAL,
         optional=True,
-        plausible=(0, 0.4),
+        plausible=DISCOUNT_RATES,
         note="Such as the weighted cost of capital. Left empty, it is the discount rate",
     )
     root_precision = Constant(

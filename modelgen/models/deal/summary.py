@@ -23,6 +23,7 @@ from modelgen.language import (
     when,
     year_of,
 )
+from modelgen.language.wording import NOTHING_TO_SAY, or_nothing
 from modelgen.models.deal.cover import Cover
 from modelgen.models.deal.debt import SeniorDebt
 from modelgen.models.deal.funding import Funding, SignedLoan
@@ -115,17 +116,15 @@ class Summary(Block):
         kept = abs(self.signed.debt - sizing.sized_debt) > self._trifle
         afresh = text(" is the base case's, as signed. Sized afresh, it would be ", in_words(sizing.sized_debt))
         said = text("The loan of ", in_words(self.signed.debt), when(kept, afresh, text(" is set by ", limit)), ".")
-        return when(loan.borrows, said, "")
+        return when(loan.borrows, said, NOTHING_TO_SAY)
 
     @sentence("Repayment")
     def repayment_note(self) -> Expr:
         grows = "In some periods the principal is negative: interest exceeds the payment, and the balance grows. "
         swept = text("The sweep prepays ", in_words(total(self.waterfall.sweep)), ", and the loan is repaid in ")
         ends = when(exists(self.repaid_date), text(swept, month_and_year(self.repaid_date), "."), "")
-        return text(
-            when(lowest(self.senior.principal) < -self._trifle, grows, ""),
-            when(total(self.waterfall.sweep) > self._trifle, ends, ""),
-        )
+        growing, sweeping = lowest(self.senior.principal) < -self._trifle, total(self.waterfall.sweep) > self._trifle
+        return when(growing | sweeping, text(when(growing, grows, ""), when(sweeping, ends, "")), NOTHING_TO_SAY)
 
     @sentence("Lock-up")
     def lockup_note(self) -> Expr:
@@ -133,7 +132,9 @@ class Summary(Block):
         count = text(fixed(periods), when(periods > 1, " periods, first in the one to ", " period, the one to "))
         locked = text("Cash is locked up in ", count, month_and_year(self._first_lockup), ".")
         return when(
-            exists(self._first_lockup), locked, when(exists(self.cover.lockup_dscr), "No cash is locked up.", "")
+            exists(self._first_lockup),
+            locked,
+            when(exists(self.cover.lockup_dscr), "No cash is locked up.", NOTHING_TO_SAY),
         )
 
     @sentence("Shortfalls")
@@ -141,10 +142,9 @@ class Summary(Block):
         drawn = total(self.waterfall.reserve_drawn)
         reserve = text("The reserve meets shortfalls of ", in_words(drawn), " in all. ")
         cure = text("The owners pay in ", in_words(self.waterfall.total_equity_cure), " to cure shortfalls, from ")
-        return text(
-            when(drawn > self._trifle, reserve, ""),
-            when(exists(self._first_cure), text(cure, month_and_year(self._first_cure), "."), ""),
-        )
+        drawing, curing = drawn > self._trifle, exists(self._first_cure)
+        said = text(when(drawing, reserve, ""), when(curing, text(cure, month_and_year(self._first_cure), "."), ""))
+        return when(drawing | curing, said, NOTHING_TO_SAY)
 
     @sentence("Inputs that are not used")
     def inputs_note(self) -> Expr:
@@ -160,4 +160,4 @@ class Summary(Block):
             "The contract price is from its list by year. ": self.sales.price_is_listed,
             "O&M is from its list by year. ": self.costs.om_is_listed,
         }
-        return text(*(when(applies, words, "") for words, applies in unused.items()))
+        return or_nothing(text(*(when(applies, words, "") for words, applies in unused.items())))

@@ -30,6 +30,7 @@ from modelgen.language import (
     year_of,
 )
 from modelgen.models.blocks.operating_years import ByOperatingYear
+from modelgen.models.blocks.plausibility import LIVES
 
 TIMING, DATES, PHASES = "Timing", "Dates", "Phases"
 MONTHS, DAYS = Unit("months", 0, whole=True), Unit("days", 0)
@@ -43,7 +44,7 @@ class Timing(Block):
         note="The first day of a month, when construction starts",
     )
     construction_months = Input("Construction", MONTHS, section=TIMING, at_least=1, plausible=(1, 120))
-    life_years = Input("Operating life", YEARS, section=TIMING, plausible=(1, 100))
+    life_years = Input("Operating life", YEARS, section=TIMING, plausible=LIVES)
     periods_per_year = Input(
         "Periods in an operating year", COUNT, section=TIMING, at_least=1, at_most=12, note="1, 2, 4 or 12"
     )
