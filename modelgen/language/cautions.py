@@ -1,14 +1,14 @@
-"""The conditions that an input's declaration implies: what it is refused for, and what it is warned of."""
+"""What an input's declaration implies: the conditions for which it is refused, and for which it is warned of."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
-from operator import and_
+from operator import and_, ge, le
 
 from modelgen.errors import ModelError
 from modelgen.language.declarations import Declaration, Kind
 from modelgen.language.expressions import Call, Expr, Ref
 from modelgen.language.functions import day_of, exists, length, rounded, total, when
-from modelgen.language.inputs import Date, Input, Yearly
+from modelgen.language.inputs import Choice, Constant, Date, Input, Switch, Yearly
 from modelgen.language.spec import Quantity
 from modelgen.language.units import FLAG, FRACTION, Limits, Unit
 
@@ -45,7 +45,10 @@ def conditions_on(quantity: Quantity, last_period: Expr) -> Iterator[Quantity]:
     if isinstance(declared, Input) and declared.plausible:
         usual = plausible_in_words(declared)
         warning = f"{name} is {{{name}}}, and is usually {usual}."
-        yield add(Kind.CAUTION, caution_name(name), f"{label} is {usual}", _is_plausible(declared, given), warning)
+        ends = dict(_ends_of(quantity, declared))
+        yield from ends.values()
+        within = reduce(and_, (compare(given, Ref(end.name)) for compare, end in ends.items()))
+        yield add(Kind.CAUTION, caution_name(name), f"{label} is {usual}", _or_off(declared, given, within), warning)
 
 
 def plausible_in_words(declared: Input) -> str:
@@ -56,13 +59,19 @@ def plausible_in_words(declared: Input) -> str:
     return f"{low} to {high}" if low and high else f"at least {low}" if low else f"at most {high}"
 
 
-def _is_plausible(declared: Input, given: Expr) -> Expr:
-    """An input that is empty or at its default is off, whatever its range."""
+def _ends_of(quantity: Quantity, declared: Input) -> Iterator[tuple[Callable[[Expr, Expr], Expr], Quantity]]:
+    """Each end of the plausible range as a constant, so that no formula buries it, with its comparison."""
     low, high = declared.plausible or (None, None)
-    if isinstance(declared, Yearly) or (low is None and high is None):
+    if isinstance(declared, Yearly | Choice | Switch) or (low is None and high is None):
         raise ModelError(f"{declared.where}: plausible takes a low or a high end, for one number. Use a @caution.")
-    ends = [*([] if low is None else [given >= low]), *([] if high is None else [given <= high])]
-    within, default = reduce(and_, ends), declared.default
-    if isinstance(default, int | float) and not Limits(low, high).admit(default):
-        within |= given == default
+    for compare, side, end in ((ge, "below", low), (le, "above", high)):
+        if end is not None:
+            constant = Constant(f"{quantity.label}: unusual {side}", quantity.unit, end)
+            yield compare, Quantity(f"_{quantity.name}_unusual_{side}", constant)
+
+
+def _or_off(declared: Input, given: Expr, within: Expr) -> Expr:
+    """An input that is empty or at its default is off, whatever its range."""
+    if isinstance(declared.default, int | float) and not Limits(*declared.plausible or ()).admit(declared.default):
+        within |= given == declared.default
     return ~exists(given) | within if declared.optional else within

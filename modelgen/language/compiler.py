@@ -6,7 +6,7 @@ from modelgen.language.assembly import Assembly
 from modelgen.language.cautions import conditions_on
 from modelgen.language.declarations import CONDITION_KINDS as CONDITION_KINDS
 from modelgen.language.declarations import TEST_KINDS, Alias, Computed, Declaration, Kind
-from modelgen.language.expressions import PERIOD, Call, Expr, Ref, expression
+from modelgen.language.expressions import PERIOD, Call, Expr, Ref
 from modelgen.language.formula_forms import Binding
 from modelgen.language.inputs import Constant, Switch
 from modelgen.language.model import Exhibit, Model
@@ -79,9 +79,11 @@ def _traced(assembly: Assembly) -> dict[str, Quantity]:
             quantities[name] = Quantity(name, declaration, expr)
             quantities[name].section = assembly.section_of(name)
     if model.periods_drawn is not Model.periods_drawn:
-        rule = expression(assembly.root.periods_drawn(Ref(HORIZON)))
+        drawn = Computed(Kind.VALUE, "Last period drawn", COUNT)
+        drawn.name, drawn.method = "periods_drawn", lambda root: root.periods_drawn(Ref(HORIZON))
+        drawn.where = declared["last_year"].where
         quantities[HORIZON] = Quantity(HORIZON, Constant("Last year drawn", YEAR, 0))
-        quantities[PERIODS_DRAWN] = Quantity(PERIODS_DRAWN, Declaration(Kind.VALUE, "Last period drawn", COUNT), rule)
+        quantities[PERIODS_DRAWN] = Quantity(PERIODS_DRAWN, drawn, tracing.trace(drawn, assembly.root, declared))
     return quantities
 
 

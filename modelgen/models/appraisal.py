@@ -14,7 +14,6 @@ from modelgen.language import (
     ResultChart,
     Timeline,
     Yearly,
-    at,
     caution,
     exists,
     fixed,
@@ -27,7 +26,6 @@ from modelgen.language import (
     row,
     sentence,
     text,
-    total,
     value,
     when,
 )
@@ -101,14 +99,11 @@ class CashFlowAppraisal(appraisal.Appraisal, Model):
 
     @value("Period of payback", COUNT, section=appraisal.PAYBACK, after="unrecovered_discounted")
     def payback_period(self) -> Expr:
-        return self._period_recovered(self.unrecovered)
+        return self._year_recovered(self.unrecovered, self.final_period)
 
     @value("Period of discounted payback", COUNT, after="payback_period")
     def discounted_payback_year(self) -> Expr:
-        return self._period_recovered(self.unrecovered_discounted)
-
-    def _period_recovered(self, unrecovered: Expr) -> Expr:
-        return when(at(unrecovered, self.final_period) == 1, NOT_AVAILABLE, total(unrecovered))
+        return self._year_recovered(self.unrecovered_discounted, self.final_period)
 
     def _in_years(self, period: Expr, flow: Expr, cumulative: Expr) -> Expr:
         periods = self._exact_payback(period, flow, cumulative)

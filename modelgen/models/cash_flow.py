@@ -27,12 +27,12 @@ from modelgen.language import (
     when,
 )
 from modelgen.models.blocks.appraisal import CUMULATIVE_CASH_FLOW, Appraisal
-from modelgen.models.blocks.plausibility import DISCOUNT_RATES, ESCALATION, LIVES, InProportion
+from modelgen.models.blocks.plausibility import DISCOUNT_RATES, ESCALATION, LIVES, PlausiblePlant
 
 OTHER = "Other items"
 
 
-class CashFlow(Appraisal, InProportion, Model):
+class CashFlow(Appraisal, PlausiblePlant, Model):
     """The yearly cash flows of a plant, from its first year of construction to its sale."""
 
     timeline = Timeline(first=1)
@@ -160,13 +160,6 @@ class CashFlow(Appraisal, InProportion, Model):
     )
     def starts_in_time(self) -> Expr:
         return self.first_operating_year <= self.final_year
-
-    @caution(
-        "The salvage value is no more than the plant cost",
-        "salvage_value is {salvage_value}, more than the whole capex of {total_investment}. Check both.",
-    )
-    def salvage_fits_the_plant(self) -> Expr:
-        return self.salvage_value <= self.total_investment
 
     @caution(
         "Revenue is in proportion to the investment",

@@ -27,13 +27,13 @@ from modelgen.language import (
 from modelgen.models.blocks.appraisal import Appraisal
 from modelgen.models.blocks.depreciation import StraightLine
 from modelgen.models.blocks.levelised_cost import LevelisedCost
-from modelgen.models.blocks.plausibility import DEGRADATION, ESCALATION, LIVES, LOAN_RATES, TAX_CREDITS, InProportion
+from modelgen.models.blocks.plausibility import DEGRADATION, ESCALATION, LIVES, LOAN_RATES, TAX_CREDITS, PlausiblePlant
 from modelgen.models.blocks.tax import IncomeTax
 
 WITH_BONDS = ("bond_amount",)
 
 
-class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, InProportion, Model):
+class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, PlausiblePlant, Model):
     """A plant built over several years and financed with bonds."""
 
     sections = ("Revenue", "Costs", "Tax calculation", "Appraisal", "Results")
@@ -268,13 +268,6 @@ class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, InProportion, 
     )
     def bonds_fit_the_plant(self) -> Expr:
         return self.bond_amount <= self.total_investment
-
-    @caution(
-        "The salvage value is no more than the plant cost",
-        "salvage_value is {salvage_value}, more than the whole capex of {total_investment}. Check both.",
-    )
-    def salvage_fits_the_plant(self) -> Expr:
-        return self.salvage_value <= self.total_investment
 
     @caution(
         "Revenue is in proportion to the investment",

@@ -29,11 +29,13 @@ from modelgen.language import (
     Input,
     Lines,
     Model,
+    Table,
     Timeline,
     Yearly,
     add_months,
     array_forms,
     at,
+    date,
     day_of,
     differs_from_base,
     exists,
@@ -43,6 +45,7 @@ from modelgen.language import (
     month_of,
     only_in,
     part,
+    phased,
     previous,
     result,
     row,
@@ -81,6 +84,10 @@ class Timing(Block):
     def digits(self):
         later = add_months(self.period_end, 1)
         return year_of(later) * 10_000 + month_of(later) * 100 + day_of(later)
+
+    @row("Days since March ended", NUMBER)
+    def since_march(self):
+        return self.period_end - date(year_of(self.period_end), 4, 0)
 
     @row("Spent so far", FRACTION)
     def spent(self):
@@ -154,6 +161,12 @@ class Plant(Model):
     @row("Cash flow", MONEY)
     def cash_flow(self):
         return self.operations.margin - self.tax.tax - self.funding.capex * at(self.timing.spending, self.period)
+
+    shares = Table("Shares", FRACTION, {0: 0.75, 1: 0.25})
+
+    @row("Cash flow, a quarter of it some periods late", MONEY)
+    def late(self):
+        return phased(self.shares, self.cash_flow, every=self.timing.life)
 
     @row("Held", BALANCE)
     def held(self):
@@ -232,6 +245,20 @@ def test_dates_and_discounting(run):
     assert run.scenarios["hopeless"].results["irr"] is None
 
 
+def test_days_between_dates_and_shares_of_a_list(run):
+    assert run.rows["since_march"] == [(day - datetime.date(day.year, 3, 31)).days for day in DAYS]
+    assert run.rows["spent"][:5] == [0, 0, 0.25, 1, 1]
+
+
+def test_phasing_in_steps_of_several_periods(run):
+    assert run.rows["late"] == pytest.approx(0.75 * np.array(FLOWS) + 0.25 * np.array([0, 0, 0, *FLOWS[:-3]]))
+
+
+def test_a_study_can_name_a_line():
+    solved = modelgen.solve(modelgen.load_case(Plant, INPUTS), "costs.Land lease.amount", {"npv": 0})
+    assert modelgen.run(Plant, INPUTS | {"costs.land_lease": solved.value}).results["npv"] == pytest.approx(0, abs=1e-6)
+
+
 def test_trailing_totals_alone_and_in_a_balance(run):
     held, released = [], []
     for flow in FLOWS:
@@ -288,7 +315,8 @@ def test_many_cases_drop_the_earlier_passes():
     "engine", ["formualizer", "formulon", pytest.param("libreoffice", marks=pytest.mark.libreoffice)]
 )
 def test_each_engine_reproduces_the_workbook(built, engine):
-    assert modelgen.verify(built.path, engine=engine, model=Plant).findings == ()
+    findings = modelgen.verify(built.path, engine=engine, model=Plant).findings
+    assert [finding.rule for finding in findings] == ["implausible-input"]
 
 
 @pytest.mark.parametrize(

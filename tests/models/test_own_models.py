@@ -60,9 +60,9 @@ def test_a_class_serves_as_a_case():
 def test_verify_runs_no_code_because_a_workbook_names_it(case, tmp_path):
     assert modelgen.build(case, tmp_path).ok
     (tmp_path / "ran").unlink()
-    refused = command("verify", "leased.xlsx", cwd=tmp_path)
-    assert refused.returncode == 2
-    assert "--model mine.py:Leased" in refused.stderr
+    unconfirmed = command("verify", "leased.xlsx", cwd=tmp_path)
+    assert unconfirmed.returncode == 0
+    assert "--model mine.py:Leased" in unconfirmed.stdout
     assert not (tmp_path / "ran").exists()
 
     named = command("verify", "leased.xlsx", "--model", "mine.py:Leased", "--stress", 5, "--json", cwd=tmp_path)

@@ -74,7 +74,7 @@ def test_the_engine_and_the_workbook_follow_any_inputs(built, inputs):
 
     def cells(name):
         area = parse_reference(book.defined_name(name).formula)
-        return [(area.sheet, row, area.left) for row in range(area.top, area.bottom + 1)]
+        return [(area.sheet, area.top, column) for column in range(area.left, area.right + 1)]
 
     typed = {}
     for name, value in inputs.items():

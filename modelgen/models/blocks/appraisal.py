@@ -169,10 +169,10 @@ class Appraisal(Discounting):
     def discounted_payback_year(self) -> Expr:
         return self._year_recovered(self.unrecovered_discounted)
 
-    def _year_recovered(self, unrecovered: Expr) -> Expr:
+    def _year_recovered(self, unrecovered: Expr, last: Expr | None = None) -> Expr:
         years = total(unrecovered)
         year = when(years > 0, years + 1, 0) if self.timeline.first else years
-        return when(at(unrecovered, self.last_year) == 1, NOT_AVAILABLE, year)
+        return when(at(unrecovered, self.last_year if last is None else last) == 1, NOT_AVAILABLE, year)
 
     def _exact_payback(self, year: Expr, flow: Expr, cumulative: Expr) -> Expr:
         return when(year > 0, year - at(cumulative, year) / at(flow, year), year)
