@@ -131,3 +131,15 @@ def test_an_edit_to_a_table_reaches_the_formulas_that_read_it():
     sheet = {"A2:A3": ["Gas", "Coal"], "B2:B3": [4, 2], "D1": Saved('=VLOOKUP("Coal",Prices[],2,FALSE)*10', 20)}
     evaluator = what_if(sheet, "D1", options={"prepare": as_a_table, "cached": False})
     assert (value(evaluator, B3=5.0), evaluator.confirmed_by) == (50, ["formualizer"])
+
+
+def test_an_engine_that_goes_stale_while_loaded_is_loaded_afresh(monkeypatch):
+    honest = Trial.calculate
+
+    def calculate(trial, edits, cells):
+        is_stale = trial.engine == "formulon" and not trial.is_slow
+        return honest(trial, [{}] * len(edits) if is_stale else edits, cells)
+
+    monkeypatch.setattr(Trial, "calculate", calculate)
+    evaluator = what_if(PROFIT, "B4")
+    assert (value(evaluator, B1=6.0), evaluator.engine) == (550, "formulon (loaded afresh)")

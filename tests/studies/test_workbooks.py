@@ -153,3 +153,9 @@ def test_the_solved_copy_has_true_saved_values(path, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "plant-solved.xlsx", data_only=True)
     assert [book["My inputs"]["B1"].value, book["Model"]["B5"].value] == approx([solution.value, 0.1])
     assert [cell.value for cell in book["Model"][3][1:]] == approx(flows(solution.value))
+
+
+@pytest.mark.libreoffice
+def test_a_workbook_in_another_format(path, tmp_path):
+    run = run_workbook(support.through_libreoffice(path, tmp_path, "ods"), {"Tariff": 5}, ["NPV"])
+    assert run.results == approx({"NPV": npv(tariff=5)})

@@ -56,7 +56,7 @@ class WhatIf:
         self._untrusted: dict[Trial, set[Key]] = {}
         self._outvoted: set[Trial] = set()
         self._unconfirmed: set[Key] = set()
-        self.confirmed_by: list[str] = []
+        self._confirming: dict[Trial, None] = {}
         self._leader = self._choose(wanted)
         self.results = [key for key in wanted if key not in self._distrust(self._leader)]
         self.left_out = [key for key in wanted if key in self._distrust(self._leader)]
@@ -65,8 +65,12 @@ class WhatIf:
 
     @property
     def engine(self) -> str:
-        """It changes if two others outvote it."""
+        """It changes if two others outvote it, or if it has to be reloaded for each point."""
         return self._leader.name
+
+    @property
+    def confirmed_by(self) -> list[str]:
+        return [trial.name for trial in self._others(self._leader) if trial in self._confirming]
 
     @property
     def is_slow(self) -> bool:
@@ -98,11 +102,11 @@ class WhatIf:
     def at(self, edits: Sequence[Edits], *, confirm: bool = True) -> list[Point]:
         """A point for each set of edits, each made to the workbook as saved. A second engine checks the extremes."""
         while True:
-            leader = self._leader
-            points = [Point(values, {}) for values in self._calculate(leader, edits, self.results)]
+            engine = self.engine
+            points = [Point(values, {}) for values in self._calculate(self._leader, edits, self.results)]
             if confirm and edits:
                 self._confirm(edits, points)
-            if self._leader is leader:
+            if self.engine == engine:
                 return points
 
     # Trust
@@ -162,6 +166,12 @@ class WhatIf:
             if waiting and (cells := [key for key in waiting if key not in self._distrust(second)]):
                 chosen = _extremes(edits, points, cells, second.is_costly)
                 disputes = self._disputes(second, edits, points, chosen, cells)
+                for at, theirs in list(disputes.items())[:1]:
+                    if leader.reload_if_stale(edits[at], points[at].values):
+                        return
+                    if second.reload_if_stale(edits[at], theirs):
+                        chosen = [at, *_extremes(edits, points, cells, is_costly=True)]
+                        disputes = self._disputes(second, edits, points, sorted(set(chosen)), cells)
                 if disputes and not self._settle(second, edits, points, disputes):
                     self._rule_out(second, edits, points, disputes, cells)
                 if self._leader is not leader:
@@ -170,7 +180,7 @@ class WhatIf:
                     self._confirm_unmoved(second, edits, points, cells)
                 if second not in self._outvoted:
                     waiting = [key for key in waiting if key in self._distrust(second)]
-                    self.confirmed_by += [second.name] * (second.name not in self.confirmed_by)
+                    self._confirming[second] = None
         self._unconfirmed.update(waiting)
         self._doubt_errors(points, waiting)
 
@@ -222,7 +232,7 @@ class WhatIf:
             votes = ((key, value, theirs.get(at, {}).get(key)) for at in chosen for key, value in disputes[at].items())
             if all(third.same(*vote) for vote in votes) and self._distrust(second).isdisjoint(self.results):
                 self._outvoted.add(self._leader)
-                self._leader, self.confirmed_by = second, []
+                self._leader = second
                 return True
         return False
 
@@ -273,7 +283,7 @@ class WhatIf:
         name = self._anatomy.book.name
         if trial.is_slow and len(edits) > _MOST_SLOW_POINTS:
             raise ModelgenError(
-                f"{name}: our quick engines can't be relied on for {self._anatomy.describe(cells[0])}, and LibreOffice "
+                f"{name}: only {trial.name} can be relied on for {self._anatomy.describe(cells[0])}, and it "
                 f"is too slow for {len(edits):,} points. Ask for at most {_MOST_SLOW_POINTS}: fewer inputs or draws."
             )
         try:

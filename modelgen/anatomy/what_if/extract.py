@@ -38,7 +38,7 @@ def extract(anatomy: Anatomy, feeders: Feeders) -> Book:
         settings.set("calcMode", "auto")
         if feeders.iterates:
             settings.attrib.update(list(_UNTIL_STILL.items()))
-    return open_workbook(package.with_parts({book.part: to_xml(root)}), book.name)
+    return open_workbook(package.with_parts({book.part: to_xml(root)}))
 
 
 def _needless_cells(anatomy: Anatomy, feeders: Feeders) -> set[Key]:

@@ -1,7 +1,9 @@
 """One engine on trial: it is believed only for those results whose every feeding cell it calculates as saved."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
+from itertools import count
 from math import isclose
 
 from modelgen.anatomy.anatomy import Anatomy
@@ -34,15 +36,17 @@ class Trial:
     def __init__(self, engine: str, anatomy: Anatomy, feeders: Feeders, book: Book, engines: GuardedEngines) -> None:
         self.engine, self._anatomy, self._feeders, self._book, self._engines = engine, anatomy, feeders, book, engines
         self.failure = ""
+        self._reloads = False
 
     @cached_property
     def _in_every_point(self) -> Edits:
-        respelt = without_xlookup(self._anatomy, self._feeders) if self.is_slow else {}
+        respelt = without_xlookup(self._anatomy, self._feeders) if self.engine == LIBREOFFICE else {}
         return {**respelt, **{key: as_content(self._anatomy.value(key)) for key in self._feeders.replaced}}
 
     @property
     def is_slow(self) -> bool:
-        return self.engine == LIBREOFFICE
+        """Whether it opens the file for each point."""
+        return self.engine == LIBREOFFICE or self._reloads
 
     @property
     def is_costly(self) -> bool:
@@ -56,7 +60,7 @@ class Trial:
 
     @property
     def name(self) -> str:
-        return "LibreOffice" if self.is_slow else self.engine
+        return "LibreOffice" if self.engine == LIBREOFFICE else self.engine + " (loaded afresh)" * self._reloads
 
     def calculate(self, edits: Sequence[Edits], cells: Sequence[Key]) -> list[Values]:
         """Raises RecalculationError if the engine gives no answer."""
@@ -64,16 +68,31 @@ class Trial:
             edits = with_tables_filled(self._anatomy, self._feeders.data_tables, edits, self._calculate)
         return self._calculate(edits, cells)
 
+    def reload_if_stale(self, edits: Edits, given: Values) -> bool:
+        """An engine that stays loaded may miss part of what an edit reaches. One that did is reloaded from then on."""
+        if self.is_slow:
+            return False
+        self._reloads = True
+        [fresh] = self.calculate([edits], list(given))
+        self._reloads = not all(self.same(key, value, fresh[key]) for key, value in given.items())
+        return self._reloads
+
     def _calculate(self, edits: Sequence[Edits], cells: Sequence[Key]) -> list[Values]:
         edits = [{**self._in_every_point, **one} for one in edits]
-        if self.is_slow:
+        if self.engine == LIBREOFFICE:
             try:
                 return [dict(found.cells) for found in load_engine(self.engine).recalculate(self._book, edits, cells)]
             except ModelgenError as error:
                 raise RecalculationError(str(error)) from None
-        at_once = max(1, min(_MOST_POINTS_A_CALL, _CELLS_A_CALL // (len(self._feeders.calculated) + 1)))
+        at_once = (
+            1
+            if self._reloads
+            else max(1, min(_MOST_POINTS_A_CALL, _CELLS_A_CALL // (len(self._feeders.calculated) + 1)))
+        )
         calls = (edits[start : start + at_once] for start in range(0, len(edits), at_once))
-        answers = (one for call in calls for one in self._engines.recalculate(self.engine, self._book, call, cells))
+        # The worker keeps a workbook loaded for as long as it is given the same Book.
+        books = (copy(self._book) if self._reloads else self._book for _ in count())
+        answers = (one for call in calls for one in self._engines.recalculate(self.engine, next(books), call, cells))
         return [dict(zip(cells, values, strict=True)) for values in answers]
 
     @cached_property
