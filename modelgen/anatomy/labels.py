@@ -12,7 +12,7 @@ from modelgen.cases.unit_words import is_unit
 from modelgen.reader import Key
 
 _UNIT_IN_LABEL = re.compile(r"[(\[]([^()\[\]]+)[)\]]\W*$")
-_NO_LABEL = re.compile(r"\W*|yes|no|n\.?/?a\.?|[\W\d]*[.,]\d+\W*", re.IGNORECASE)
+_NO_LABEL = re.compile(r"\W*|yes|no|ok|n\.?/?a\.?|[\W\d]*[.,]\d+\W*", re.IGNORECASE)
 _LONGEST_LABEL = 60
 _LONGEST_UNIT = 24
 _UNITS_HEADING = re.compile(r"units?(?: of measure\w*)?|uom|einheit(?:en)?|unités?|unidad(?:es)?", re.IGNORECASE)

@@ -6,10 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Literal, NamedTuple
 
-from modelgen.anatomy.axes import filled_places as filled_places
-from modelgen.anatomy.axes import key_at as key_at
-from modelgen.anatomy.axes import line_of as line_of
-from modelgen.anatomy.axes import place_of as place_of
+from modelgen.anatomy.axes import filled_places, key_at, line_of, place_of
 from modelgen.anatomy.cells import Cells
 from modelgen.anatomy.formats import Formats, show_date
 from modelgen.reader import Key, Value
@@ -84,9 +81,6 @@ class TimeAxis(NamedTuple):
             return show_date(cells.book, header)
         word = _PERIOD_WORD.get(self.per_year or 0, "period") if self.kind == "count" else ""
         return f"{word} {header:g}".strip()
-
-
-Timeline = TimeAxis
 
 
 def periods_a_year(text: str) -> int | None:

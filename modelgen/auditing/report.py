@@ -113,6 +113,3 @@ class AuditedFiles:
     @property
     def findings(self) -> list[AuditFinding]:
         return [finding for file in self.files for finding in file.findings]
-
-
-Audit = AuditedFiles

@@ -89,6 +89,8 @@ def _is_wrong_at_an_end(odd: Oddity) -> bool:
         return _changes_a_whole_line(odd)
     if expected.support < 3 and (expected.is_link or not odd.moves_a_reference):
         return False
+    if _has_slid_off_its_input(odd):
+        return True
     pattern_would_serve = not (expected.runs_on or expected.lacks_inputs or odd.gives_same_value)
     if change.kind in ("number", "operator"):
         return pattern_would_serve and (expected.is_series or change.kind == "operator")
@@ -98,6 +100,15 @@ def _is_wrong_at_an_end(odd: Oddity) -> bool:
     if expected.lacks_inputs and not all(has_figure(anatomy, area) for area in change.lacks):
         return not any(has_figure(anatomy, area) for area in change.has)
     return odd.has_same_anchors or pattern_would_serve
+
+
+def _has_slid_off_its_input(odd: Oddity) -> bool:
+    """A reference that the copies fix with `$` points along its row at a blank, or at a later period."""
+    if odd.change.kind != "reference" or odd.has_same_anchors or odd.change.lacks[0] in odd.expected.moving:
+        return False
+    has, lacks = odd.change.has[0], odd.change.lacks[0]
+    is_later = has[:2] == odd.key[:2] and has.left > odd.key[2]
+    return odd.across and has[:2] == lacks[:2] and (odd.reads_a_blank or is_later)
 
 
 def _changes_a_whole_line(odd: Oddity) -> bool:

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable
 
-from modelgen.anatomy.axes import key_at, lies_in_line, line_of, place_of, span_of
+from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.axes import key_at, lies_in_line, line_of, place_of, span_of, stepped
 from modelgen.anatomy.recalculation.recalculator import agree
 from modelgen.anatomy.roles import PERIODS, Direction, Role
 from modelgen.anatomy.sums import AGGREGATES, is_plain_sum
@@ -125,7 +126,40 @@ def sums_up_in_its_own_way(odd: Oddity) -> bool:
 
 def has_no_figures_of_its_own(odd: Oddity) -> bool:
     """In a column of row totals, a line that is empty beside its value, which it takes from elsewhere."""
-    return odd.expected.direction is Direction.ITEMS and odd.expected.lacks_inputs and not odd.reads_a_blank
+    is_in_a_list = odd.expected.direction is Direction.ITEMS and odd.moves_a_reference
+    return is_in_a_list and odd.expected.lacks_inputs and not odd.reads_a_blank
+
+
+def adds_an_item_that_only_it_has(odd: Oddity) -> bool:
+    """A total that reaches further than its neighbours, to a figure in a line where they have none. It is right."""
+    anatomy, expected = odd.anatomy, odd.expected
+    has, wants = _cells(anatomy.areas(odd.key)), _cells(expected.areas)
+    if odd.change.kind != "range" or expected.shape.functions != {"SUM"} or not (has and wants and has > wants):
+        return False
+    extra = [key for key in has - wants if anatomy.is_typed_number(key) and anatomy.roles.of(key) is not Role.HEADER]
+    beside = (
+        stepped(key, place_of(expected.source, odd.across) - place_of(odd.key, odd.across), odd.across) for key in extra
+    )
+    return bool(extra) and not any(map(anatomy.is_filled, beside))
+
+
+def takes_them_through_a_subtotal(odd: Oddity) -> bool:
+    """=J34+J37 beside =SUM(L34:L37), where J37 adds up J35:J36. Copying the neighbour would count those twice."""
+    anatomy = odd.anatomy
+    left_out = [area.first for area in odd.change.lacks if is_figure(anatomy, area.first)]
+    if odd.change.kind != "terms" or odd.change.has or not left_out:
+        return False
+    parts = [
+        part
+        for area in anatomy.areas(odd.key)
+        if area.is_cell and _is_a_sum(anatomy, area.first)
+        for part in anatomy.areas(area.first)
+    ]
+    return all(any(part.holds(key) for part in parts) for key in left_out)
+
+
+def _is_a_sum(anatomy: Anatomy, key: Key) -> bool:
+    return key in anatomy.shape_of and anatomy.shape_of[key].functions == {"SUM"}
 
 
 def cross_foots(odd: Oddity) -> bool:
@@ -163,6 +197,8 @@ NORMAL: tuple[Callable[[Oddity], bool], ...] = (
     settles_a_balance,
     sums_up_in_its_own_way,
     has_no_figures_of_its_own,
+    adds_an_item_that_only_it_has,
+    takes_them_through_a_subtotal,
     cross_foots,
     links_to_another_item,
 )
@@ -241,7 +277,7 @@ def _awaits_a_figure(odd: Oddity, blank: Key) -> bool:
     if blank > max(area.first for area in anatomy.areas(odd.key)) and odd.across and anatomy.labels.row_label(blank):
         return True
     line = line_of(blank, odd.across)
-    beside = (key_at(blank[0], odd.across, line, place_of(key, odd.across)) for key in expected.pattern.cells)
+    beside = (key_at(blank[0], odd.across, line, place_of(key, odd.across)) for key in expected.strip.pattern_of)
     return any(anatomy.number(key) is not None for key in beside)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.axes import lies_in_line, line_of, span_of
+from modelgen.anatomy.axes import lies_in_line, line_of, span_of, stepped
+from modelgen.anatomy.roles import Role
 from modelgen.anatomy.shapes import Shape
 from modelgen.anatomy.strips import Strip
 from modelgen.anatomy.sums import terms
@@ -37,7 +38,10 @@ class Totals:
         # A pair is enough to show what was meant, if the others only leave parts of it out.
         usual = max(counts, key=lambda reach: (counts[reach], len(reach)))
         widest = max(counts, key=len)
-        usual = widest if usual < widest and 3 * counts[widest] > counts[usual] + 2 else usual
+        if usual < widest:
+            takers = [key for key, reach in reach_of.items() if reach == widest]
+            if 3 * len(takers) > counts[usual] + 2 or self._takes_an_item(strip, takers, widest - usual):
+                usual = widest
         source = next(key for key, reach in reach_of.items() if reach == usual)
         for _, run in groupby(reach_of, reach_of.__getitem__):
             for key in (cells := list(run)):
@@ -45,6 +49,18 @@ class Totals:
                     strip, cells, source
                 ):
                     yield Expectation(self._anatomy, strip, source, key, self._anatomy.copied(source, key))
+
+    def _takes_an_item(self, strip: Strip, totals: list[Key], extra: Reach) -> bool:
+        """Whether the wider totals reach a typed amount in a line that is empty under all the other totals."""
+        anatomy = self._anatomy
+        filled = {
+            cell: key in totals
+            for key in strip.pattern_of
+            for _, offset in extra
+            if anatomy.number(cell := stepped(key, offset, not strip.across)) is not None
+        }
+        is_item = (anatomy.is_typed_number(key) and anatomy.roles.of(key) is not Role.HEADER for key in filled)
+        return bool(filled) and all(filled.values()) and all(is_item) and _is_one_range(anatomy.shape_of[totals[0]])
 
     def _is_odd(self, strip: Strip, key: Key, reach: Reach, usual: Reach, counts: Counter[Reach]) -> bool:
         if (

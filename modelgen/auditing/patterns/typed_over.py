@@ -48,7 +48,9 @@ class TypedOver:
             return typed == value
         decimals = len(f"{typed:.10f}".rstrip("0").partition(".")[2])
         gap = abs(typed - value)
-        allowed = _MOST_ROUNDING if digits(typed) > ROUND_DIGITS else _MOST_ROUNDING / 10
+        # A round figure near the one before it is a new assumption, not that one rounded.
+        is_near_by_nature = digits(typed) <= ROUND_DIGITS and len(self.expected.moving) < 2
+        allowed = _MOST_ROUNDING / 10 if is_near_by_nature else _MOST_ROUNDING
         is_rounded = gap <= min(0.51 * 10**-decimals, allowed * abs(value))
         return gap <= 1e-6 * abs(value) or is_rounded
 
@@ -202,9 +204,10 @@ def is_a_step_in_an_assumption(typed: TypedOver) -> bool:
 def is_a_reported_subtotal(typed: TypedOver) -> bool:
     """A total copied from published accounts together with its parts. They agree, and will not change."""
     expected = typed.expected
-    is_reported = expected.role is Role.HISTORY or (
-        expected.role in PERIODS and not typed.is_lone and _has_typed_parts(typed)
-    )
+    if expected.role is Role.HISTORY:
+        is_reported = typed.is_total or not typed.is_lone
+    else:
+        is_reported = expected.role in PERIODS and not typed.is_lone and _has_typed_parts(typed)
     return is_reported and typed.matches and not expected.is_link
 
 
@@ -263,7 +266,8 @@ MEANT: tuple[Callable[[TypedOver], bool], ...] = (
 def is_beyond_chance(typed: TypedOver) -> bool:
     """Whether the formula gives the typed number to so many digits that it must have been its source."""
     anatomy, expected = typed.anatomy, typed.expected
-    if digits(typed.number) <= ROUND_DIGITS or expected.lacks_inputs or not expected.moving:
+    is_hemmed_in = typed.is_lone and typed.is_between_copies and len(expected.moving) > 1
+    if digits(typed.number) <= ROUND_DIGITS - is_hemmed_in or expected.lacks_inputs or not expected.moving:
         return False
     if any(area.height * area.width > LONGEST_RUN * 4 for area in expected.moving):
         return False

@@ -53,14 +53,22 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             cells,
             f"{anatomy.describe(cells)} has {anatomy.content(cells[0])}, but {anatomy.describe(target)} is empty "
             "and counts as zero. Fill it in, or point the formula at the right cell.",
-            cause=(cells[0][0], awaits_entries) if awaits_entries or not grave else None,
+            cause="blanks" if awaits_entries or not grave else None,
         )
 
 
 def is_an_entry_cell(anatomy: Anatomy, blank: Key) -> bool:
     """Whether the sheet names the empty cell, so that the formula is right and only a figure is missing."""
-    rows = anatomy.book.sheets[blank[0]].rows
-    return blank[1] in rows and bool(anatomy.labels.row_label(blank) or anatomy.labels.heading(blank))
+    return not _is_off_the_table(anatomy, blank) and bool(anatomy.labels.caption(blank))
+
+
+def _is_off_the_table(anatomy: Anatomy, blank: Key) -> bool:
+    """Whether its row is wholly empty, or its column is and lies past the figures of its row."""
+    sheet = anatomy.book.sheets[blank[0]]
+    row = sheet.rows.get(blank[1], [])
+    return not row or (
+        blank[2] not in sheet.columns and anatomy.number((*blank[:2], row[-1])) is not None and blank[2] > row[-1] + 1
+    )
 
 
 def _is_one_input(anatomy: Anatomy, cells: list[Key], blank: Key) -> bool:
@@ -96,7 +104,7 @@ def _is_grave(anatomy: Anatomy, shape: Shape, target: Key, scales: bool) -> bool
         return bool(others)
     if shape.outline == ("@",):
         return len(shape.cells) == 1 and _has_just_missed(anatomy, shape.anchor, target)
-    return bool(others) and target[1] not in anatomy.book.sheets[target[0]].rows
+    return bool(others) and _is_off_the_table(anatomy, target)
 
 
 def _has_just_missed(anatomy: Anatomy, link: Key, target: Key) -> bool:

@@ -173,7 +173,8 @@ def _fault(anatomy: Anatomy, suspects: list[Suspect]) -> Fault:
         elif _would_wipe_an_amount(typed):
             message += " If the amount is real, give it an input of its own."
     fix = {one.key: one.expected.formula for _, one in suspects if severity != "info" and _can_be_mended(one)}
-    return Fault(severity, cells, message, fix)
+    cause = (typed.key[0], "agrees") if severity == "info" and typed.matches else None
+    return Fault(severity, cells, message, fix, cause=cause)
 
 
 def _would_wipe_an_amount(typed: TypedOver) -> bool:

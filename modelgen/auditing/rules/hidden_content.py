@@ -104,15 +104,21 @@ def _hidden_lines(anatomy: Anatomy, sheet: Sheet, cells: list[Key]) -> Fault:
             {cell for total in totals[:_MOST_LISTED] for cell in anatomy.graph.precedents(total)}.intersection(typed)
         )
         message = f"{anatomy.describe(counted)} is hidden, but its typed figures count in {anatomy.describe(totals[0])}"
-        return Fault(
-            "warning", counted, f"{message}, so the figures on show do not add up to that total.", cause="hidden lines"
-        )
+        message += ", so the figures on show do not add up to that total."
+        is_folded = are_details_folded_away(anatomy, counted, totals[0])
+        return Fault("info" if is_folded else "warning", counted, message, cause="hidden lines")
     readers = shown_readers(anatomy, cells)
     use = f"and feeds {anatomy.describe(readers[0])}" if readers else "and no visible formula reads it"
     severity: Severity = "warning" if readers and not sheet.has_outline and holds_an_amount(anatomy, cells) else "info"
     return Fault(
         severity, cells, f"{anatomy.describe(cells)} is in hidden rows or columns, {use}.", cause="hidden lines"
     )
+
+
+def are_details_folded_away(anatomy: Anatomy, hidden: list[Key], total: Key) -> bool:
+    """Reported figures, or all the parts of a subtotal: nothing on show fails to add up."""
+    is_reported = all(anatomy.roles.of(key) is Role.HISTORY for key in hidden)
+    return is_reported or all(is_hidden(anatomy, part) for part in anatomy.graph.precedents(total))
 
 
 def holds_an_amount(anatomy: Anatomy, cells: list[Key]) -> bool:

@@ -6,6 +6,7 @@ from modelgen.anatomy.roles import Role
 from modelgen.anatomy.strips import Strip
 from modelgen.auditing.patterns.breaks import breaks_the_pattern
 from modelgen.auditing.patterns.differences import difference
+from modelgen.auditing.patterns.holes import hole_in
 from modelgen.auditing.patterns.oddities import Oddity, lost_anchors, unlike_their_neighbours
 from modelgen.auditing.patterns.reasons import HARMLESS, NORMAL
 from modelgen.auditing.patterns.totals import Totals
@@ -41,15 +42,26 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
                 suspect = Suspect(_severity(odd), odd)
                 suspects[odd.key] = max(suspects.get(odd.key, suspect), suspect, key=lambda one: one.rank)
     blamed = {key for key, suspect in suspects.items() if suspect.severity != "info"}
-    for key in sorted(blamed, reverse=True):
-        # Two halves of a row can each be set against the other. They are one matter.
-        if (source := suspects[key].odd.expected.source) in blamed and suspects[source].odd.expected.source in (
-            anatomy.shape_of[key].cells
-        ):
-            blamed.remove(key)
+    blamed -= {key for key in blamed if _is_the_second_half(suspects, suspects[key].odd)}
     for keys in (blamed, [key for key, suspect in suspects.items() if suspect.severity == "info"]):
         for cells in anatomy.by_shape(keys):
             yield _fault(anatomy, [suspects[key] for key in cells])
+    yield from _holes(anatomy)
+
+
+def _is_the_second_half(suspects: dict[Key, Suspect], odd: Oddity) -> bool:
+    """Two halves of a row can each be set against the other. They are one matter, told at the first."""
+    other = suspects.get(odd.expected.source)
+    if other is None or other.severity == "info" or other.odd.key > odd.key:
+        return False
+    return odd.key in other.odd.expected.pattern.cells
+
+
+def _holes(anatomy: Anatomy) -> Iterator[Fault]:
+    for hole in filter(None, (hole_in(anatomy, strip) for strip in anatomy.strips.all)):
+        cells, first = [one.target for one in hole], hole[0]
+        message = f"{anatomy.describe(cells)} is empty where its {first.line} has {quote(first.formula)}"
+        yield Fault("warning", cells, f"{message}, and counts as zero.", {one.target: one.formula for one in hole})
 
 
 def _oddities(anatomy: Anatomy, strip: Strip, totals: Totals) -> Iterator[Oddity]:
@@ -102,6 +114,7 @@ def _fault(anatomy: Anatomy, suspects: list[Suspect]) -> Fault:
     if severity == "info":
         return Fault(severity, cells, message)
     if is_unclear(odd):
+        cells += expected.pattern.cells if odd.pattern_reads_a_blank else []
         return Fault(severity, cells, f"{message} {_both_sides(odd)}")
     if odd.labels_favour == "pattern":
         message += f" That is {anatomy.describe(odd.change.has[0].first)}."
