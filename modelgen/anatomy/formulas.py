@@ -67,7 +67,7 @@ class Formulas:
     def tokens_of(self, formula: str, at: Key) -> list[Token]:
         """A formula as it would be read in that cell, with its names resolved."""
         tokens = self.resolver.resolve(tokenize(formula), at)
-        return tokens if at[1:] in self.book.sheets[at[0]].arrays else intersected(tokens, at)
+        return intersected(tokens, at, is_array=at[1:] in self.book.sheets[at[0]].arrays)
 
     def tree(self, key: Key) -> Node | None:
         """The cell's formula, parsed and with its names resolved."""

@@ -15,15 +15,18 @@ _TAKE_A_RANGE = frozenset({"AND", "AVERAGE", "MAX", "MIN", "OR", "SUM"})
 _KNOWN = _TAKE_ONE_VALUE | _PASS_ON | _TAKE_A_RANGE
 
 
-def intersected(tokens: list[Token], at: Key) -> list[Token]:
-    """An ordinary formula with each such range cut to its cell: in row 5, =$B:$B*2 reads as =$B5*2."""
+def intersected(tokens: list[Token], at: Key, *, is_array: bool) -> list[Token]:
+    """The formula with each such range cut to its cell: in row 5, =$B:$B*2 reads as =$B5*2, unless it is an array."""
     if all(token.reference is None or token.reference.is_cell for token in tokens):
         return tokens
     texts = ["", *(token.text for token in tokens), ""]
     cut = list(tokens)
     for index, (token, calls) in enumerate(in_calls(tokens)):
         # A file spells the @ of `@Rates` as SINGLE(Rates), which asks for one cell whatever is around it.
-        names = ["SINGLE"] if calls and calls[-1][0] == "SINGLE" else [name for name, _ in calls]
+        is_single = bool(calls) and calls[-1][0] == "SINGLE"
+        if is_array and not is_single:
+            continue
+        names = ["SINGLE"] if is_single else [name for name, _ in calls]
         if token.reference and not token.reference.is_cell and _KNOWN.issuperset(names):
             beside = {texts[index], texts[index + 2]}
             takers = [name for name in names if name not in _PASS_ON]

@@ -83,7 +83,7 @@ def _shapes_of(sheet: Sheet, resolver: Resolver) -> Iterator[tuple[Key, Shape]]:
                 if not (latest and latest[0].at(row, column) == formula):
                     written = tokenize(formula)
                     tokens = resolver.resolve(written, key)
-                    tokens = tokens if (row, column) in sheet.arrays else intersected(tokens, key)
+                    tokens = intersected(tokens, key, is_array=(row, column) in sheet.arrays)
                     signature = _signature(tokens, row, column)
                     if signature not in known:
                         known[signature] = Shape(key, tokens)

@@ -3,10 +3,11 @@ from pathlib import Path
 
 from modelgen.cli.arguments import FINE, add_json
 from modelgen.cli.output import print_json, print_table, say, warn
-from modelgen.diffing import Diff, diff
+from modelgen.diffing import Diff, Movement, diff
 from modelgen.errors import ModelgenError
+from modelgen.reader import quote_sheet
 
-_CHANGES_SHOWN, _RESULTS_SHOWN = 50, 15
+_FEW_CHANGES, _CHANGES_SHOWN, _RESULTS_SHOWN, _UNCHECKED_SHOWN = 2, 50, 15, 5
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,7 +40,12 @@ def command(old: Path, new: Path, html: Path | None, recalculate: bool, show_all
 def _print_changes(report: Diff, show_all: bool) -> None:
     count = len(report.changes)
     say(f"{report.old} → {report.new}: {count or 'no'} change{'s' * (count != 1)}")
-    shown = report.changes if show_all else report.changes[:_CHANGES_SHOWN]
+    if count > _FEW_CHANGES:
+        kinds = ((sheet, (f"{n:,} {kind}" for kind, n in counts.items())) for sheet, counts in report.summary.items())
+        say()
+        print_table(("Sheet", "Changes"), [(sheet, ", ".join(counted)) for sheet, counted in kinds])
+        say()
+    shown = report._inputs_first[: None if show_all else _CHANGES_SHOWN]
     for number, change in enumerate(shown, 1):
         say(f"{number:>3}. {change.kind}: {change.message}")
     if len(shown) < count:
@@ -51,11 +57,26 @@ def _print_results(report: Diff, show_all: bool) -> None:
     shown = report.results if show_all else moved[:_RESULTS_SHOWN]
     if shown:
         say()
-        rows = [[result.label, f"{result.sheet}!{result.cell}", *result.shown] for result in shown]
-        print_table(("Result", "Cell", "Old", "New", "Change"), rows)
+        causes = 2 * report._has_two_causes
+        rows = [
+            [one.label, f"{quote_sheet(one.sheet)}!{one.cell}", *one.shown, *_causes(one)[:causes]] for one in shown
+        ]
+        print_table(("Result", "Cell", "Old", "New", "Change", *("By inputs", "By formulas")[:causes]), rows)
     if report.results and (report.changes or moved):
         say()
-        say(
-            f"{len(moved)} of {len(report.results)} results moved."
-            + " --all shows them all." * (len(shown) < len(moved))
-        )
+        more = " --all shows them all." * (len(shown) < len(moved))
+        say(f"{len(moved)} of {len(report.results)} results moved{_sole_cause(moved)}.{more}")
+    if report.unchecked:
+        say(f"\nUnchecked results: {len(report.unchecked)}.")
+    for one in report.unchecked[: None if show_all else _UNCHECKED_SHOWN]:
+        say(f"  - {quote_sheet(one.sheet)}!{one.cell} ({one.label}): {one.reason}.")
+
+
+def _causes(result: Movement) -> list[str]:
+    return ["n/a", "n/a"] if result.moved and result.due_to_inputs is None else list(result.shown_causes)
+
+
+def _sole_cause(moved: list[Movement]) -> str:
+    if moved and all(one.due_to_formulas == 0 for one in moved):
+        return ", all because of the inputs"
+    return ", all because of the formulas" if moved and all(one.due_to_inputs == 0 for one in moved) else ""

@@ -1,7 +1,7 @@
 """Where each sheet, row and column of the old workbook is in the new one."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -139,8 +139,29 @@ def _align(old: Anatomy, new: Anatomy, old_name: str, new_name: str) -> SheetPai
         known = [{pair[side]: index for index, pair in enumerate(pairs)} for side in (0, 1)]
         olds, news = (_lines(*side, across, crossing) for side, crossing in zip(sides, known, strict=True))
         pairs = pair_lines(olds, news)
+        pairs = pairs if across else _without_detours(pairs, olds, news)
         axes[across] = Axis(pairs, olds.keys(), news.keys(), LAST_ROW if across else LAST_COLUMN)
     return SheetPair(old_name, new_name, axes[True], axes[False])
+
+
+def _without_detours(pairs: Pairs, old: Mapping[int, Contents], new: Mapping[int, Contents]) -> Pairs:
+    """A timeline's columns are so alike that a side table which moved can pull them along: six columns seem inserted
+    here and six removed there. Wherever the shift comes back to what it was, no shift at all may fit better.
+    """
+
+    def shared(some: Pairs) -> int:
+        return sum(len(old[one].marks & new[other].marks) for one, other in some)
+
+    path, start = [(0, 0), *pairs], 0
+    while start < len(path) - 1:
+        low, shift = path[start][0], path[start][1] - path[start][0]
+        end = next((at for at in range(start + 1, len(path)) if path[at][1] - path[at][0] == shift), start + 1)
+        if end > start + 1:
+            straight = [(one, one + shift) for one in range(low + 1, path[end][0]) if one in old and one + shift in new]
+            if shared(straight) > shared(path[start + 1 : end]):
+                path[start + 1 : end] = straight
+        start += 1
+    return path[1:]
 
 
 def _lines(anatomy: Anatomy, name: str, across: bool, crossing: dict[int, int]) -> dict[int, Contents]:

@@ -7,7 +7,7 @@ from typing import get_args
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.diffing.alignment import Alignment
 from modelgen.diffing.changes import find_changes
-from modelgen.diffing.movements import find_movements
+from modelgen.diffing.movements import Movements
 from modelgen.diffing.report import Diff, Kind
 from modelgen.reader import open_workbook
 from modelgen.reader.recalc.guarded import GuardedEngines
@@ -24,8 +24,9 @@ def diff(old: str | os.PathLike[str], new: str | os.PathLike[str], *, recalculat
         before, after = (Anatomy(open_workbook(Path(path)), engines) for path in (old, new))
         alignment = Alignment(before, after)
         changes = sorted(find_changes(before, after, alignment), key=lambda change: get_args(Kind).index(change.kind))
-        results, warnings = find_movements(before, after, alignment, bool(changes))
+        movements = Movements(before, after, alignment, changes, engines)
+        warnings = tuple(movements.warnings)
     finally:
         if engines:
             engines.close()
-    return Diff(Path(old), Path(new), tuple(changes), tuple(results), tuple(warnings))
+    return Diff(Path(old), Path(new), tuple(changes), tuple(movements.found), warnings, tuple(movements.unchecked))

@@ -10,6 +10,7 @@ from modelgen.reader.package import Package
 from modelgen.reader.recalc import load_engine
 from modelgen.reader.recalc.engine import all_values
 from tests.auditing.workbooks import Styled, workbook
+from tests.reader.dialects import as_strict
 
 LABEL = "<script>document.title='run'</script>"
 SHEET = "O'Neil & Co"
@@ -46,7 +47,7 @@ def test_the_marked_copy_keeps_values_charts_and_comments(report, tmp_path):
     assert "inconsistent-formula" in book["Plain"]["E3"].comment.text
     assert book["Plain"]["C2"].comment is None
     links = {row[2].hyperlink.location for row in book.active.iter_rows(min_row=5)}
-    assert {"'O''Neil & Co'!D2", "Plain!E3"} <= links
+    assert {"'O''Neil & Co'!D2", "'O''Neil & Co'!E3"} <= links
 
 
 @pytest.mark.libreoffice
@@ -80,12 +81,42 @@ def test_the_page_filters_its_findings_and_loads_nothing(report, tmp_path):
         page.on("pageerror", lambda error: errors.append(error))
         page.goto((tmp_path / "audit.html").as_uri())
         shown, marks = page.locator(".finding:visible"), page.locator(".mark:visible")
-        assert (page.title(), shown.count(), marks.count()) == ("Audit of model.xlsx", 4, 4)
+        assert (page.title(), shown.count(), marks.count()) == ("Audit of model.xlsx", 2, 4)
         page.get_by_label("Notes").check()
-        assert shown.count() == 6
+        assert shown.count() == 3
         page.get_by_label("Rule").select_option("hardcoded-value")
         page.get_by_label("Search").fill("plain")
-        assert (shown.count(), marks.count()) == (1, 1)
-        marks.click()
+        assert (shown.count(), marks.count()) == (1, 2)
+        marks.last.click()
         assert LABEL in page.locator(".finding:target").inner_text()
     assert (len(requests), errors) == (1, [])
+
+
+def marked(tmp_path, data):
+    (tmp_path / "model.xlsx").write_bytes(data)
+    [copy] = audit(tmp_path / "model.xlsx", recalculate=False).annotate(tmp_path / "marked.xlsx")
+    package = Package(copy.read_bytes())
+    return {name: package.read(name) for name in package.zip.namelist()}
+
+
+def test_only_the_findings_are_selected_when_a_chart_sheet_was(tmp_path):
+    def add_chart_sheet(book):
+        chart, sheet = book.add_chart({"type": "line"}), book.add_chartsheet()
+        chart.add_series({"values": ["Model", 0, 1, 0, 6]})
+        sheet.set_chart(chart)
+        sheet.activate()
+
+    parts = marked(tmp_path, workbook(CELLS, prepare=add_chart_sheet))
+    [selected] = [part for part in parts.values() if b"tabSelected" in part]
+    assert b"Audit of model.xlsx" in selected
+
+
+def test_a_note_keeps_its_phonetic_guide_after_its_text(tmp_path):
+    package = Package(workbook(sheets={SHEET: CELLS}, prepare=decorate))
+    guided = package.read("xl/comments1.xml").replace(b"</text>", b'<phoneticPr fontId="0"/></text>')
+    comments = marked(tmp_path, package.with_parts({"xl/comments1.xml": guided}))["xl/comments1.xml"]
+    assert b'<phoneticPr fontId="0"/></text>' in comments and b"hardcoded-value" in comments
+
+
+def test_the_copy_of_a_strict_file_is_of_one_dialect(tmp_path):
+    assert not any(b"purl.oclc.org" in part for part in marked(tmp_path, as_strict(workbook(CELLS))).values())

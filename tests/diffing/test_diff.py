@@ -11,7 +11,7 @@ from modelgen.cli import run_command
 from modelgen.diffing import diff
 from modelgen.reader import address, column_letters, column_number
 from tests.auditing.workbooks import Saved, workbook
-from tests.support import SHARED
+from tests.support import SHARED, editing, named_cells
 
 MODEL = {
     "A1:A2": ["Discount rate", "Growth"],
@@ -239,3 +239,47 @@ def test_a_changed_label_is_not_named_after_the_one_above(tmp_path):
         (tmp_path / f"{name}.xlsx").write_bytes(workbook(sheet))
     [change] = diff(tmp_path / "old.xlsx", tmp_path / "new.xlsx").changes
     assert change.message == 'Model!A7: "Upkeep" became "Repairs".'
+
+
+def test_a_movement_is_parted_between_inputs_and_formulas(old, tmp_path, capsys):
+    new = saved(tmp_path, "new.xlsx", MODEL | {"B1": 0.12, "B10": "=NPV(B1,B8:F8)-25"})
+    result = diff(old, new).to_dict()["results"][0]
+    assert (result["due_to_inputs"], result["due_to_formulas"]) == pytest.approx((npv(0.12) - npv(), -25))
+    printed = run(capsys, old, new)[1]
+    assert printed.index("input:") < printed.index("formula:") < printed.index("By formulas")
+
+
+def test_a_result_that_cannot_be_reproduced_is_unchecked_and_not_moved(tmp_path):
+    old = saved(tmp_path, "old.xlsx", MODEL | {"B10": Saved("=IFERROR(ADDIN(B1),0)+NPV(B1,B8:F8)", 500)})
+    report = diff(old, edited(old, tmp_path, lambda book: book["Model"].cell(1, 2, 0.12)))
+    assert "B10" in [result.cell for result in report.unchecked]
+    assert not any(result.moved for result in report.results)
+
+
+def test_a_result_that_no_change_reaches_has_not_moved(old, tmp_path):
+    report = diff(old, saved(tmp_path, "new.xlsx", MODEL | {"B10": Saved("=NPV(B1,B8:F8)", 7)}))
+    assert not any(result.moved for result in report.results)
+    assert "nothing that feeds it has changed" in report.unchecked[0].reason
+
+
+def test_a_side_table_that_moved_pulls_no_columns_along(tmp_path):
+    grid = {"A1:A9": [f"Item {n}" for n in range(9)], "B1:B9": range(9), "C1:R9": "=B1*2"}
+    old, new = (
+        saved(tmp_path, f"{at}.xlsx", grid | {f"{at}:{to}": ["Grant", "Share", "Amount", "Basis"]})
+        for at, to in (("J12", "M12"), ("G12", "J12"))
+    )
+    assert {change.kind for change in diff(old, new, recalculate=False).changes} <= {"added", "cleared", "text"}
+
+
+def test_our_own_inputs_are_named_by_their_labels(built, wind_farm):
+    with editing(wind_farm) as book:
+        named_cells(book, "in_discount_rate")[0].value = 0.1
+    [change] = diff(built("wind-farm"), wind_farm, recalculate=False).changes
+    assert change.label.startswith("Discount rate")
+
+
+@pytest.mark.shared
+def test_saving_a_workbook_with_data_tables_again_moves_nothing(tmp_path):
+    old = SHARED / "workbooks" / "solar_dogu.xlsx"
+    report = diff(old, edited(old, tmp_path, lambda book: None))
+    assert report.changes == () and report.results and not any(result.moved for result in report.results)

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from modelgen.auditing.report import AuditedFiles, AuditFinding, FileAudit
 from modelgen.auditing.reports.comments import add_comments
+from modelgen.auditing.reports.places import marked_on
 from modelgen.auditing.reports.styles import Styles
 from modelgen.auditing.reports.terminal import tally
 from modelgen.errors import ModelgenError
 from modelgen.files import write_atomically
 from modelgen.geometry import Position
-from modelgen.reader import Book, Sheet, address, open_workbook, parse_address, quote_sheet
+from modelgen.reader import Book, Sheet, address, open_workbook, quote_sheet
 from modelgen.reader.editing import Element, SheetEditor, add_child, from_xml, write_content
 from modelgen.reader.parts import LINKS, MAIN, SPREADSHEET, Parts
 
@@ -86,8 +87,7 @@ def _mark(parts: Parts, styles: Styles, editor: SheetEditor, sheet: Sheet, findi
     fills: dict[Position, str] = {}
     comments: dict[Position, list[str]] = {}
     for number, finding in enumerate(findings, 1):
-        if finding.sheet == sheet.name and finding.severity != "info":
-            positions = [parse_address(cell) for cell in finding.cells]
+        if positions := marked_on(sheet.name, finding):
             fills = dict.fromkeys(positions, _FILLS[finding.severity]) | fills
             for position in positions[:_MOST_COMMENTS_A_FINDING]:
                 comments.setdefault(position, []).append(

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from modelgen.anatomy.shapes import rectangles
 from modelgen.auditing.report import SEVERITIES, AuditedFiles, FileAudit, SheetMap
+from modelgen.auditing.reports.places import marked_on
 from modelgen.auditing.reports.terminal import describe_recalculation
 from modelgen.pages.page import write_page
-from modelgen.reader import Area, column_letters, parse_address
+from modelgen.reader import Area, column_letters
 
 # Longer stretches of empty rows or columns are drawn this long, so that a stray cell doesn't shrink the rest.
 _LONGEST_GAP = 3
@@ -77,8 +78,7 @@ def _draw(sheet: SheetMap, file: FileAudit) -> Drawing:
     marks = [
         (area, f"mark {finding.severity}", f"{area.address}: {finding.rule}", number)
         for number, finding in reversed(list(enumerate(file.findings, 1)))
-        if finding.sheet == sheet.name and finding.severity != "info"
-        for area in rectangles(sheet.name, map(parse_address, finding.cells))
+        for area in rectangles(sheet.name, marked_on(sheet.name, finding))
     ]
     areas = [one[0] for one in ground] + [one[0] for one in marks]
     xs = _scale(((area.left, area.right) for area in areas), _CELL_WIDTH, _MAP_WIDTH)
