@@ -56,11 +56,6 @@ def lists_of_assumptions(anatomy: Anatomy) -> list[list[Assumption]]:
     return _LISTS[anatomy]
 
 
-def can_read_unnamed_cells(anatomy: Anatomy) -> bool:
-    """With OFFSET or INDIRECT about, a cell that no formula names may yet be read."""
-    return any(shape.functions & {"INDIRECT", "OFFSET"} for shape in anatomy.shapes)
-
-
 def drives_a_calculation(anatomy: Anatomy, one: Assumption) -> bool:
     """False for the items of a statement or a cost list, which are only added up or averaged."""
     readers = (anatomy.shape_of.get(key) for key in anatomy.graph.some_dependents(one.key, 5))

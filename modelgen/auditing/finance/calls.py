@@ -1,12 +1,12 @@
 """Calls of the finance functions, the cash flows that they read, and what a corrected call would give."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.axes import key_at, line_of, place_of
 from modelgen.anatomy.lines import reference
-from modelgen.auditing.finance.mends import by_cause
 from modelgen.auditing.rule import Fault
 from modelgen.findings import Severity
 from modelgen.reader import Area, Book, Cell, Key, Node, Sheet, Value, parse_formula, tokenize
@@ -48,16 +48,14 @@ def judge_calls(
     judge: Callable[[Call], Fault | None],
     cause: Callable[[Call], Hashable] | None = None,
 ) -> Iterator[Fault]:
-    """The faults that `judge` finds in calls of these functions: one for each copied block, or for each `cause`."""
-    faults = []
+    """The faults that `judge` finds in calls of these functions. Those of one block, or one `cause`, are one."""
     for block in anatomy.blocks_calling(*functions):
         for key in block.cells[-_MOST_CELLS_OF_A_BLOCK:]:
             tree = anatomy.tree(key)
             for node in dict.fromkeys(tree.calls(*functions)) if tree else ():
                 if tree and node.args and (fault := judge(call := Call(key, tree, node))):
-                    faults.append((cause(call) if cause else block, fault))
+                    yield replace(fault, cause=cause(call) if cause else block.area[1:])
                     break
-    return iter(by_cause(anatomy, faults))
 
 
 def is_taken(anatomy: Anatomy, call: Call) -> bool:

@@ -3,7 +3,7 @@ from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import line_of, place_of
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.finance.periods import Run, cells_read, label_along, runs, series_through
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
@@ -20,7 +20,6 @@ _SHORTEST = 4
     good="=C8*C$4.",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    faults = []
     for run in runs(anatomy):
         read = cells_read(anatomy, run.cells[0]) if _has_an_anchor(run) else []
         for node, source in read:
@@ -33,9 +32,8 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
                 )
                 mended = tree and tree.replace(node, Node("reference", node.value._replace(**free)))
                 why = f", which reads {anatomy.describe(source)} in every period, though {why}."
-                faults.append((source, fault_of_copies(anatomy, "warning", run.cells, why, mended)))
+                yield fault_of_copies(anatomy, "warning", run.cells, why, mended, cause=source)
                 break
-    yield from by_cause(anatomy, faults)
 
 
 def _has_an_anchor(run: Run) -> bool:

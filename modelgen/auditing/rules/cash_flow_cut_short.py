@@ -54,9 +54,9 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         return correction(anatomy, "error" if timeline else "warning", call, why, mended)
 
     def span(call: Call) -> Hashable:
-        """Ranges of one table that all start and stop at the same periods are one mistake."""
+        """Ranges that all start and stop at the same periods are one mistake."""
         flow = sole_flow(anatomy, call)
-        return flow and (flow.cells[0][0], *(place_of(flow.cells[end], flow.across) for end in (0, -1)))
+        return flow and tuple(place_of(flow.cells[end], flow.across) for end in (0, -1))
 
     yield from judge_calls(anatomy, tuple(FLOW_ARGUMENT), judge, cause=span)
     if any(texts(anatomy, _NET)):

@@ -5,8 +5,6 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.inputs import is_typed
 from modelgen.anatomy.lines import Series, labelled_lines
 from modelgen.anatomy.results import measure_of
-from modelgen.auditing.finance.assumptions import can_read_unnamed_cells
-from modelgen.auditing.finance.mends import by_cause
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
 
@@ -34,18 +32,16 @@ _NEIGHBOURS = (-2, -1, 1, 2)
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     lines = [line for line in labelled_lines(anatomy, _COST) if line.timeline and not _NO_AMOUNT.search(line.label)]
-    if not lines or can_read_unnamed_cells(anatomy):
+    if not lines or not anatomy.is_traceable:
         return
     results = [key for key in anatomy.results if measure_of(anatomy, key) in _DECIDING]
     results += [block.area.first for block in anatomy.blocks_calling("NPV", "XNPV", "IRR", "XIRR")]
     counted = anatomy.graph.upstream(results)
-    faults = []
     for line in lines:
         spent = [key for key in line.cells if anatomy.number(key)]
         sibling = _counted_sibling(line, lines, counted) if spent and counted.isdisjoint(line.cells) else None
         if sibling and not _is_counted_another_way(anatomy, line, spent, counted):
-            faults.append((line.number, _fault(anatomy, line, spent, sibling)))
-    yield from by_cause(anatomy, faults)
+            yield _fault(anatomy, line, spent, sibling)
 
 
 def _counted_sibling(line: Series, lines: list[Series], counted: set[Key]) -> Series | None:

@@ -7,7 +7,6 @@ from modelgen.anatomy.recalculation.recalculator import agree
 from modelgen.auditing.finance.assumptions import (
     Assumption,
     assumptions,
-    can_read_unnamed_cells,
     drives_a_calculation,
     lists_of_assumptions,
     name_of,
@@ -68,7 +67,7 @@ def _fault(anatomy: Anatomy, pairs: list[tuple[Assumption, Assumption]]) -> Faul
         for one, twin in (differing or pairs)[:_MOST_NAMED]
     )
     return Fault(
-        "info" if can_read_unnamed_cells(anatomy) and not differing else "warning",
+        "info" if not anatomy.is_traceable and not differing else "warning",
         cells,
         f"{anatomy.describe(cells)} holds {len(cells)} assumptions that no formula reads. The model runs on typed "
         f"{'figures of the same names, which differ' if differing else 'copies of them'}: {told}. Keep one set, and "

@@ -5,7 +5,7 @@ from modelgen.anatomy.checks import OwnCheck
 from modelgen.anatomy.links import addends, link_chain
 from modelgen.anatomy.sums import terms
 from modelgen.auditing.finance.assumptions import words_of
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
@@ -17,8 +17,7 @@ from modelgen.reader import Key, Node
     good="B8 adds up the uses.",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    faults = ((check.label, _fault(anatomy, check)) for check in anatomy.checks if check.sides)
-    yield from by_cause(anatomy, ((label, fault) for label, fault in faults if fault))
+    yield from filter(None, (_fault(anatomy, check) for check in anatomy.checks if check.sides))
 
 
 def _fault(anatomy: Anatomy, check: OwnCheck) -> Fault | None:
@@ -35,7 +34,7 @@ def _fault(anatomy: Anatomy, check: OwnCheck) -> Fault | None:
         return None
     is_a_note = sides[0] != sides[1] and _checks_a_link(anatomy, sides[0], sides[1])
     why = f", a check that can't fail: {why}. Work out one side by another route."
-    return fault_of_copies(anatomy, "info" if is_a_note else "warning", check.cells, why)
+    return fault_of_copies(anatomy, "info" if is_a_note else "warning", check.cells, why, cause=check.label or None)
 
 
 def _sole_cell(anatomy: Anatomy, side: Node, at: Key) -> Key | None:

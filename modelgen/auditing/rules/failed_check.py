@@ -1,11 +1,11 @@
 from collections.abc import Iterator
+from dataclasses import replace
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.checks import OwnCheck
 from modelgen.anatomy.links import origin
 from modelgen.auditing.finance.calls import number_of
 from modelgen.auditing.finance.loans import unpaid_loans
-from modelgen.auditing.finance.mends import by_cause
 from modelgen.auditing.finance.statements import differ, unbalanced_sheets
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import CellError, Key
@@ -30,12 +30,10 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     explained = {
         origin(anatomy, key) for fault in (*unbalanced_sheets(anatomy), *unpaid_loans(anatomy)) for key in fault.cells
     }
-    faults = []
     for check, cells in failing:
         if cells[0] not in gathering:
             is_explained = any(origin(anatomy, key) in explained for key in anatomy.graph.precedents(cells[-1]))
-            faults.append((check.label, _fault(anatomy, check, cells, is_explained)))
-    yield from by_cause(anatomy, faults)
+            yield replace(_fault(anatomy, check, cells, is_explained), cause=check.label or None)
 
 
 def _fault(anatomy: Anatomy, check: OwnCheck, cells: list[Key], is_explained: bool) -> Fault:

@@ -6,7 +6,7 @@ from modelgen.anatomy.axes import line_of, place_of
 from modelgen.anatomy.shapes import Block
 from modelgen.anatomy.sums import terms
 from modelgen.auditing.finance.calls import cell_of, composed, number_of, percent
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
@@ -21,10 +21,10 @@ _OTHER_THAN_YEARLY = re.compile(r"month|quarter|week|daily|half|semi", re.IGNORE
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     blocks = (block for block in anatomy.blocks if {"^", "POWER(", "RRI("}.intersection(block.shape.outline))
-    yield from by_cause(anatomy, filter(None, (_judge(anatomy, block) for block in blocks)))
+    yield from filter(None, (_judge(anatomy, block) for block in blocks))
 
 
-def _judge(anatomy: Anatomy, block: Block) -> tuple[object, Fault] | None:
+def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
     first = block.area.first
     tree = anatomy.tree(first)
     for end_node, start_node, count in _growth_rates(tree) if tree else ():
@@ -50,7 +50,7 @@ def _judge(anatomy: Anatomy, block: Block) -> tuple[object, Fault] | None:
         mended = tree.replace(
             root, root._replace(args=tuple(composed("{}", due) if arg is count else arg for arg in root.args))
         )
-        return (taken, due), fault_of_copies(anatomy, "error", block.cells, why, mended)
+        return fault_of_copies(anatomy, "error", block.cells, why, mended, cause=(taken, due))
     return None
 
 

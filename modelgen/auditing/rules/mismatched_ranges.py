@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import span_of
 from modelgen.anatomy.shapes import Block
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Area, Key, Node
 
@@ -34,10 +34,10 @@ _LARGEST_SLIP = 2
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     blocks = anatomy.blocks_calling(*_PAIRED, *_WITH_CRITERIA, "MATCH")
-    yield from by_cause(anatomy, filter(None, (_judge(anatomy, block) for block in blocks)))
+    yield from filter(None, (_judge(anatomy, block) for block in blocks))
 
 
-def _judge(anatomy: Anatomy, block: Block) -> tuple[object, Fault] | None:
+def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
     first = block.area.first
     tree = anatomy.tree(first)
     for function, one, other in _pairs(tree) if tree else ():
@@ -61,7 +61,7 @@ def _judge(anatomy: Anatomy, block: Block) -> tuple[object, Fault] | None:
         why += apart if slip else "The second is shorter."
         is_certain = is_resized and end == other_end
         mend = mended if _leads(anatomy, function, lead) else None
-        return (lead, led), fault_of_copies(anatomy, "error" if is_certain else "warning", block.cells, why, mend)
+        return fault_of_copies(anatomy, "error" if is_certain else "warning", block.cells, why, mend, (lead, led))
     return None
 
 

@@ -7,7 +7,7 @@ from modelgen.anatomy.lines import step
 from modelgen.anatomy.links import addends
 from modelgen.anatomy.shapes import Block, Shape
 from modelgen.auditing.finance.calls import composed
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.finance.periods import cells_read
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
@@ -29,12 +29,12 @@ _MOST_MILLIONS = 1e8
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     scaled = [block for block in anatomy.blocks if _scale_of(block.shape)]
-    faults: dict[Key, tuple[object, Fault]] = {}
+    faults: dict[Key, Fault] = {}
     for block in scaled:
         for cells, like in (*_bare_beside(anatomy, block), *_bare_among_siblings(anatomy, block)):
-            faults.setdefault(cells[0], ((cells[0][2], cells[-1][2]), _fault(anatomy, cells, like)))
-    yield from by_cause(anatomy, faults.values())
-    yield from by_cause(anatomy, _not_in_millions(anatomy))
+            faults.setdefault(cells[0], _fault(anatomy, cells, like))
+    yield from faults.values()
+    yield from _not_in_millions(anatomy)
 
 
 def _unscaled(node: Node) -> tuple[Node, float]:
@@ -134,7 +134,7 @@ def _fault(anatomy: Anatomy, cells: list[Key], like: Key) -> Fault:
     return fault_of_copies(anatomy, "error" if is_certain else "warning", cells, why, composed("{}" + written, tree))
 
 
-def _not_in_millions(anatomy: Anatomy) -> Iterator[tuple[object, Fault]]:
+def _not_in_millions(anatomy: Anatomy) -> Iterator[Fault]:
     """A plain link that is headed as millions, to an amount that is not, and that is too large to be millions."""
     for block in anatomy.blocks:
         first = block.area.first
@@ -150,4 +150,4 @@ def _not_in_millions(anatomy: Anatomy) -> Iterator[tuple[object, Fault]]:
             ):
                 why = f", which is {anatomy.show(anatomy.number(first))} under {said[0]}: it is not in millions."
                 mended = composed("{}/1000000", anatomy.tree(first))
-                yield block, fault_of_copies(anatomy, "warning", block.cells, why, mended)
+                yield fault_of_copies(anatomy, "warning", block.cells, why, mended)

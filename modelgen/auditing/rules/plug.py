@@ -5,7 +5,6 @@ from modelgen.anatomy.checks import OwnCheck
 from modelgen.anatomy.lines import step
 from modelgen.anatomy.links import parts
 from modelgen.anatomy.sums import terms
-from modelgen.auditing.finance.mends import by_cause
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
@@ -28,7 +27,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             if check.passes(key, anatomy.value(key)):
                 for cell, amount in _plugs(anatomy, check, key):
                     plugs.setdefault(cell, _fault(anatomy, cell, amount, key))
-    yield from by_cause(anatomy, ((cell[1], fault) for cell, fault in plugs.items()))
+    yield from plugs.values()
 
 
 def _plugs(anatomy: Anatomy, check: OwnCheck, key: Key) -> Iterator[tuple[Key, float]]:
@@ -73,4 +72,5 @@ def _fault(anatomy: Anatomy, cell: Key, amount: float, check: Key) -> Fault:
         [cell],
         f"{anatomy.describe(cell)} has {anatomy.content(cell)}, unlike the periods beside it. Without the typed "
         f"{show_number(abs(amount))}, the check in {anatomy.describe(check)} would fail. Find what it makes up for.",
+        cause=cell[:2],
     )

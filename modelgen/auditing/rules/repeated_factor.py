@@ -6,7 +6,7 @@ from modelgen.anatomy.lines import step
 from modelgen.anatomy.links import origin
 from modelgen.anatomy.shapes import Block
 from modelgen.auditing.finance.calls import cell_of
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
@@ -23,7 +23,7 @@ _APPLIED_ONCE = re.compile(
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     products = (block for block in anatomy.blocks if "*" in block.shape.outline and len(block.shape.references) > 1)
-    yield from by_cause(anatomy, filter(None, (_judge(anatomy, block) for block in products)))
+    yield from filter(None, (_judge(anatomy, block) for block in products))
 
 
 def _multipliers(node: Node) -> list[Node]:
@@ -39,7 +39,7 @@ def _cells_multiplied(anatomy: Anatomy, key: Key) -> dict[Key, Node]:
     return {origin(anatomy, cell): node for cell, node in found if cell}
 
 
-def _judge(anatomy: Anatomy, block: Block) -> tuple[object, Fault] | None:
+def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
     area = block.area
     key = area.sheet, area.top, area.right
     cells = _cells_multiplied(anatomy, key)
@@ -56,7 +56,7 @@ def _judge(anatomy: Anatomy, block: Block) -> tuple[object, Fault] | None:
                 )
                 mended = _without(anatomy.tree(key), cells[factor])
                 mended = mended and mended.moved(0, area.left - area.right)
-                return factor, fault_of_copies(anatomy, "error" if is_odd else "warning", block.cells, why, mended)
+                return fault_of_copies(anatomy, "error" if is_odd else "warning", block.cells, why, mended, factor)
     return None
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import key_at, span_of
 from modelgen.anatomy.shapes import Block
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Area, Key, Node
 
@@ -39,13 +39,11 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     twins: dict[tuple[object, ...], list[Use]] = {}
     for use in _uses(anatomy):
         twins.setdefault((use.call.value == "SUM", use.area.first, use.across), []).append(use)
-    faults = []
     for uses in twins.values():
         longest = max(uses, key=lambda use: use.end)
         for use in uses:
             if use.end < longest.end and (missed := _missed(anatomy, use, longest)):
-                faults.append((use.area, _fault(anatomy, use, longest, missed)))
-    yield from by_cause(anatomy, faults)
+                yield _fault(anatomy, use, longest, missed)
 
 
 def _uses(anatomy: Anatomy) -> Iterator[Use]:
@@ -113,4 +111,4 @@ def _fault(anatomy: Anatomy, use: Use, twin: Use, missed: list[Key]) -> Fault:
         f"{anatomy.describe(twin.block.area.first)} reads {twin.area.address}."
     )
     mended = tree and tree.replace(use.call, use.call._replace(args=tuple(longer)))
-    return fault_of_copies(anatomy, "warning", use.block.cells, why, mended)
+    return fault_of_copies(anatomy, "warning", use.block.cells, why, mended, cause=use.area)

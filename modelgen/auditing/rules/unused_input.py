@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.finance.assumptions import (
     Assumption,
-    can_read_unnamed_cells,
     drives_a_calculation,
     lists_of_assumptions,
 )
@@ -29,19 +28,20 @@ _MOST_IDLE, _FEWEST_IN_USE, _MOST_NAMED = 2, 3, 4
     yields_to=("duplicate-input", "wrong-input"),
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    is_traceable = not can_read_unnamed_cells(anatomy)
+    if not anatomy.is_traceable:
+        return
     # embedded-constant reports these, at the formula that has the figure typed in.
     typed_in = {one.source.key for one in stand_ins(anatomy)}
     for listed in lists_of_assumptions(anatomy):
         idle = [one for one in listed if not one.is_read and one.key not in typed_in]
-        if is_traceable and (fault := next(filter(None, (_ignored_life(anatomy, one) for one in idle)), None)):
+        if fault := next(filter(None, (_ignored_life(anatomy, one) for one in idle)), None):
             yield fault
         elif idle and 2 * len(idle) <= len(listed):
             cells = [one.key for one in idle]
             names = ", ".join(f'"{one.label}"' for one in idle[:_MOST_NAMED]) + " and more" * (len(idle) > _MOST_NAMED)
             what = f"holds {anatomy.content(cells[0])}" if len(idle) == 1 else f"holds the inputs {names}"
             yield Fault(
-                "warning" if is_traceable and _stands_out(anatomy, idle, listed) else "info",
+                "warning" if _stands_out(anatomy, idle, listed) else "info",
                 cells,
                 f"{anatomy.describe(cells)} {what}, which no formula reads, so changing it changes nothing. "
                 "Link it in, or remove it.",

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.inputs import is_typed
 from modelgen.anatomy.lines import reference, section_of
-from modelgen.auditing.finance.assumptions import can_read_unnamed_cells
 from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.finance.periods import Run, cells_read, runs
 from modelgen.auditing.rule import Fault, rule
@@ -31,7 +30,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             if not run.moves(node.value) and anatomy.number(source) is not None:
                 readers.setdefault(source, []).append((run, node))
     for source, found in readers.items():
-        if len({run.line for run, _ in found}) > 1 and not can_read_unnamed_cells(anatomy):
+        if len({run.line for run, _ in found}) > 1 and anatomy.is_traceable:
             yield from _judge(anatomy, source, found)
 
 

@@ -7,7 +7,7 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import line_of, place_of
 from modelgen.anatomy.timelines import TimeAxis
 from modelgen.auditing.finance.assumptions import words_of
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.finance.periods import Run, cells_read, label_along, runs
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
@@ -44,13 +44,11 @@ class Link(NamedTuple):
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     links = {run.cells[0]: list(_links(anatomy, run)) for run in runs(anatomy)}
     in_step = Counter(tables for own in links.values() for tables in {one.tables for one in own if not one.lag})
-    faults = []
     for own in links.values():
         for link in own:
             if link.lag and in_step[link.tables] >= _FEWEST_IN_STEP and _is_astray(anatomy, link, own):
-                faults.append(((link.tables, link.lag), _fault(anatomy, link)))
+                yield _fault(anatomy, link)
                 break
-    yield from by_cause(anatomy, faults)
 
 
 def _links(anatomy: Anatomy, run: Run) -> Iterator[Link]:
@@ -113,4 +111,6 @@ def _fault(anatomy: Anatomy, link: Link) -> Fault:
         shift = (0, due - place) if run.across else (due - place, 0)
         mended = tree.replace(link.node, link.node.moved(*shift))
     is_certain = abs(link.lag) > 1 and other.kind != "count" and other[:3] != run.timeline[:3]
-    return fault_of_copies(anatomy, "error" if is_certain else "warning", run.cells, why, mended)
+    return fault_of_copies(
+        anatomy, "error" if is_certain else "warning", run.cells, why, mended, (link.tables, link.lag)
+    )

@@ -4,7 +4,7 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import line_of
 from modelgen.anatomy.sums import factors, terms
 from modelgen.auditing.finance.calls import cell_of
-from modelgen.auditing.finance.mends import by_cause, fault_of_copies
+from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.finance.periods import Run, runs
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
@@ -22,16 +22,12 @@ _CALENDAR_YEARS, _COUNTS, _DATES = range(1950, 2151), range(1, 601), range(20_00
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     checks = {key for check in anatomy.checks for key in check.cells}
-    faults = []
     for run in runs(anatomy):
         if len(run.cells) >= _SHORTEST and run.cells[0] not in checks and _is_zero_throughout(anatomy, run):
             tree = anatomy.tree(run.cells[0])
             causes = (_compares_unlike_times, _takes_a_cell_from_itself, _multiplies_rows_that_never_meet)
             if tree and (why := next(filter(None, (cause(anatomy, run, tree) for cause in causes)), None)):
-                faults.append(
-                    (why, fault_of_copies(anatomy, "warning", run.cells, f", which is 0 in every period: {why}."))
-                )
-    yield from by_cause(anatomy, faults)
+                yield fault_of_copies(anatomy, "warning", run.cells, f", which is 0 in every period: {why}.", cause=why)
 
 
 def _is_zero_throughout(anatomy: Anatomy, run: Run) -> bool:
