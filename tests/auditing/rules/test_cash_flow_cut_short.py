@@ -1,6 +1,7 @@
 import numpy_financial as npf
 import pytest
 
+from tests.auditing.finance.merging import joined
 from tests.auditing.workbooks import Styled, findings, flagged
 
 RULE = "cash-flow-cut-short"
@@ -67,4 +68,4 @@ def test_a_total_under_the_heading_of_year_zero_is_no_flow(total):
 
 def test_ranges_that_all_stop_at_the_same_period_are_one_finding():
     sheet = ACROSS | {"B4:H4": FLOWS, "A12": "IRR", "B12": "=IRR(B3:G3)", "A15": "Equity IRR", "B15": "=IRR(B4:G4)"}
-    assert flagged(RULE, sheet) == ["B12 B15"]
+    assert joined(RULE, sheet) == ["B12 B15"]

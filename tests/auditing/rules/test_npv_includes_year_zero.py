@@ -1,6 +1,7 @@
 import numpy_financial as npf
 import pytest
 
+from tests.auditing.finance.merging import joined
 from tests.auditing.workbooks import findings, flagged
 
 RULE = "npv-includes-year-zero"
@@ -50,7 +51,7 @@ def test_other_right_ways_are_let_be(changes):
 
 
 def test_a_copied_block_is_one_finding():
-    assert flagged(RULE, ACROSS | {"B4:G4": FLOWS, "I3:I4": "=NPV($B$1,B3:G3)"}) == ["I3 I4"]
+    assert joined(RULE, ACROSS | {"B4:G4": FLOWS, "I3:I4": "=NPV($B$1,B3:G3)"}) == ["I3 I4"]
 
 
 def test_the_mend_drops_a_division_that_was_meant_to_make_up_for_it():
@@ -61,4 +62,4 @@ def test_the_mend_drops_a_division_that_was_meant_to_make_up_for_it():
 
 def test_a_grid_of_rates_and_horizons_is_one_finding():
     grid = {"A7:A8": [0.05, 0.1], "F7:F8": "=NPV(A7,B$3:F$3)", "G7:G8": "=NPV(A7,B$3:G$3)"}
-    assert flagged(RULE, ACROSS | grid) == ["F7 G7 F8 G8"]
+    assert joined(RULE, ACROSS | grid) == ["F7 G7 F8 G8"]
