@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from modelgen.cases.case import BASE, Case, default_of
+from modelgen.cases.input_names import input_name
 from modelgen.cases.settings import line_name
 from modelgen.errors import ModelgenError
 from modelgen.language.parts import line_key
@@ -90,6 +91,11 @@ def _replaced(
         raise ModelgenError(f"{place} has {len(names):,} lines, past the limit of {MAX_LINES}. Add some together.")
     case = case._replace(source=case.source.with_lines(name, tuple(names.values())))
 
+    # A line's input that is set by its own name, however it is spelt, outranks the list.
+    for one in {BASE, scenario}:
+        respelt = {input_name(case.spec, key): value for key, value in flat[one].items()}
+        flat[one].clear()
+        flat[one].update(respelt)
     own, base, inputs = flat[scenario], flat[BASE], case.spec.inputs
     for line in case.spec.lines[name]:
         if line.key not in listed:
@@ -101,11 +107,11 @@ def _replaced(
         if lacking and given.keys() <= fields.keys():  # otherwise the misspelt name is reported
             raise ModelgenError(f'{place}: the line "{line.name}" has no {lacking[0].rpartition(".")[2]}. Add it.')
         if scenario != BASE and line.key not in before:
-            base.update({key: value for key, value in given.items() if key in fields and fields[key].required})
-            base[line.size] = 0
+            needed = {key: value for key, value in given.items() if key in fields and fields[key].required}
+            base.update(needed | {line.size: 0} | base)
         elif scenario != BASE:
             # What the base sets for this line, and this list doesn't, is off here.
             off = {key: default_of(fields[key]) for key in (*case.given, *base) if key in fields}
             case = case._replace(scenarios={**case.scenarios, scenario: {**case.scenarios.get(scenario, {}), **off}})
-        own.update({key: value for key, value in given.items() if key not in own})
+        own.update(given | own)
     return case
