@@ -130,6 +130,10 @@ def at(series: Array, keys: Array, position: Array) -> Array:
     return pick(series, np.where(keys[index] == position, index, -1))
 
 
+def in_period(row: Array, keys: Array, period: Array) -> Array:
+    return pick(row, np.where(period <= keys[-1], np.floor(period) - keys[0], -1))
+
+
 def band(series: Array, keys: Array, number: Array) -> Array:
     index = np.searchsorted(keys, number, side="right") - 1
     return np.where(index < 0, np.nan, pick(series, index))

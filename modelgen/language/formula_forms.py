@@ -6,6 +6,7 @@ In a template, `{0}` is the first argument, `{all}` or `{flattened}` all of them
     side, factor, atom   in brackets if it needs them beside a comparison, in a product, or anywhere
     cells, keys          a row's or list's range, and that of its period numbers
     first, first_key     the first cell of each;  `later` is the range without its first cell
+    last_key             the last period's number
     so_far, keys_so_far  each up to this period
     before, after        the cell one period earlier or later
     base, base_cells     the cell or range in the base scenario
@@ -79,6 +80,12 @@ def at(series: Argument, position: Argument) -> Form:
     if position.varies_by_period and not series.runs_down:
         return Form("SUMPRODUCT(({0:keys}={1:side})*1,{0:cells})")
     return Form("SUMIF({0:keys},{1},{0:cells})")
+
+
+def in_period(row: Argument, period: Argument) -> Form:
+    position = "{1}" if row.first_period == 1 else "{1:side}+1"
+    within = f"AND({{1:side}}>={row.first_period},{{1:side}}<={{0:last_key}})"
+    return Form(f"IF({within},INDEX({{0:cells}},{position}),0)")
 
 
 def phased(table: Argument, row: Argument, every: Argument | None = None) -> Form:

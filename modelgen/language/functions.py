@@ -93,6 +93,11 @@ def at(series: Operand, position: Operand) -> Expr:
     return Call("at", series, position)
 
 
+def in_period(row: Operand, period: Operand) -> Expr:
+    """A row in one period; 0 off either end. Quicker in a sheet than `at`, where the period differs in each column."""
+    return Call("in_period", row, period)
+
+
 def band(table: Operand, number: Operand) -> Expr:
     """The table's value for the highest key that is not above `number`."""
     return Call("band", table, number)

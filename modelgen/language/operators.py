@@ -193,6 +193,7 @@ OPERATORS: dict[str, Operator] = {
         lists="any",
     ),
     "at": _of_row(arrays.at, formulas.at, Span.LOOKUP, 2, lists="any"),
+    "in_period": _of_row(arrays.in_period, formulas.in_period, Span.LOOKUP, 2, sees_gaps=True, passes_on=_FIRST),
     "band": _of_row(arrays.band, "INDEX({0:cells},MATCH({1},{0:keys},1))", Span.LOOKUP, 2, lists="Table"),
     "sum_between": _of_row(arrays.sum_between, formulas.SUM_BETWEEN, Span.LOOKUP, 3, lists="off the timeline"),
     "sum_where": _of_row(arrays.sum_where, "SUMPRODUCT(({1:cells}={2:side})*1,{0:cells})", Span.LOOKUP, 3, series=2),

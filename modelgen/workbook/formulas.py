@@ -108,6 +108,9 @@ class _Speller:
                 return self._so_far(place)
             case "first" | "first_key":
                 place = place._replace(length=1)
+            case "last_key":
+                row, column = place.position(place.length - 1)
+                place = place._replace(row=row, column=column, length=1)
             case "later":
                 row, column = place.position(1)
                 place = place._replace(row=row, column=column, length=place.length - 1)

@@ -41,6 +41,7 @@ from modelgen.language import (
     exists,
     flag,
     in_base,
+    in_period,
     month_end,
     month_of,
     only_in,
@@ -168,6 +169,10 @@ class Plant(Model):
     def late(self):
         return phased(self.shares, self.cash_flow, every=self.timing.life)
 
+    @row("The base's cash flow, backward", MONEY)
+    def mirrored(self):
+        return in_period(in_base(self.cash_flow), 15 - self.period)
+
     @row("Held", BALANCE)
     def held(self):
         return self.cash_flow - trailing_total(self.released, 3) / 10
@@ -248,6 +253,10 @@ def test_dates_and_discounting(run):
 def test_days_between_dates_and_shares_of_a_list(run):
     assert run.rows["since_march"] == [(day - datetime.date(day.year, 3, 31)).days for day in DAYS]
     assert run.rows["spent"][:5] == [0, 0, 0.25, 1, 1]
+
+
+def test_a_row_read_in_other_periods(run):
+    assert run.scenarios["dear"].rows["mirrored"] == pytest.approx([*FLOWS[13::-1], 0, 0])
 
 
 def test_phasing_in_steps_of_several_periods(run):

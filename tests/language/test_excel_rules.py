@@ -6,7 +6,21 @@ import openpyxl
 import pytest
 
 import modelgen
-from modelgen.language import COUNT, MONEY, NUMBER, Choice, Input, Model, by_choice, choose, result, row, total, when
+from modelgen.language import (
+    COUNT,
+    MONEY,
+    NUMBER,
+    Choice,
+    Input,
+    Model,
+    by_choice,
+    choose,
+    in_period,
+    result,
+    row,
+    total,
+    when,
+)
 from modelgen.language.compiler import compile_model
 from modelgen.workbook.excel_limits import require_formula_fits, require_names_fit
 from tests.support import editing, named_cells
@@ -97,3 +111,8 @@ def test_names_that_differ_only_in_case_are_refused(tmp_path):
 def test_formulas_past_a_limit(formula, says):
     with pytest.raises(modelgen.ModelError, match=says):
         require_formula_fits(formula, compile_model(model_with(lambda self: 1))["flow"])
+
+
+def test_a_period_off_either_end_is_no_error(tmp_path):
+    built = modelgen.build(model_with(lambda self: in_period(self.year + 5, 9 * self.year - 9)), tmp_path)
+    assert built.ok and built.run.rows["flow"] == [0, 5, 0]
