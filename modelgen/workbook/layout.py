@@ -169,9 +169,9 @@ def _write_formulas(plan: Plan, sheet: SheetPlan, part: Part, name: str, look: s
     require_formula_fits(formulas[-1], quantity)
     if sheet.name in (summary.NAME, checks.NAME):
         label = label_of(plan, part, quantity)
-    for index, formula in enumerate(formulas):
-        slot = Slot(part.key, name, index)
-        sheet.cells[place.position(index)] = Cell(Role.FORMULA, style, None, formula, slot, label, NOT_AVAILABLE_TEXT)
+    key, role, cells = part.key, Role.FORMULA, sheet.cells
+    for index, (position, formula) in enumerate(zip(place.positions(), formulas, strict=True)):
+        cells[position] = Cell(role, style, None, formula, Slot(key, name, index), label, NOT_AVAILABLE_TEXT)
     _reserve_ends(plan, part, name)
 
 

@@ -4,7 +4,9 @@ A plan holds no figure of any one case, so cases of one shape share it. `build` 
 it, and `verify` compares a file with it. Rows and columns count from 1.
 """
 
+from collections.abc import Iterator
 from enum import Enum, auto
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from modelgen.geometry import Position, column_letters
@@ -46,6 +48,11 @@ class Place(NamedTuple):
 
     def position(self, index: int) -> Position:
         return (self.row + index, self.column) if self.down else (self.row, self.column + index)
+
+    def positions(self) -> Iterator[Position]:
+        if self.down:
+            return zip(range(self.row, self.row + self.length), repeat(self.column))
+        return zip(repeat(self.row), range(self.column, self.column + self.length))
 
     @property
     def area(self) -> Area:

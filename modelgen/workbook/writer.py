@@ -14,6 +14,7 @@ from modelgen.workbook import styles
 from modelgen.workbook.charts import add_chart
 from modelgen.workbook.plan import Area, Cell, Place, SheetPlan, Style, area_text, reference
 from modelgen.workbook.printing import set_up_printing
+from modelgen.workbook.quick_worksheet import QuickWorksheet
 from modelgen.workbook.values import Content
 
 ValueOf = Callable[[Cell], Content]
@@ -43,7 +44,7 @@ class Writer:
         workbook.set_size(2400, 1500)
         workbook.set_tab_ratio(80)
         for sheet in sheets:
-            worksheet = workbook.add_worksheet(sheet.name)
+            worksheet = workbook.add_worksheet(sheet.name, QuickWorksheet)
             _arrange(worksheet, sheet)
             self._write_cells(worksheet, sheet, value_of)
             self._add_rules(worksheet, sheet)
@@ -65,6 +66,7 @@ class Writer:
         return self._formats[style, size]
 
     def _write_cells(self, worksheet: Any, sheet: SheetPlan, value_of: ValueOf) -> None:
+        worksheet.reserve(max(sheet.cells)[0], max(column for _, column in sheet.cells))
         for top, left, bottom, right in sheet.merged:
             worksheet.merge_range(top - 1, left - 1, bottom - 1, right - 1, None)
         for (row, column), place in sheet.links.items():
@@ -78,7 +80,7 @@ class Writer:
             if style is not last_style or size != last_size:
                 last_style, last_size, look = style, size, self.format_of(style, size)
             if cell.formula is not None:
-                worksheet.write_formula(row - 1, column - 1, cell.formula, look, value)
+                worksheet.put_formula(row - 1, column - 1, cell.formula, look, value)
             elif value is None or value == "":
                 worksheet.write_blank(row - 1, column - 1, None, look)
             elif isinstance(value, bool):
@@ -106,12 +108,16 @@ class Writer:
     def _add_size_rules(self, worksheet: Any, sheet: SheetPlan) -> None:
         """They name no cell, since programs disagree on what a reference means in a rule over several ranges."""
         alike: dict[tuple[int, bool], list[Position]] = {}
+        last_style, positions = None, None
         for position, cell in sheet.cells.items():
-            look, unit = cell.style
-            if unit and unit.grouped:
-                alike.setdefault((unit.decimals, look not in styles.ZERO_SHOWN), []).append(position)
-        for (decimals, zero_as_dash), positions in alike.items():
-            unit, areas = Unit("", decimals, grouped=True), cover(sorted(positions))
+            if cell.style is not last_style:
+                look, unit = last_style = cell.style
+                kind = (unit.decimals, look not in styles.ZERO_SHOWN) if unit and unit.grouped else None
+                positions = alike.setdefault(kind, []) if kind else None
+            if positions is not None:
+                positions.append(position)
+        for (decimals, zero_as_dash), cells in alike.items():
+            unit, areas = Unit("", decimals, grouped=True), cover(sorted(cells))
             ranges = " ".join(map(area_text, areas))
             for size, bound in enumerate(styles.size_bounds(decimals, self.grouping)):
                 shown = self._highlight(styles.number_format(unit, size, zero_as_dash=zero_as_dash))
