@@ -42,19 +42,15 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
                 suspect = Suspect(_severity(odd), odd)
                 suspects[odd.key] = max(suspects.get(odd.key, suspect), suspect, key=lambda one: one.rank)
     blamed = {key for key, suspect in suspects.items() if suspect.severity != "info"}
-    blamed -= {key for key in blamed if _is_the_second_half(suspects, suspects[key].odd)}
+    for key in sorted(blamed):
+        # Two halves of a row can each be set against the other. They are one matter, told at the first.
+        source = suspects[key].odd.expected.source
+        if source < key and source in blamed and key in suspects[source].odd.expected.pattern.cells:
+            blamed.remove(key)
     for keys in (blamed, [key for key, suspect in suspects.items() if suspect.severity == "info"]):
         for cells in anatomy.by_shape(keys):
             yield _fault(anatomy, [suspects[key] for key in cells])
     yield from _holes(anatomy)
-
-
-def _is_the_second_half(suspects: dict[Key, Suspect], odd: Oddity) -> bool:
-    """Two halves of a row can each be set against the other. They are one matter, told at the first."""
-    other = suspects.get(odd.expected.source)
-    if other is None or other.severity == "info" or other.odd.key > odd.key:
-        return False
-    return odd.key in other.odd.expected.pattern.cells
 
 
 def _holes(anatomy: Anatomy) -> Iterator[Fault]:

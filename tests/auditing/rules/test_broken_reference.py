@@ -25,3 +25,12 @@ def test_a_broken_name_that_nothing_uses_is_a_note():
         "broken-reference", {"A1": "#REF! is text", "B1": '=growth&"#REF!"'}, names=NAMES, notes=True, cached=False
     )
     assert [finding.severity for finding in found] == ["info"]
+
+
+@pytest.mark.parametrize(("shown", "severity"), [(1, "info"), ("=Store!A1", "error")])
+def test_a_hidden_leftover_is_a_note_unless_something_on_show_reads_it(shown, severity):
+    def hide(book):
+        book.worksheets()[1].hide()
+
+    options = {"sheets": {"Store": [["=#REF!"]]}, "prepare": hide, "cached": False}
+    assert [one.severity for one in findings("broken-reference", [[shown]], notes=True, **options)] == [severity]

@@ -26,3 +26,12 @@ def test_gaps_guards_openings_and_empty_forms_are_normal(change):
 @pytest.mark.parametrize(("link", "cells"), [("=Costs!B4", ["B1"]), ("=Costs!B3", []), ("=Costs!B9", [])])
 def test_a_link_can_just_miss_its_figure(link, cells):
     assert flagged(RULE, [["Total cost", link]], sheets={"Costs": {"B1:B3": [5, 7, "=B1+B2"]}}) == cells
+
+
+def test_one_named_input_left_blank_is_a_warning():
+    assert flagged(RULE, MODEL | {"B1": None, "B4:E4": "=B3*$B$1"}) == ["B4 C4 D4 E4"]
+
+
+def test_the_entry_cells_of_a_form_are_not():
+    form = {"A1:A3": ["Bus", "Tram", "Rail"], "A5": "Rate", "B5": 3, "C1:C3": "=B1*$B$5"}
+    assert [finding.severity for finding in findings(RULE, form, notes=True)] == ["info"]

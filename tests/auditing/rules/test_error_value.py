@@ -37,3 +37,22 @@ def test_an_error_that_libreoffice_saved_as_a_formula_counts_as_typed():
     assert flagged(
         "error-value", {"A1:A3": [1, Saved("=#N/A", "#N/A"), Saved("=SUM(A1:A2)", "#N/A")]}, cached=False
     ) == ["A2"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "words"),
+    [
+        ([["Benefits", 0], ["Costs", 0], ["Benefit-cost ratio", "=B1/B2"]], "empty or zero"),
+        ({"A1:A3": [0, 4, 5], "B1:B3": "=9/A1"}, "nothing depends on it"),
+        ({"A1": Saved('=WEBSERVICE("prices")', "#VALUE!")}, "from outside"),
+    ],
+)
+def test_a_blank_form_a_base_case_and_a_data_feed_get_only_a_note(sheet, words):
+    [finding] = findings("error-value", sheet, notes=True)
+    assert finding.severity == "info"
+    assert words in finding.message
+
+
+def test_an_error_value_that_spoils_no_result_is_a_warning():
+    [finding] = findings("error-value", [["Volume", 30], ["Goal"], ["Attained", "=B1/B2"]])
+    assert finding.severity == "warning"

@@ -70,3 +70,17 @@ def test_the_first_month_belongs_to_the_total(first, cells):
 def test_a_total_named_after_its_line_takes_every_year(label, formula, cells):
     sheet = {"A1:A2": ["Year", "Sales"], "B1:I1": range(8), "B2:I2": "=50+B1*9", "A4:B4": [label, formula]}
     assert flagged(RULE, sheet) == cells
+
+
+def test_a_heading_that_shows_its_sections_total_is_not_added_again():
+    sheet = {"A1:A5": ["Operating costs", "Fuel", "Labour", "Rent", "Total"], "B1:B4": [65, 10, 20, 35]}
+    assert flagged(RULE, sheet | {"C1:C4": "=B1/100", "C5": "=SUM(C2:C4)"}) == []
+
+
+@pytest.mark.parametrize(
+    ("formula", "severity"),
+    [("=SUM(B2:E2)", "error"), ("=AVERAGE(B2:E2)", "info"), ('=IF(SUM(B2:E2)=0,"","y")', "info")],
+)
+def test_a_mean_may_choose_its_periods_and_a_flag_shows_no_total(formula, severity):
+    sheet = {"B1:G1": [*range(2021, 2026), "Total"], "A2:G2": ["Sales", 5, 7, 6, 9, 8, formula]}
+    assert [finding.severity for finding in findings(RULE, sheet, notes=True)] == [severity]
