@@ -15,7 +15,7 @@ from modelgen.findings import Severity
 from modelgen.reader import Area
 
 # Rules that an extra check reports under.
-_CHECK_RULES = ("departs-from-model",)
+_CHECK_RULES = ("departs-from-model", "flex")
 
 
 class Acceptance(NamedTuple):

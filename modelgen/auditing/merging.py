@@ -69,7 +69,7 @@ def _causes(anatomy: Anatomy, fault: Fault) -> Iterator[Hashable]:
     """Faults that have any of these in common are one."""
     if fault.cause is not None:
         yield fault.cause
-    if not fault.cells or fault.cause is not None:
+    if not fault.cells:
         return
     first = min(fault.cells)
     sheet, row, column = first
@@ -78,7 +78,7 @@ def _causes(anatomy: Anatomy, fault: Fault) -> Iterator[Hashable]:
     content = shape.outline if shape and is_formula else anatomy.value(first)
     # A twin sheet has the same thing under the same label, though perhaps a few rows off.
     yield "twin", content, label or row, column
-    if shape and is_formula and len(shape.outline) > 1:
+    if fault.cause is None and shape and is_formula and len(shape.outline) > 1:
         # The columns of a grid, or the lines of a block, were written once and adapted.
         yield "row", content, sheet, row
         yield from (("block", content, sheet, column, row + step) for step in (0, 1))

@@ -46,6 +46,7 @@ def audit(
     ignore: Iterable[str] = (),
     config: PathLike | None = None,
     jobs: int | None = None,
+    flex: bool = False,
 ) -> Audit:
     """Audit workbooks, and the workbooks in folders. A file that can't be read gets an `error`; the rest go on.
 
@@ -54,6 +55,8 @@ def audit(
 
     `against` is a case to cross-check each workbook with, `overrides` sets its inputs, and `mapping` is a TOML file
     that says which of the sheet's rows is which of the model's.
+
+    `flex` also moves each input up and down, and reports what breaks.
     """
     if jobs is not None and jobs < 1:
         raise ModelgenError(f"jobs is {jobs}. Give 1 or more.")
@@ -66,6 +69,12 @@ def audit(
         checks, jobs = (check,), jobs if check.can_go_to_a_worker else 1
     elif overrides or mapping:
         raise ModelgenError("Overrides and a mapping file need a case to compare with. Add --against CASE.")
+    if flex:
+        if not recalculate:
+            raise ModelgenError("--flex recalculates the workbook, so it can't go with --no-recalc. Leave one out.")
+        from modelgen.auditing.flex import flex_test
+
+        checks += (flex_test,)
     plan = _Plan(settings, recalculate, checks)
     files = find_workbooks([paths] if isinstance(paths, str | os.PathLike) else paths, SUFFIXES)
     if not files:

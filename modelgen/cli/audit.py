@@ -22,6 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--html", type=Path, metavar="PATH", help="write a web page of the findings")
     add("--annotate", type=Path, metavar="PATH", help="write a marked copy; for several files, name a folder")
     add("--no-recalc", dest="recalculate", action="store_false", help="trust the saved values")
+    add("--flex", action="store_true", help="also move each input up and down, and report what breaks")
     add("--rule", dest="rules", action="append", default=[], metavar="ID", help="run only this rule; repeatable")
     add("--ignore", action="append", default=[], metavar="ID", help="leave out this rule; repeatable")
     add("--config", type=Path, metavar="PATH", help="a TOML file that chooses rules and accepts findings")
@@ -38,6 +39,7 @@ def command(
     html: Path | None,
     annotate: Path | None,
     recalculate: bool,
+    flex: bool,
     rules: list[str],
     ignore: list[str],
     config: Path | None,
@@ -57,6 +59,7 @@ def command(
         ignore=ignore,
         config=config,
         jobs=jobs,
+        flex=flex,
     )
     for file in report.files:
         for message in [file.error] if file.error else [f"{file.path}: {warning}" for warning in file.warnings]:

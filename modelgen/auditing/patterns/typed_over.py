@@ -21,6 +21,7 @@ LONGEST_RUN = 60
 ROUND_DIGITS = 2
 """People choose figures of so few digits, such as 4.5% or 1,200. A formula seldom gives one."""
 _MOST_ROUNDING = 0.03
+_FEW_TYPED = 4
 
 
 def digits(number: float) -> int:
@@ -247,7 +248,9 @@ def is_an_item_with_its_own_estimate(typed: TypedOver) -> bool:
 
 def is_an_idle_zero(typed: TypedOver) -> bool:
     """A 0 where the formula gives 0 too. It matters only if it breaks a row, whose inputs may change."""
-    is_a_break = typed.is_lone and typed.expected.strip.across and typed.expected.role is not Role.HISTORY
+    strip = typed.expected.strip
+    is_rare = len(strip.cells) - len(strip.pattern_of) <= _FEW_TYPED
+    is_a_break = typed.is_lone and is_rare and strip.across and typed.expected.role is not Role.HISTORY
     return not typed.number and typed.matches and not is_a_break
 
 

@@ -117,11 +117,11 @@ def _fault(anatomy: Anatomy, cells: list[Key], errors: set[Key]) -> Fault:
 
 def _spoils_a_result(anatomy: Anatomy, cells: list[Key]) -> bool:
     """The second sign that makes an error of it: an NPV or its kin is lost, or a total further on."""
-    one_of_each = [group[0] for group in anatomy.by_shape(cells) if group[0] in anatomy.shape_of]
-    return any(
-        is_headline(anatomy, key) or (key != cells[0] and "SUM" in anatomy.shape_of[key].functions)
-        for key in one_of_each
-    )
+    shape_of = anatomy.shape_of
+    lost = [group[0] for group in anatomy.by_shape(cells) if group[0] in shape_of]
+    # A formula that works in its other copies has only run past its data, as in the unused columns of a template.
+    lost = [key for key in lost if _is_all_nil(anatomy, key)]
+    return any(is_headline(anatomy, key) or (key != cells[0] and "SUM" in shape_of[key].functions) for key in lost)
 
 
 def asks_for_a_gap(anatomy: Anatomy, key: Key, _: int) -> str:
