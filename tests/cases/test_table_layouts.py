@@ -121,3 +121,8 @@ def test_a_turned_table_names_the_files_own_places(read, tmp_path):
         read("Rs crore\nname,A\nsalvage_value,5")
     with pytest.raises(ModelgenError, match='"initial_prise" is not an input'):
         read("name,A\ninitial_prise,5\nsalvage_value,5")
+
+
+def test_a_row_of_dashes_under_the_header_and_two_columns_of_remarks(read):
+    table, values = read("name,initial_price,Notes,Notes\n-,-,-,-\nA,3,x,y")
+    assert (values, table.carried) == ({"initial_price": [3]}, {"Notes": ["x"], "Notes_": ["y"]})

@@ -198,7 +198,8 @@ def read_header(
         if column and not (column.heading is None and is_wanted):
             columns[at] = _checked(column, headers, place)
             continue
-        columns[at] = TableColumn(text, None)
+        repeats = sum(other.header.rstrip("_") == text for other in columns.values() if not other.name)
+        columns[at] = TableColumn(text + "_" * repeats, None)
         resembled = None if is_wanted or REMARKS.fullmatch(text) else headers.resembled_by(text)
         if carries_all and resembled:
             warnings.append(
@@ -248,10 +249,11 @@ def _holds_remarks(header: str, cells: Sequence[object], headers: Headers) -> bo
 
 
 def _refuse_repeats(columns: Collection[TableColumn], place: str) -> None:
-    groups: dict[tuple[str | None, str], list[TableColumn]] = {}
+    groups: dict[str, list[TableColumn]] = {}
     for column in columns:
-        groups.setdefault((column.name, "" if column.name else column.header), []).append(column)
-    for (name, _), group in groups.items():
+        if column.name:
+            groups.setdefault(column.name, []).append(column)
+    for name, group in groups.items():
         items = [column.item for column in group]
         if len(group) > 1 and (None in items or len(set(items)) < len(items)):
             first, second = next((a, b) for a in group for b in group if a is not b and a.item in (None, b.item))

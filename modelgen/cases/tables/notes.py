@@ -66,6 +66,8 @@ def _is_units_row(line: GridLine, inputs: Mapping[int, TableColumn]) -> bool:
     cells = {at: str(cell) for at, cell in line.cells.items() if at in inputs}
     if cells and (UNITS_LABEL.fullmatch(opening_text(line)) or any(map(states_only_a_unit, cells.values()))):
         return True
+    if cells and not any(str(cell).strip("-–—[]() ") for cell in line.cells.values()):  # No column has a unit.
+        return True
     # The likes of "Rs" or "x" may as well be a slip in a case, if the row has a name.
     is_nameless = len(cells) == len(line.cells)
     return is_nameless and any(heading_unit(text, inputs[at].own_unit) is not None for at, text in cells.items())
