@@ -27,6 +27,7 @@ class Blueprint(NamedTuple):
     data: bytes
     edited: tuple[Key, ...]
     results: tuple[Key, ...]
+    needs_libreoffice: bool
 
 
 class CopyOrder(NamedTuple):
@@ -102,7 +103,12 @@ class Copier:
 
     def _what_if(self, cells: list[Key], replaced: frozenset[Key]) -> WhatIf:
         if (key := (id(cells), replaced)) not in self._what_ifs:
-            self._what_ifs[key] = WhatIf(self._anatomy, self.engines, cells, replaced=replaced, leave_out=True)
+            # LibreOffice would open the file again for each entry of each data table, which takes minutes.
+            is_too_slow = cells is self.reached and bool(self._anatomy.data_table_cells)
+            libreoffice = self.blueprint.needs_libreoffice or not is_too_slow
+            self._what_ifs[key] = WhatIf(
+                self._anatomy, self.engines, cells, replaced=replaced, leave_out=True, libreoffice=libreoffice
+            )
         what_if = self._what_ifs[key]
         for result in set(self.blueprint.results).intersection(what_if.left_out):
             raise ModelgenError(what_if.why_left_out(result))
@@ -145,7 +151,7 @@ class Copier:
         for key, wanted in zip(self.blueprint.results, expected, strict=True):
             if wanted is None:  # The summary has no figure either.
                 values.pop(key, None)
-            elif key in values and not _is_about(values[key], wanted):
+            elif not _is_about(values.setdefault(key, wanted), wanted):
                 found, first = (self._anatomy.show(value, key) for value in (values[key], wanted))
                 cause = f"our engines disagree on {self._anatomy.describe(key)}: one gives {first} and another {found}."
                 return Made(row, problem=f"{cause} Try these values in your spreadsheet program.")

@@ -89,11 +89,12 @@ class TemplateWork(Work):
         self.suffix = ".xlsm" if evaluator.path.suffix.casefold() == ".xlsm" else ".xlsx"
         self._require_distinct_cells(evaluator)
         self._results = self._find_results(evaluator, results)
-        # Those on engines come again with each order, when there are points to confirm.
-        self.warnings, self._is_slow = evaluator.warnings(), evaluator.what_if.is_slow
+        self.warnings = evaluator.warnings()
         self.grouping = grouping_of(self._anatomy, next(iter(self._results.values())))
         edited, watched = tuple(sorted({*cells.values(), *self._overrides})), tuple(self._results.values())
-        self.blueprint = Blueprint(str(evaluator.path), self._anatomy.book.data, edited, watched)
+        self.blueprint = Blueprint(
+            str(evaluator.path), self._anatomy.book.data, edited, watched, evaluator.what_if.is_slow
+        )
         self._values: list[Sequence[Value]] = [[None] * len(watched)] * len(table.names)
         self._account = Account(set(), set(), self.warnings)
 
@@ -201,7 +202,7 @@ class TemplateWork(Work):
         return None if self._anatomy.graph.precedents(key) else self._anatomy.value(key)
 
     def _parts(self, rows: list[int], most: int, pool: Pool) -> Iterator[list[int]]:
-        most = max(1, min(_MOST_SLOW_ROWS if self._is_slow else most, -(-len(rows) // pool.size)))
+        most = max(1, min(_MOST_SLOW_ROWS if self.blueprint.needs_libreoffice else most, -(-len(rows) // pool.size)))
         return (rows[start : start + most] for start in range(0, len(rows), most))
 
     def _take_account(self, account: Account) -> None:
