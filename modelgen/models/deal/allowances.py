@@ -14,6 +14,7 @@ from modelgen.language import (
     at,
     by_choice,
     flag,
+    in_period,
     phased,
     previous,
     requirement,
@@ -71,7 +72,7 @@ class AssetClass(ByPeriod):
         written_down = self.rate * (1 - self.rate) ** self.age * self.operating
         return when(self.method == WRITTEN_DOWN, written_down, self.straight_share + self.macrs_share)
 
-    @row("{name}", SHARES, section=SCHEDULE, after="unclassed_share")
+    @row("{name}", SHARES, section=SCHEDULE)
     def written_off(self) -> Expr:
         return self.evenly(self.share * with_bonus(self.yearly_share, self.bonus, self.operating_year))
 
@@ -99,7 +100,6 @@ class Allowances(ByPeriod, DepreciationMethods):
     write_off_at_end = Switch(
         "Write off what is left at the end", section="Tax", note="FALSE: depreciation not taken by then is lost"
     )
-    asset_classes = Lines(AssetClass, "Asset classes")
 
     @row("Straight line with half years", FRACTION, section=PLANT)
     def half_year_share(self) -> Expr:
@@ -121,7 +121,7 @@ class Allowances(ByPeriod, DepreciationMethods):
 
     @row("Straight line with half years, if chosen", MONEY, section=LATER)
     def replacement_half_year(self) -> Expr:
-        a_year_ago = at(self.replacement_straight, self.period - self.timing.periods_per_year)
+        a_year_ago = in_period(self.replacement_straight, self.period - self.timing.periods_per_year)
         return self._if_chosen(HALF_YEAR, (self.replacement_straight + a_year_ago) / 2)
 
     @row("Written-down value", MONEY, section=LATER)
@@ -152,6 +152,8 @@ class Allowances(ByPeriod, DepreciationMethods):
     def unclassed_share(self) -> Expr:
         yearly = with_bonus(self.depreciation_share, self.bonus_depreciation, self.operating_year)
         return self.evenly((1 - self.classed_share) * yearly)
+
+    asset_classes = Lines(AssetClass, "Asset classes")
 
     @row("Share of the basis", SHARES, section=SCHEDULE)
     def scheduled_share(self) -> Expr:

@@ -35,14 +35,14 @@ class Construction(Block):
     loan: Loan
 
     capex_profile = Yearly(
-        "Share of the capital cost spent",
+        "Spending profile",
         FRACTION,
         section=PLANT,
         counts="Month of construction",
         first=1,
         shares=True,
         optional=True,
-        note="A share for each month of construction. Left empty, spending is even",
+        note="A share of the capital cost for each month. Left empty, spending is even",
     )
     financing_fee_rate = Input(
         "Arrangement fee",

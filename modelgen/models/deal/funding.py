@@ -14,6 +14,7 @@ from modelgen.language import (
     differs_from_base,
     following,
     in_base,
+    in_period,
     maximum,
     minimum,
     previous,
@@ -32,6 +33,7 @@ from modelgen.models.deal.sizing import Sizing
 from modelgen.models.deal.timing import Timing
 
 SIGNED, SHARES, USES, SOURCES = "The signed loan", "Shares of debt and equity", "Uses of funds", "Sources of funds"
+TOTALS = "Sources and uses in total"
 
 
 class SignedLoan(Block):
@@ -66,7 +68,7 @@ class SignedLoan(Block):
 
     @row("Signed opening balance", BALANCE, section=SIGNED)
     def signed_opening(self) -> Expr:
-        kept = at(in_base(self.sizing.sized_opening), self.period - self.delay)
+        kept = in_period(in_base(self.sizing.sized_opening), self.period - self.delay)
         return when(self.is_resized, self.sizing.sized_opening, kept)
 
     @row("The last payment is due", FLAG, section=SIGNED)
@@ -85,10 +87,14 @@ class SignedLoan(Block):
     def signed_service(self) -> Expr:
         return self.signed_opening * self.loan.period_rate + self.signed_principal
 
-    @row("Reserve that it asks for", BALANCE, section=SIGNED)
+    @row("Signed service still to come", BALANCE, section=SIGNED)
+    def signed_to_come(self) -> Expr:
+        return self.signed_service + following(self.signed_to_come)
+
+    @row("Reserve for the signed service", BALANCE, section=SIGNED)
     def signed_reserve(self) -> Expr:
-        to_come = maximum(self.loan.reserve_for(self.signed_service, self.period), 0)
-        return when(following(self.loan.loan_running) * self.loan.reserve_months > 0, to_come, 0)
+        due = following(self.signed_to_come) - self.loan.beyond_reserve(self.signed_to_come, self.period + 1)
+        return when(following(self.loan.loan_running) * self.loan.reserve_months > 0, maximum(due, 0), 0)
 
 
 class Funding(Block):
@@ -158,7 +164,8 @@ class Funding(Block):
 
     @row("Uses", MONEY, section=USES, strong=True)
     def uses(self) -> Expr:
-        return self.capital_investment + self.construction_interest + self.fees + self.first_deposit
+        financing = self.construction_interest + self.upfront_fees + self.commitment_fee
+        return self.capital_investment + financing + self.first_deposit
 
     @row("Of which fees and closing costs", MONEY, section=USES)
     def fees(self) -> Expr:
@@ -206,11 +213,11 @@ class Funding(Block):
     def funded_reserve(self) -> Expr:
         return total(self.first_deposit)
 
-    @value("Total sources", MONEY, section=SOURCES)
+    @value("Total sources", MONEY, section=TOTALS)
     def total_sources(self) -> Expr:
         return self.signed.debt + self.equity
 
-    @value("Total uses", MONEY, section=USES)
+    @value("Total uses", MONEY, section=TOTALS)
     def total_uses(self) -> Expr:
         return self.plant.total_capex + self.total_construction_interest + self.total_fees + self.funded_reserve
 

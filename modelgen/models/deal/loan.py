@@ -22,10 +22,10 @@ from modelgen.language import (
     exists,
     floor,
     following,
+    in_period,
     maximum,
     requirement,
     row,
-    sum_between,
     total,
     value,
     when,
@@ -64,19 +64,21 @@ class Loan(Tolerant):
     grace_months = Input(
         "Grace period", MONTHS, section=LOAN, default=0, at_least=0, note="Interest only. A whole number of periods"
     )
-    grace_years = Input("Or: grace period in years", YEARS, section=LOAN, default=0, at_least=0)
+    grace_years = Input(
+        "Grace period in years", YEARS, section=LOAN, default=0, at_least=0, note="Give this or the months"
+    )
     balloon_share = Input(
         "Balloon", FRACTION, section=LOAN, default=0, below=1, typical=(0, 0.3), note="Of the loan, repaid at maturity"
     )
     repayment_schedule = Yearly(
-        "Share of the loan repaid",
+        "Repayment schedule",
         FRACTION,
         section=LOAN,
         counts="Operating period",
         first=1,
         optional=True,
         at_least=-1,
-        note='For the repayment "schedule". With any balloon, the shares add up to 100%',
+        note='For the repayment "schedule". Shares of the loan that, with any balloon, add up to 100%',
     )
 
     debt_fraction = Input(
@@ -154,11 +156,11 @@ class Loan(Tolerant):
     def reserve_periods(self) -> Expr:
         return self.reserve_months / self.timing.period_months
 
-    @value("Whole periods of those", COUNT, section=TERM)
+    @value("Whole periods of service in the reserve", COUNT, section=TERM)
     def whole_reserve_periods(self) -> Expr:
         return floor(self.reserve_periods)
 
-    @value("Part of one more", RATIO, section=TERM)
+    @value("Part of a further period", RATIO, section=TERM)
     def part_reserve_period(self) -> Expr:
         return self.reserve_periods - self.whole_reserve_periods
 
@@ -187,10 +189,10 @@ class Loan(Tolerant):
         balloon = amount * self.balloon_share * self.maturity
         return (opening * (1 + self.period_rate) - following(opening) - balloon) * self.loan_running
 
-    def reserve_for(self, service: Expr, after: Expr) -> Expr:
-        """The service of the reserve's months after that period, with part of a period in proportion."""
-        last = after + self.whole_reserve_periods
-        return sum_between(service, after + 1, last) + self.part_reserve_period * at(service, last + 1)
+    def beyond_reserve(self, to_come: Expr, period: Expr) -> Expr:
+        """Of the service `to_come` from that period on, what falls due after the reserve's months."""
+        first, part = period + self.whole_reserve_periods, self.part_reserve_period
+        return (1 - part) * in_period(to_come, first) + part * in_period(to_come, first + 1)
 
     @row("Present value of 1 at maturity", FACTOR, section=UNIT_LOAN)
     def balloon_factor(self) -> Expr:
@@ -224,7 +226,7 @@ class Loan(Tolerant):
             * self.repaying
         )
 
-    @row("Such principal still to come", FACTOR, section=UNIT_LOAN)
+    @row("Principal still to come, if equal or by the schedule", FACTOR, section=UNIT_LOAN)
     def unit_to_repay(self) -> Expr:
         return self.unit_repaid + following(self.unit_to_repay)
 
@@ -234,7 +236,7 @@ class Loan(Tolerant):
         by_principal = (self.repayment == EQUAL_PRINCIPAL) | (self.repayment == LISTED)
         return when(by_principal, self.unit_to_repay + self.balloon_share, level) * self.loan_running
 
-    @row("Its service", FACTOR._replace(adds_up=True), section=UNIT_LOAN)
+    @row("Service, unless sculpted", FACTOR._replace(adds_up=True), section=UNIT_LOAN)
     def unit_service(self) -> Expr:
         return self.service_of(self.unit_opening, 1)
 

@@ -32,7 +32,7 @@ from modelgen.models.deal.debt import (
     ServiceReserve,
     ShareholderLoan,
 )
-from modelgen.models.deal.funding import SHARES, SIGNED, SOURCES, USES, Funding, SignedLoan
+from modelgen.models.deal.funding import SHARES, SIGNED, SOURCES, TOTALS, USES, Funding, SignedLoan
 from modelgen.models.deal.loan import LOAN, LOAN_SIZE, RESERVE_AND_COVENANTS, TERM, UNIT_LOAN, Loan
 from modelgen.models.deal.operations import (
     OPERATING_CASH,
@@ -121,7 +121,7 @@ class Deal(Model):
     )
     sheets: Mapping[str, tuple[str, ...]] = {
         "Timing": (PHASES, DATES),
-        "Funding": (USES, SOURCES, SPENDING, SHARES),
+        "Funding": (USES, SOURCES, TOTALS, SPENDING, SHARES),
         "Operations": (
             PLANT,
             ENERGY,
@@ -174,7 +174,7 @@ class Deal(Model):
     charts = (
         Chart(
             "Where the revenue goes",
-            ("operating_costs", "tax", "paid_to_lenders", "sweep", "distributions"),
+            ("operating_costs", "tax", "lenders_total", "distributions"),
             "stacked",
             lines=("book_revenue",),
         ),

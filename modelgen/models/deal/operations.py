@@ -41,7 +41,7 @@ class Generation(ByPeriod, EnergyYield):
     plant: Plant
 
     seasonality = Yearly(
-        "Share of the year's energy",
+        "Seasonality",
         FRACTION,
         section=ENERGY,
         counts="Month of the year",
@@ -49,7 +49,7 @@ class Generation(ByPeriod, EnergyYield):
         entries=12,
         shares=True,
         optional=True,
-        note="12 shares, from January. Left empty, the months are alike",
+        note="12 shares of the year's energy, from January. Left empty, the months are alike",
     )
 
     def energy_when_new(self) -> Expr:
@@ -63,21 +63,21 @@ class Generation(ByPeriod, EnergyYield):
     def p50_energy(self) -> Expr:
         return super().p50_energy
 
-    @row("First month of the period", COUNT, section=ENERGY, after="p50_energy")
+    @row("First month of the period", COUNT, section=ENERGY)
     def first_month(self) -> Expr:
         return month_of(self.timing.period_start) * self.operating
 
-    @row("Last month, counting on past December", COUNT, section=ENERGY, after="first_month")
+    @row("Last month, counting on past December", COUNT, section=ENERGY)
     def last_month(self) -> Expr:
         return (self.first_month + self.timing.months - 1) * self.operating
 
-    @row("Share of the year's energy", FRACTION, section=ENERGY, after="last_month")
+    @row("Share of the year's energy", FRACTION, section=ENERGY)
     def season_share(self) -> Expr:
         to_december = sum_between(self.seasonality, self.first_month, self.last_month)
         from_january = sum_between(self.seasonality, 1, self.last_month - self.timing.months_a_year)
         return when(self.is_seasonal, to_december + from_january, self.evenly(self.operating))
 
-    @row("Energy sold", KWH, section=ENERGY, strong=True, after="season_share")
+    @row("Energy sold", KWH, section=ENERGY, strong=True)
     def energy(self) -> Expr:
         return self.p50_energy * self.energy_share * self.season_share
 
@@ -113,13 +113,13 @@ class YearlyLine(ByPeriod):
 
 
 class RevenueLine(YearlyLine):
-    @row("{name}", MONEY, section=REVENUE, after="electricity_revenue")
+    @row("{name}", MONEY, section=REVENUE)
     def revenue(self) -> Expr:
         return self.in_the_period()
 
 
 class CostLine(YearlyLine):
-    @row("{name}", MONEY, section=COSTS, after="insurance")
+    @row("{name}", MONEY, section=COSTS)
     def cost(self) -> Expr:
         return self.in_the_period()
 
@@ -137,22 +137,23 @@ class Sales(ByPeriod, Prices):
     salvage_value = Input(
         "Salvage value", MONEY, section=PLANT, default=0, note="In the last period; negative if closing costs more"
     )
-    other_revenues = Lines(RevenueLine, "Other revenues")
 
-    @row("Average price received", PER_KWH, section=REVENUE, after="market_price")
+    @row("Average price received", PER_KWH, section=REVENUE)
     def price(self) -> Expr:
         blended = self.contracted_share * self.contract_price + (1 - self.contracted_share) * self.market_price
         return when(self.contracted, blended, self.market_price)
 
-    @row("Electricity revenue", MONEY, section=REVENUE, after="price")
+    @row("Electricity revenue", MONEY, section=REVENUE)
     def electricity_revenue(self) -> Expr:
         return self.generation.energy * self.price
 
-    @row("Salvage", MONEY, section=REVENUE, after="electricity_revenue")
+    other_revenues = Lines(RevenueLine, "Other revenues")
+
+    @row("Salvage", MONEY, section=REVENUE)
     def salvage(self) -> Expr:
         return self.salvage_value * self.timing.closing
 
-    @row("Total revenue", MONEY, section=REVENUE, strong=True, after="salvage")
+    @row("Total revenue", MONEY, section=REVENUE, strong=True)
     def revenue(self) -> Expr:
         return self.electricity_revenue + self.other_revenues.total(lambda line: line.revenue) + self.salvage
 
@@ -177,7 +178,7 @@ class Costs(ByPeriod, RunningCosts):
     def kilowatts(self) -> Expr:
         return self.plant.plant_kw
 
-    @row("Operating costs", MONEY, section=COSTS, strong=True, after="insurance")
+    @row("Operating costs", MONEY, section=COSTS, strong=True)
     def operating_costs(self) -> Expr:
         usual = self.fixed_om_cost + self.variable_om_cost + self.fuel_cost + self.insurance
         return usual + self.other_costs.total(lambda line: line.cost)

@@ -23,6 +23,7 @@ from modelgen.language import (
 from modelgen.models.blocks.sales import ENERGY
 
 PLANT = "Plant"
+KEEP_ONE = 'Keep one: remove the other, or set it to "none".'
 KW = Unit("kW", 0, grouped=True)
 
 
@@ -39,23 +40,17 @@ class Plant(Block):
     capacity_mw = Input(
         "Capacity in MW", Unit("MW", 1), section=PLANT, optional=True, above=0, plausible=(None, 25_000)
     )
-    capacity_kw = Input("Or: capacity in kW", KW, section=PLANT, optional=True, at_least=0, typical=(1e4, 1e5))
-    capex = Input("Capital cost in total", MONEY, section=PLANT, optional=True, above=0, typical=(1e7, 1e9))
+    capacity_kw = Input(
+        "Capacity in kW", KW, section=PLANT, optional=True, at_least=0, note="Give this or the capacity in MW"
+    )
+    capex = Input(
+        "Capital cost in total", MONEY, section=PLANT, optional=True, above=0, note="Give this or one of the next two"
+    )
     capex_per_mw = Input(
-        "Or: capital cost per MW",
-        Unit("{currency}/MW", 0, grouped=True),
-        section=PLANT,
-        optional=True,
-        above=0,
-        typical=(1e6, 1e7),
+        "Capital cost per MW", Unit("{currency}/MW", 0, grouped=True), section=PLANT, optional=True, above=0
     )
     capex_per_kw = Input(
-        "Or: capital cost per kW",
-        Unit("{currency}/kW", 0, grouped=True),
-        section=PLANT,
-        optional=True,
-        above=0,
-        typical=(1e3, 1e4),
+        "Capital cost per kW", Unit("{currency}/kW", 0, grouped=True), section=PLANT, optional=True, above=0
     )
     capacity_factor = Input(
         "Capacity factor, P50",
@@ -89,7 +84,7 @@ class Plant(Block):
     def implied_capacity_factor(self) -> Expr:
         return when(self.plant_kw > 0, self.new_energy / self.full_output, NOT_AVAILABLE)
 
-    @requirement("The capacity is given once", "capacity_mw and capacity_kw are both given. Remove one of them.")
+    @requirement("The capacity is given once", "capacity_mw and capacity_kw are both given. " + KEEP_ONE)
     def has_one_capacity(self) -> Expr:
         return ~(exists(self.capacity_mw) & exists(self.capacity_kw))
 
@@ -101,7 +96,7 @@ class Plant(Block):
 
     @requirement(
         "The capital cost is given once",
-        "more than one of capex, capex_per_mw and capex_per_kw is given. Set only the one that the case has.",
+        "more than one of capex, capex_per_mw and capex_per_kw is given. " + KEEP_ONE,
     )
     def has_one_capex(self) -> Expr:
         return self._ways_of_cost() <= 1
@@ -114,10 +109,7 @@ class Plant(Block):
     def has_energy(self) -> Expr:
         return exists(self.annual_energy) | exists(self.capacity_factor) | self.energy_is_listed
 
-    @requirement(
-        "The energy is given once",
-        "annual_energy and capacity_factor are both given. Set only the one that the case has.",
-    )
+    @requirement("The energy is given once", "annual_energy and capacity_factor are both given. " + KEEP_ONE)
     def has_one_energy(self) -> Expr:
         return ~(exists(self.annual_energy) & exists(self.capacity_factor))
 

@@ -17,8 +17,9 @@ from modelgen.language import (
     Declaration,
     Expr,
     Unit,
-    at,
     exists,
+    following,
+    in_period,
     lowest,
     maximum,
     minimum,
@@ -87,7 +88,7 @@ class SizingCase(Block):
         earned = self.loan.reserve_rate * self.timing.year_fraction * self.upkeep.opening_replacement_reserve
         return self.sizing_ebitda + earned - self.allowances.replacements_written_off
 
-    @row("Tax on that, less the production credit", MONEY, section=SIZING_CASE, strong=True)
+    @row("Tax on that income, less the production credit", MONEY, section=SIZING_CASE, strong=True)
     def sizing_base_tax(self) -> Expr:
         return self.tax_rate * self.sizing_income - self.credits.production_credit_earned * (1 + self.sizing_change)
 
@@ -108,11 +109,11 @@ class Sizing(Block):
     def trial_debt(self) -> Expr:
         return self.sizing_passes.last_pass(self.sized_debt)
 
-    @value("Its first deposit in the reserve", MONEY, section=TRIAL)
+    @value("Trial deposit in the reserve", MONEY, section=TRIAL)
     def trial_deposit(self) -> Expr:
         return self.sizing_passes.last_pass(self.sized_deposit)
 
-    @value("Its share of all uses", FRACTION, section=TRIAL)
+    @value("Trial gearing", FRACTION, section=TRIAL)
     def trial_gearing(self) -> Expr:
         uses = self.construction.total_spending + self.trial_debt * self.sizing_passes.last_pass(self.unit_cost)
         return when(self.trial_debt > 0, self.trial_debt / uses, 0)
@@ -139,7 +140,7 @@ class Sizing(Block):
         saved = self.construction.commitment_fee_rate * total(self.trial_exposure)
         return self.trial_debt * total(self.construction.unit_fees) - saved
 
-    @value("All that a loan of 1 adds", FACTOR, section=TRIAL)
+    @value("Interest, fees and deposit for a loan of 1", FACTOR, section=TRIAL)
     def unit_cost(self) -> Expr:
         added = self.trial_interest + self.trial_fees + self.trial_deposit
         return when(self.trial_debt > 0, added / self.trial_debt, 0)
@@ -174,16 +175,16 @@ class Sizing(Block):
     def sculpting_cash_pv(self) -> Expr:
         return self.loan.worth_at_start(maximum(self.sizing_cash, 0), self.sculpting_cash_pv)
 
-    @row("Loan that the period's cash covers once, unless sculpted", BALANCE, section=NEW_LOAN)
+    @row("Loan at a DSCR of 1 in this period, unless sculpted", BALANCE, section=NEW_LOAN)
     def loan_covered(self) -> Expr:
         due = self.loan.unit_service * self.loan.repaying > self.loan.precision
         return when(due, self.sizing_cash / self.loan.unit_service, NOT_AVAILABLE)
 
-    @value("Loan that the cash covers once, if sculpted", MONEY, section=NEW_LOAN)
+    @value("Sculpted loan at a DSCR of 1", MONEY, section=NEW_LOAN)
     def sculpted_capacity(self) -> Expr:
-        return when(self.loan.repayment == SCULPTED, at(self.sculpting_cash_pv, 1) / self.loan.carried_share, 0)
+        return when(self.loan.repayment == SCULPTED, in_period(self.sculpting_cash_pv, 1) / self.loan.carried_share, 0)
 
-    @value("The same, if not: the least of the periods", MONEY, section=NEW_LOAN)
+    @value("Any other loan at a DSCR of 1, in its worst period", MONEY, section=NEW_LOAN)
     def least_covered(self) -> Expr:
         return lowest(self.loan_covered)
 
@@ -201,32 +202,33 @@ class Sizing(Block):
         amount = when(self.loan.gearing_base == "capex", limit * self.plant.total_capex, of_all_uses)
         return when(exists(limit), amount, NOT_AVAILABLE)
 
-    @value("Loan, as sized", MONEY, section=NEW_LOAN)
+    @value("Sized loan", MONEY, section=NEW_LOAN)
     def sized_debt(self) -> Expr:
         by_cover, by_gearing = self.debt_by_cover, self.debt_by_gearing
         capped = when(exists(by_gearing), minimum(by_cover, by_gearing), by_cover)
         return given_or(self.loan.fixed_debt, when(self.loan.sized_by_cover, capped, given_or(by_gearing, 0)))
 
-    @row("Its opening balance", BALANCE, section=NEW_LOAN, strong=True)
+    @row("Sized loan: opening balance", BALANCE, section=NEW_LOAN, strong=True)
     def sized_opening(self) -> Expr:
         loan = self.loan
         sculpted = self.sculpting_cash_pv / self.sculpted_capacity + loan.balloon_share * loan.balloon_factor
         return self.sized_debt * when(self.sculpted_capacity > 0, sculpted * loan.loan_running, loan.unit_opening)
 
-    @row("Its service", MONEY, section=NEW_LOAN)
-    def sized_service(self) -> Expr:
-        return self.loan.service_of(self.sized_opening, self.sized_debt)
+    @row("Sized loan: service still to come", BALANCE, section=NEW_LOAN)
+    def sized_to_come(self) -> Expr:
+        return self.loan.service_of(self.sized_opening, self.sized_debt) + following(self.sized_to_come)
 
-    @row("Its interest, less that on its reserve", MONEY, section=NEW_LOAN)
+    @row("Sized loan: interest, less that on its reserve", MONEY, section=NEW_LOAN)
     def sized_interest(self) -> Expr:
         loan = self.loan
-        held = loan.reserve_for(self.sized_service, self.period - 1) * loan.loan_running
+        held = self.sized_to_come - loan.beyond_reserve(self.sized_to_come, self.period)
         earned = when(loan.reserve_rate * loan.loan_running > 0, loan.reserve_rate * held, 0)
         return (self.sized_opening * loan.loan_rate - earned) * self.timing.year_fraction
 
-    @value("Its first deposit in the reserve", MONEY, section=NEW_LOAN)
+    @value("Sized loan: first deposit in the reserve", MONEY, section=NEW_LOAN)
     def sized_deposit(self) -> Expr:
-        return self.loan.reserve_for(self.sized_service, self.timing.construction_months)
+        first = self.timing.construction_months + 1
+        return in_period(self.sized_to_come, first) - self.loan.beyond_reserve(self.sized_to_come, first)
 
     @row("End of a period that limits an unsculpted loan", DATE, section=NEW_LOAN)
     def limiting_period(self) -> Expr:

@@ -5,7 +5,6 @@ from modelgen.language import (
     MONEY,
     NOT_AVAILABLE,
     Block,
-    Circle,
     Expr,
     choose,
     exists,
@@ -28,13 +27,13 @@ from modelgen.models.deal.cover import Cover
 from modelgen.models.deal.debt import SeniorDebt
 from modelgen.models.deal.funding import Funding, SignedLoan
 from modelgen.models.deal.loan import LISTED, SCULPTED, Loan
-from modelgen.models.deal.operations import Costs, Generation, Sales
+from modelgen.models.deal.operations import Costs, Generation, OperatingCash, Sales
 from modelgen.models.deal.returns import Returns
 from modelgen.models.deal.sizing import Sizing
 from modelgen.models.deal.timing import Timing
 from modelgen.models.deal.waterfall import Waterfall
 
-EVENTS = "Events"
+EVENTS = "For Summary"
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -47,6 +46,7 @@ class Summary(Block):
     generation: Generation
     sales: Sales
     costs: Costs
+    operations: OperatingCash
     loan: Loan
     sizing: Sizing
     signed: SignedLoan
@@ -55,10 +55,13 @@ class Summary(Block):
     cover: Cover
     waterfall: Waterfall
     returns: Returns
-    sizing_passes: Circle
 
     def _dated(self, happens: Expr) -> Expr:
         return when(happens, self.timing.period_end, NOT_AVAILABLE)
+
+    @row("Paid to the lenders", MONEY, section=EVENTS)
+    def lenders_total(self) -> Expr:
+        return self.waterfall.paid_to_lenders + self.waterfall.sweep
 
     @value("Amount too small to mention", MONEY._replace(decimals=2), section=EVENTS)
     def _trifle(self) -> Expr:
@@ -146,18 +149,20 @@ class Summary(Block):
         said = text(when(drawing, reserve, ""), when(curing, text(cure, month_and_year(self._first_cure), "."), ""))
         return when(drawing | curing, said, NOTHING_TO_SAY)
 
-    @sentence("Inputs that are not used")
+    @sentence("About the inputs")
     def inputs_note(self) -> Expr:
         loan = self.loan
         uncapped = (loan.sized_by_cover == 0) & (self.funding.gearing > loan.max_debt_fraction)
-        unused = {
+        overdue = highest(self.operations.unpaid_share) > 1
+        remarks = {
             "A sculpted loan ignores the gearing asked for; only the cap limits it. ": loan.sized_by_cover
             & exists(loan.debt_fraction),
             "The cap on gearing limits only a loan that the target DSCR sizes. ": uncapped,
             'The list of repayments is used only with the repayment "schedule". ': (loan.repayment != LISTED)
             & (total(loan.repayment_schedule) != 0),
+            "Receivables exceed a period's revenue, so the first period's cash is understated. ": overdue,
             "Energy is from its list by year. ": self.generation.energy_is_listed,
             "The contract price is from its list by year. ": self.sales.price_is_listed,
             "O&M is from its list by year. ": self.costs.om_is_listed,
         }
-        return or_nothing(text(*(when(applies, words, "") for words, applies in unused.items())))
+        return or_nothing(text(*(when(applies, words, "") for words, applies in remarks.items())))

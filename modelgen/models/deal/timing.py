@@ -43,7 +43,7 @@ class Timing(Block):
         section=TIMING,
         note="The first day of a month, when construction starts",
     )
-    construction_months = Input("Construction", MONTHS, section=TIMING, at_least=1, plausible=(1, 120))
+    construction_months = Input("Construction period", MONTHS, section=TIMING, at_least=1, plausible=(1, 120))
     life_years = Input("Operating life", YEARS, section=TIMING, plausible=LIVES)
     periods_per_year = Input(
         "Periods in an operating year", COUNT, section=TIMING, at_least=1, at_most=12, note="1, 2, 4 or 12"

@@ -3,7 +3,9 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 from tests.models.project_finance.year_by_year import MACRS
 
@@ -20,7 +22,8 @@ def assert_results(found, expected):
 def assert_rows(found, expected, least=1e-6):
     """Within a millionth of each row's largest figure."""
     for name, row in expected.items():
-        assert list(found[name]) == pytest.approx(row, rel=0, abs=max(1e-6 * max(map(abs, row)), least)), name
+        within = max(1e-6 * max(map(abs, row)), least)
+        assert_allclose(np.array(found[name], dtype=float), row, rtol=0, atol=within, err_msg=name)
 
 
 def assert_matches(run, worked):
