@@ -131,6 +131,12 @@ def section_of(anatomy: LabelledCells, key: Key) -> str:
     return ""
 
 
+def _is_in_a_period(anatomy: LabelledCells, key: Key) -> bool:
+    """What stands over a figure in a row of periods is a period, or the heading of some other table."""
+    beside = (step(key, True, side) for side in (-1, 1))
+    return anatomy.timelines.over(key) is not None and any(anatomy.number(one) is not None for one in beside)
+
+
 def wording(anatomy: LabelledCells, key: Key) -> str:
     """All that the sheet says about one figure, in lower case: its label, or else its heading, and its unit."""
     labels = anatomy.labels
@@ -144,6 +150,6 @@ def wording(anatomy: LabelledCells, key: Key) -> str:
     )
     if isinstance(before, str) and len(before) > 2 and before != labels.unit(key):
         name = before if before in name or name in before else f"{before} {name * (not is_in_a_column)}"
-    elif not name or is_in_a_column:
+    elif is_in_a_column or not (name or _is_in_a_period(anatomy, key)):
         name = labels.heading(key) or name
     return f"{name} {labels.unit(key).strip('%')} {unit}".lower().strip()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.axes import key_at, line_of, place_of
 from modelgen.anatomy.lines import reference
+from modelgen.anatomy.shapes import Block
 from modelgen.auditing.rule import Fault
 from modelgen.findings import Severity
 from modelgen.reader import Area, Book, Cell, Key, Node, Sheet, Value, parse_formula, tokenize
@@ -15,6 +16,8 @@ from modelgen.reader.recalc.calculator import Calculator
 
 FLOW_ARGUMENT = {"NPV": 1, "XNPV": 1, "IRR": 0, "XIRR": 0, "MIRR": 0}
 _MOST_CELLS_OF_A_BLOCK = 200
+_SAMPLE = 8
+"""The other copies of a formula are judged only if one of about so many fails."""
 _LONGEST_FLOW = 5_000
 
 
@@ -49,13 +52,20 @@ def judge_calls(
     cause: Callable[[Call], Hashable] | None = None,
 ) -> Iterator[Fault]:
     """The faults that `judge` finds in calls of these functions. Those of one block, or one `cause`, are one."""
-    for block in anatomy.blocks_calling(*functions):
-        for key in block.cells[-_MOST_CELLS_OF_A_BLOCK:]:
-            tree = anatomy.tree(key)
-            for node in dict.fromkeys(tree.calls(*functions)) if tree else ():
-                if tree and node.args and (fault := judge(call := Call(key, tree, node))):
-                    yield replace(fault, cause=cause(call) if cause else block.area[1:])
-                    break
+
+    def judged(key: Key, block: Block) -> Fault | None:
+        tree = anatomy.tree(key)
+        for node in dict.fromkeys(tree.calls(*functions)) if tree else ():
+            if tree and node.args and (fault := judge(call := Call(key, tree, node))):
+                return replace(fault, cause=cause(call) if cause else block.area[1:])
+        return None
+
+    # A lone result speaks for a cause better than one cell of a grid does.
+    for block in sorted(anatomy.blocks_calling(*functions), key=lambda one: not one.area.is_cell):
+        cells = block.cells[-_MOST_CELLS_OF_A_BLOCK:]
+        sample = {key: judged(key, block) for key in cells[:: -max(len(cells) // _SAMPLE, 1)]}
+        if any(sample.values()):
+            yield from filter(None, (sample[key] if key in sample else judged(key, block) for key in cells))
 
 
 def is_taken(anatomy: Anatomy, call: Call) -> bool:
@@ -103,8 +113,8 @@ def is_running(anatomy: Anatomy, call: Call, flow: Flow) -> bool:
             one for one in areas if not one.is_cell and (one.sheet, line_of(one.first, flow.across)) == (sheet, line)
         }
 
-    copies = anatomy.shape_of[call.key].cells[:_MOST_CELLS_OF_A_BLOCK]
-    return any(ranges(key) - ranges(call.key) for key in copies)
+    copies, own = anatomy.shape_of[call.key].cells, ranges(call.key)
+    return any(ranges(key) - own for key in (*copies[:2], copies[-1]))
 
 
 def resized(node: Node, across: bool, first: Key, last: Key) -> Node:

@@ -88,13 +88,13 @@ def _has_a_wider_base(anatomy: Anatomy, line: Series, basis: Basis) -> bool:
     That is so in =(capex+construction_interest)/life, and in =old_assets_charge+capex/life.
     """
     on_the_way = anatomy.graph.upstream(line.cells) & anatomy.graph.downstream(basis.costs) | set(line.cells)
-    carrying, known = on_the_way | set(basis.costs), {*basis.costs, *line.cells}
+    carrying, known = on_the_way | set(basis.costs), {*basis.costs, *basis.salvage, *line.cells}
     for key in (key for copies in anatomy.by_shape(on_the_way) for key in copies[:_LONGEST_LIFE]):
         tree = anatomy.tree(key)
         for node in tree.walk() if tree else ():
-            if node.value in ("+", "SUM") and not carrying.isdisjoint(_cells_in(anatomy, node, key)):
-                added = _amounts_added(anatomy, node, key)
-                if len(added) > 1 and not known.issuperset(added):
+            if node.value in ("+", "-", "SUM") and not carrying.isdisjoint(_cells_in(anatomy, node, key)):
+                sides = (_amounts_added(anatomy, node, key, sign) for sign in (1, -1))
+                if any(len(added) > 1 and not known.issuperset(added) for added in sides):
                     return True
     return False
 
@@ -104,10 +104,10 @@ def _cells_in(anatomy: Anatomy, node: Node, key: Key) -> Iterator[Key]:
     return (cell for area in areas for cell in anatomy.filled(area))
 
 
-def _amounts_added(anatomy: Anatomy, node: Node, key: Key) -> list[Key | None]:
-    """The cells that a sum adds, and None for each other term. Zeros are left out."""
+def _amounts_added(anatomy: Anatomy, node: Node, key: Key, wanted: int) -> list[Key | None]:
+    """The cells that a sum takes with this sign, and None for each other term. Zeros are left out."""
     found: list[Key | None] = []
-    for term in (term for sign, term in terms(node) if sign > 0):
+    for term in (term for sign, term in terms(node) if sign == wanted):
         if term.kind == "reference":
             found += [cell for cell in _cells_in(anatomy, term, key) if anatomy.number(cell)]
         elif number_of(anatomy, term, key):

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import line_of
+from modelgen.anatomy.lines import step
 from modelgen.anatomy.sums import factors, terms
 from modelgen.auditing.finance.calls import cell_of
 from modelgen.auditing.finance.mends import fault_of_copies
@@ -41,6 +42,8 @@ def _is_zero_throughout(anatomy: Anatomy, run: Run) -> bool:
 def _along(anatomy: Anatomy, run: Run, node: Node) -> list[Key]:
     """The cell that a reference reads in each period. Empty if it is no single cell."""
     first = run.cells[0]
+    if node.kind != "reference":
+        return []
     cells = [cell_of(anatomy, node.moved(key[1] - first[1], key[2] - first[2]), key) for key in run.cells]
     return [cell for cell in cells if cell] if all(cells) else []
 
@@ -57,10 +60,11 @@ def _compares_unlike_times(anatomy: Anatomy, run: Run, tree: Node) -> str:
     """A period that is tested against an input which counts time another way: 2026 against 10."""
     tests = [node.args for node in tree.walk() if node.kind == "operator" and node.value in _COMPARISONS]
     for period_node, input_node in (order for args in tests for order in (args, args[::-1])):
-        periods, inputs = _along(anatomy, run, period_node), set(_along(anatomy, run, input_node))
-        if periods and len(inputs) == 1 and periods[0] != periods[-1] and anatomy.timelines.is_period(periods[-1]):
-            fixed = inputs.pop()
-            ways = _way_of_counting(anatomy, periods[-1]), _way_of_counting(anatomy, fixed)
+        period, fixed = (cell_of(anatomy, node, run.cells[0]) for node in (period_node, input_node))
+        if not (period and fixed and run.moves(period_node.value)) or run.moves(input_node.value):
+            continue
+        if anatomy.timelines.is_period(period):
+            ways = _way_of_counting(anatomy, step(period, run.across)), _way_of_counting(anatomy, fixed)
             if all(ways) and ways[0] != ways[1]:
                 return f"it tests {ways[0]} against {anatomy.describe(fixed)}, which is {ways[1]}"
     return ""
