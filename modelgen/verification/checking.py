@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +16,14 @@ from modelgen.language.model import Model
 from modelgen.limits import MAX_STRESS_SETS
 from modelgen.reader import Book, open_workbook, parse_reference
 from modelgen.reader.recalc import Edits, Engine, Values, load_engine
-from modelgen.verification.agreement import Agreement, agree, reference_values
+from modelgen.verification.agreement import Agreement, Mismatch, StrayIrr, agree, reference_values
 from modelgen.verification.damage import Damage
 from modelgen.verification.explaining import Explainer, in_groups
 from modelgen.verification.labels import find_mislabelled
 from modelgen.verification.origin import Origin
 from modelgen.verification.planned_workbook import PlannedWorkbook
 from modelgen.verification.report import Results, Verification
+from modelgen.verification.stress import Draws
 from modelgen.verification.typed_inputs import TypedInputs
 from modelgen.workbook.plan import Plan, reference
 from modelgen.workbook.record.specs import CarriedModel
@@ -29,7 +31,8 @@ from modelgen.workbook.values import CellValues, Given
 
 DEFAULT_ENGINE, SECOND_ENGINE = "formualizer", "formulon"
 _MOST_EFFECTS_MEASURED = 12
-_STRESS_SETS_AT_ONCE = 50
+_STRESS_SETS_DRAWN_AT_ONCE = 50
+_MOST_VALUES_HELD = 1_500_000  # about 200 MB
 _SEVERITIES = ("error", "warning", "info")
 
 
@@ -163,11 +166,11 @@ class _Verifier:
         self._repairs = {damage.key: damage.repair for group in groups for damage in group if damage.key}
         left_in = ({damage.key for damage in group} for group in groups[:_MOST_EFFECTS_MEASURED])
         partial = ({key: repair for key, repair in self._repairs.items() if key not in keys} for keys in left_in)
-        return self._recalculate([self._repairs, *partial])
+        return list(self._recalculate([self._repairs, *partial]))
 
-    def _recalculate(self, edits: Sequence[Edits]) -> list[Values]:
+    def _recalculate(self, edits: Sequence[Edits]) -> Iterator[Values]:
         wanted = dict.fromkeys([*self.workbook.cells, *self.workbook.input_keys()])
-        return list(self.engine.recalculate(self.workbook.book, edits, list(wanted)))
+        return self.engine.recalculate(self.workbook.book, edits, list(wanted))
 
     def _moved_names(self) -> Iterator[Finding]:
         workbook = self.workbook
@@ -216,19 +219,12 @@ class _Verifier:
             yield Finding("stale-value", "warning", stale[0][0], (), message)
 
     def _stress(self, current: Given, count: int, seed: int) -> Iterator[Finding]:
-        if not count:
+        if not count:  # NumPy's random numbers take a while to load
             return
-        from modelgen.verification.stress import Draws
-
         workbook, random = self.workbook, np.random.default_rng(seed)
         while self.stressed < count:
-            size = min(_STRESS_SETS_AT_ONCE, count - self.stressed)
-            draws = Draws(workbook, current, size, random)
-            expected = reference_values(workbook.plan, draws.given, size)
-            sets = [{**self._repairs, **edits} for edits in draws.edits(expected)]
-            sheets = [values.cells for values in self._recalculate(sets)]
-            agreement = Agreement(workbook.plan, workbook.formula_cells, draws.given, sheets, expected)
-            for mismatches, strays in zip(agreement.mismatches(), agreement.strays, strict=True):
+            draws = Draws(workbook, current, min(_STRESS_SETS_DRAWN_AT_ONCE, count - self.stressed), random)
+            for mismatches, strays in self._outcomes(draws):
                 self.stressed += 1
                 which = f"With random inputs (set {self.stressed}, seed {seed}), "
                 if mismatches:
@@ -237,3 +233,15 @@ class _Verifier:
                 for finding in (self.explainer.stray(stray) for stray in strays if stray.is_false):
                     yield replace(finding, rule="stress-mismatch", message=which + finding.message)
                     return
+
+    def _outcomes(self, draws: Draws) -> Iterator[tuple[list[Mismatch], list[StrayIrr]]]:
+        """For each set. Those of a large workbook are compared a few at a time, to keep memory in bounds."""
+        plan, cells = self.workbook.plan, self.workbook.formula_cells
+        expected = reference_values(plan, draws.given, draws.count)
+        sheets = self._recalculate([{**self._repairs, **edits} for edits in draws.edits(expected)])
+        step = max(1, _MOST_VALUES_HELD // len(cells))
+        for start in range(0, draws.count, step):
+            some = [values.cells for values in islice(sheets, step)]
+            is_all = len(some) == draws.count
+            agreement = Agreement(plan, cells, draws.among(start, start + step), some, expected if is_all else None)
+            yield from zip(agreement.mismatches(), agreement.strays, strict=True)

@@ -25,20 +25,18 @@ class Origin(NamedTuple):
     is_current: bool = True
     findings: tuple[Finding, ...] = ()
     suspicion: Finding | None = None
-
-    @property
-    def is_forged(self) -> bool:
-        """Whether it claims to be a built-in model, and is none of that model's revisions."""
-        return self.basis == "carried" and ":" not in self.source.name
+    is_forged: bool = False
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What to know of a model that is not today's."""
+        """What to know of a workbook that today's modelgen would build otherwise."""
         if self.is_current or self.basis == "carried":
             return ()
-        model = f"revision {self.revision} of {self.source.name}" if self.revision else "an earlier release of modelgen"
-        if not self.corrections:
-            since = " No result has been corrected since." * (self.revision is not None)
-            return (f"It was built with {model}.{since} `modelgen upgrade` builds it again with today's model.",)
-        advice = f"It was built with {model}. `modelgen upgrade` shows what today's model makes of its inputs."
-        return (advice, *(f"Corrected since: {words}" for words in self.corrections))
+        revision = f", with revision {self.revision} of {self.source.name}" if self.revision else ""
+        notes = [f"Another release of modelgen built it{revision}. `modelgen upgrade` builds it with today's model."]
+        notes += (f"Corrected since: {words}" for words in self.corrections)
+        if self.revision and not self.corrections:
+            notes.append("No result of that model has been corrected since.")
+        if self.format > 1:
+            notes.append("Only its own record vouches for how Summary and the charts present the model's figures.")
+        return tuple(notes)

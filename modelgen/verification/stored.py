@@ -17,10 +17,11 @@ from modelgen.verification.explaining import first_few
 from modelgen.verification.model_digests import changed_rules, revision_digest
 from modelgen.verification.origin import Origin
 from modelgen.verification.planned_workbook import PlannedWorkbook
+from modelgen.workbook.layout import lay_out
 from modelgen.workbook.named_cells import NamedCells
 from modelgen.workbook.plan import Plan
 from modelgen.workbook.record import reading
-from modelgen.workbook.record.packing import FORMAT_VERSION, NAME_PREFIX, RECORD, library_checksum, unpack
+from modelgen.workbook.record.packing import FORMAT_VERSION, NAME_PREFIX, RECORD, builder_checksum, record_of, unpack
 from modelgen.workbook.record.specs import CarriedModel, Data, digest_of, spec_to_data, to_json
 
 OwnModel = str | type[Model] | None
@@ -90,13 +91,19 @@ def _from_record(about: NamedCells, name: str, own: ModelSource | None) -> tuple
     with reading.blaming_the_record(about.book.name):
         record = unpack(piece for piece in pieces if isinstance(piece, str))
         plan = reading.plan_of(record)
-        lines = lines_of(plan.base.spec)
+        lines, is_same_builder = lines_of(plan.base.spec), record["builder"] == builder_checksum()
     if ":" not in name:
         origin = _authenticated(ModelSource(name, lines=lines), record, about.book.name)
     elif own:
         origin = _confirmed(own._replace(lines=lines), record, about.book.name)
     else:
         origin = Origin(ModelSource(name, CarriedModel(name, to_json(record["model"]), name)), "carried")
+    if origin.basis != "carried" and origin.is_current:
+        origin = (
+            _with_layout_checked(origin, record, about.book.name)
+            if is_same_builder
+            else origin._replace(is_current=False)
+        )
     said = {"model": record["name"], "fingerprint": digest_of(record["model"])}
     altered = [_altered_about(cell) for cell, recorded in said.items() if about.text(cell) != recorded]
     return plan, origin._replace(findings=origin.findings or tuple(altered))
@@ -115,7 +122,21 @@ def _authenticated(source: ModelSource, record: Data, workbook: str) -> Origin:
         f"The model that this workbook carries is no released revision of {source.name}. Either its record has been "
         "altered, and no figure in it can be trusted, or a newer modelgen built it: upgrade modelgen and verify again."
     )
-    return Origin(source, "carried", findings=(Finding("altered-record", "error", "About", (), message),))
+    return Origin(
+        source, "carried", is_forged=True, findings=(Finding("altered-record", "error", "About", (), message),)
+    )
+
+
+def _with_layout_checked(origin: Origin, record: Data, workbook: str) -> Origin:
+    """Summary and the charts vary with the case, so no listed digest can cover them. This release can redo its own."""
+    with reading.blaming_the_record(workbook):
+        if to_json(record_of(lay_out(reading.whole_shape(record, origin.source)))) == to_json(record):
+            return origin
+    message = (
+        "The record that this workbook carries is not the one that it was built with, so no figure in it can be "
+        "trusted. Build it again from inputs that you have checked."
+    )
+    return origin._replace(is_forged=True, findings=(Finding("altered-record", "error", "About", (), message),))
 
 
 def _confirmed(own: ModelSource, record: Data, workbook: str) -> Origin:
@@ -125,7 +146,7 @@ def _confirmed(own: ModelSource, record: Data, workbook: str) -> Origin:
     if not changed:
         return Origin(own, "confirmed", is_current=to_json(todays) == to_json(record["model"]))
     where = f"in {first_few(changed)}"
-    if record.get("library") == library_checksum():
+    if record["builder"] == builder_checksum():
         return Origin(own, "carried", is_current=False, findings=(_changed_model(where),))
     message = (
         f"{own.name} differs from the model that this workbook carries, {where}. Another release of modelgen built it, "

@@ -31,8 +31,8 @@ _ANY_DATE = 46_000.0
 
 
 class Draws:
-    def __init__(self, workbook: PlannedWorkbook, current: Given, count: int, random: np.random.Generator) -> None:
-        self._workbook, self._count, self._random = workbook, count, random
+    def __init__(self, workbook: PlannedWorkbook, current: Given, count: int, random: "np.random.Generator") -> None:
+        self._workbook, self.count, self._random = workbook, count, random
         plan = workbook.plan
         self._spec, self._base = plan.base.spec, plan.base
         self._conditions = ["_has_room", *(quantity.name for quantity in self._spec.of_kind(Kind.REQUIREMENT))]
@@ -53,6 +53,13 @@ class Draws:
     def given(self) -> dict[str, dict[str, Array]]:
         """Without the guesses, so that the engine seeds them afresh."""
         return {part.key: self._inputs_of(part) for part in self._workbook.plan.scenarios}
+
+    def among(self, start: int, stop: int) -> Given:
+        """`given`, for those of the sets alone."""
+        return {
+            key: {name: array[:, start:stop] if array.shape[1] > 1 else array for name, array in inputs.items()}
+            for key, inputs in self.given.items()
+        }
 
     def edits(self, values: CellValues) -> list[Edits]:
         """What to type into the workbook for each set."""
@@ -79,7 +86,7 @@ class Draws:
         before = self._drawn[part.key, name]
         proposed = self._drawn[part.key, name] = self._propose(self._spec.inputs[name], self._current[part.key][name])
         if constrained:
-            valid = np.ones(self._count, dtype=bool)
+            valid = np.ones(self.count, dtype=bool)
             affected = self._workbook.plan.scenarios if part is self._base else [part]
             for evaluation in self._evaluate(affected, ["_last_period", *self._conditions]):
                 valid &= evaluation["_last_period"] >= self._spec.timeline.first
@@ -104,7 +111,7 @@ class Draws:
             drawn[:, faulty] = self._current[key][name]
 
     def _propose(self, declared: Input, current: Array) -> Array:
-        random, shape = self._random, (len(current), self._count)
+        random, shape = self._random, (len(current), self.count)
         if isinstance(declared, Switch):
             return random.random(shape) < 0.5
         if isinstance(declared, Choice):
@@ -114,20 +121,18 @@ class Draws:
         figures = self._figures(declared, current[np.isfinite(current)], shape)
         if isinstance(declared, Yearly):
             filled = np.isfinite(current).sum()
-            near = np.maximum(1, filled + random.integers(-2, 3, self._count))
-            lengths = np.where(
-                random.random(self._count) < 0.5, near, random.integers(1, 2 * len(current), self._count)
-            )
+            near = np.maximum(1, filled + random.integers(-2, 3, self.count))
+            lengths = np.where(random.random(self.count) < 0.5, near, random.integers(1, 2 * len(current), self.count))
             figures[np.arange(len(current))[:, None] >= lengths] = np.nan
             if declared.shares:
                 sums = np.nansum(figures, axis=0)
                 figures = figures / np.where(sums > 0, sums, 1)
         if not declared.required and (declared.optional or isinstance(declared, Yearly)):
-            figures[:, random.random(self._count) < _CHANCE_OF_EMPTY] = np.nan
+            figures[:, random.random(self.count) < _CHANCE_OF_EMPTY] = np.nan
         return figures
 
     def _dates(self, declared: Date, current: Array) -> Array:
-        offsets = self._random.integers(-_DAYS_EITHER_WAY, _DAYS_EITHER_WAY, (1, self._count))
+        offsets = self._random.integers(-_DAYS_EITHER_WAY, _DAYS_EITHER_WAY, (1, self.count))
         serials = np.maximum(np.nan_to_num(current, nan=_ANY_DATE).astype(int) + offsets, FIRST_SERIAL)
         days = np.datetime64(DAY_ZERO) + serials
         if declared.first_of_month:
@@ -158,7 +163,7 @@ class Draws:
         return max(float(np.nan_to_num(np.abs(self._current[self._base.key][name])).max()) for name in alike) or 10.0
 
 
-def _like(entries: Array, shape: tuple[int, int], random: np.random.Generator) -> Array:
+def _like(entries: Array, shape: tuple[int, int], random: "np.random.Generator") -> Array:
     """A list's own entries, and then more drawn from among them."""
     drawn = random.choice(entries, shape)
     drawn[: len(entries)] = entries[:, None]

@@ -12,7 +12,8 @@ from copy import copy
 from functools import cache
 from pathlib import Path
 
-from modelgen import language, models
+from modelgen.cases.model_files import ModelSource
+from modelgen.version import __version__
 from modelgen.workbook.plan import Cell, Place, Plan, Role, SheetPlan, Style
 from modelgen.workbook.record.plain import require
 from modelgen.workbook.record.plans import plan_to_data
@@ -23,6 +24,7 @@ MAX_RECORD_BYTES = 50_000_000
 NAME_PREFIX = "modelgen_"
 RECORD = "record"
 _CHARACTERS_A_CELL = 16_000  # half of what Excel allows
+_CARRIAGE_RETURN = b"\r"  # a checkout on Windows may add them
 _CAPTION = "The cells here look empty, but hold the model and its layout for modelgen verify. Leave them as they are."
 
 
@@ -41,13 +43,13 @@ def with_record(plan: Plan) -> tuple[list[SheetPlan], dict[str, Place]]:
 
 
 def record_of(plan: Plan) -> Data:
-    source = plan.shape.source
-    is_from_own_code = source.origin and not isinstance(source.origin, CarriedModel)
+    source, *shape = plan.shape
+    assert isinstance(source, ModelSource)
     return {
         "format": FORMAT_VERSION,
         "name": source.name,
-        "library": library_checksum() if is_from_own_code else None,
-        "settings": plan.shape.settings,
+        "builder": None if isinstance(source.origin, CarriedModel) else builder_checksum(),
+        "shape": dict(zip(plan.shape._fields[1:], shape, strict=True)),
         **plan_to_data(plan),
     }
 
@@ -68,7 +70,8 @@ def unpack(pieces: Iterable[str]) -> Data:
 
 
 @cache
-def library_checksum() -> int:
-    """It changes with the code that a user's model is built on: the language, the blocks and the built-in models."""
-    files = sorted(file for package in (language, models) for file in Path(package.__path__[0]).rglob("*.py"))
-    return sum(zlib.crc32(file.read_bytes().replace(b"\r\n", b"\n")) for file in files)
+def builder_checksum() -> str:
+    """It changes with any of the code that decides a plan, so equal checksums mean equal plans for the same shape."""
+    root = Path(__file__).parents[2]
+    files = (file for package in ("language", "models", "workbook") for file in (root / package).rglob("*.py"))
+    return f"{__version__} {sum(zlib.crc32(file.read_bytes().replace(_CARRIAGE_RETURN, b'')) for file in files):x}"

@@ -20,12 +20,11 @@ _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 
 
 def plan_to_data(plan: Plan) -> Data:
-    shape, homes = plan.shape, {(part.key, name): place for part, name, place in _homes(plan)}
+    homes = {(part.key, name): place for part, name, place in _homes(plan)}
     units: dict[Unit | None, int] = {}
     sheets = [[sheet.name, list(_cells_to_data(sheet, homes, units))] for sheet in plan.sheets]
     return {
         "model": spec_to_data(plan.base.spec),
-        "shape": [shape.scenarios, shape.horizon, shape.periods, shape.currency, shape.grouping, shape.description],
         "scenarios": [part.key for part in plan.scenarios],
         "exhibits": [[part.key, part.title, part.periods, spec_to_data(part.spec)] for part in plan.exhibits],
         "places": [[part, name, _place_to_data(place)] for (part, name), place in plan.places.items()],

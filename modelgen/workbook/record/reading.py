@@ -25,7 +25,15 @@ MAX_RECORD_OPERATIONS = 100_000_000
 _MOST_CELLS = 4 * MAX_BUILT_CELLS
 _LONGEST_TEXT, _LONGEST_FIGURE = 200_000, 400
 _MODEL_NAME = re.compile(r"[a-z0-9-]+|[^/\\]+\.py:\w+")
-_SHAPE = tuple[tuple[tuple[str, tuple[str, ...]], ...], int, int, str, Grouping, str]
+_OF_THE_SHAPE = {
+    "scenarios": tuple[tuple[str, tuple[str, ...]], ...],
+    "horizon": int,
+    "periods": int,
+    "currency": str,
+    "grouping": Grouping,
+    "description": str,
+    "settings": str,
+}
 _FAULTS = (ValueError, TypeError, LookupError, AttributeError, AssertionError, ArithmeticError, RecursionError)
 
 
@@ -43,12 +51,12 @@ def blaming_the_record(workbook: str) -> Iterator[None]:
 
 
 def plan_of(record: Data) -> Plan:
-    name, shape = record["name"], from_data(record["shape"])
+    name, needed = record["name"], {field: from_data(record["shape"][field]) for field in _OF_THE_SHAPE}
     require(_MODEL_NAME.fullmatch(name), "its model has no proper name")
-    require(conforms(shape, _SHAPE) and isinstance(record["settings"], str), "its settings are of the wrong kind")
-    require(0 < len(shape[0]) <= MAX_SCENARIOS, f"it has no scenario, or more than the limit of {MAX_SCENARIOS}")
+    require(all(map(conforms, needed.values(), _OF_THE_SHAPE.values())), "its settings are of the wrong kind")
+    require(len(needed["scenarios"]) <= MAX_SCENARIOS, f"it has more scenarios than the limit of {MAX_SCENARIOS}")
     spec = spec_from_data(record["model"], name)
-    shape = Shape(ModelSource(name, spec.model), *shape, settings=record["settings"])
+    shape = Shape(ModelSource(name, spec.model), **needed)
     titles = (title for title, _ in shape.scenarios)
     parts = [Part(key, title, spec, shape.periods) for key, title in zip(record["scenarios"], titles, strict=True)]
     for key, title, periods, data in record["exhibits"]:
@@ -60,6 +68,13 @@ def plan_of(record: Data) -> Plan:
     _require_true_places(plan)
     spell_out(plan)
     return plan
+
+
+def whole_shape(record: Data, source: ModelSource) -> Shape:
+    """With the fields that decide only the look. They are understood only by the release that wrote them."""
+    fields = {field: from_data(data) for field, data in record["shape"].items()}
+    kinds = {field: type(default) for field, default in Shape._field_defaults.items() if isinstance(default, tuple)}
+    return Shape(source, **fields | {field: kind(*fields[field]) for field, kind in kinds.items()})
 
 
 def _require_modest_size(parts: list[Part]) -> None:
