@@ -24,7 +24,6 @@ class Contents(NamedTuple):
     label: Hashable
 
 
-Line = Contents
 Numbered = Mapping[int, Contents]
 Pairs = list[tuple[int, int]]
 _Key = Callable[[Contents], Hashable]

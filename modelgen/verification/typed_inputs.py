@@ -126,7 +126,9 @@ class TypedInputs:
                 keys = tuple(key for owner, name in owners if (key := self._workbook.key_of(owner, name)))
                 if keys not in seen:
                     seen.add(keys)
-                    yield finding_at(keys, RULE, "error", f'Inputs, scenario "{part.title}": {message}')
+                    sheet = max((key[0] for key in keys), key=[key[0] for key in keys].count, default="")
+                    on_one_sheet = [key for key in keys if key[0] == sheet]
+                    yield finding_at(on_one_sheet, RULE, "error", f'Inputs, scenario "{part.title}": {message}')
 
 
 def _read(declared: Input, held: Value) -> float | bool | str | None:

@@ -19,15 +19,25 @@ from modelgen.workbook import layout, quantity_formulas
 from tests.support import TEMPLATES, WIND_FARM_NPV, editing, labelled_cell, named_cells, through_libreoffice
 
 
+def irr_guess(workbook):
+    return next(row[2] for row in workbook["Constants"].iter_rows() if "starting guess" in str(row[0].value))
+
+
+def reading(sheet, formula):
+    """The first cell whose formula starts so."""
+    return next(cell for row in sheet.iter_rows() for cell in row if str(cell.value).startswith(formula))
+
+
 def faults(verification):
     return [(finding.rule, finding.sheet, *finding.cells) for finding in verification.findings]
 
 
 @pytest.mark.parametrize("template", TEMPLATES)
 def test_every_template_under_stress(template, built):
-    verification = modelgen.verify(built(template), stress=50)
-    assert verification.findings == ()
-    assert verification.stress_sets == 50
+    sets = 3 if template.endswith("-deal") else 50  # a deal has ten times the formulas of any other
+    verification = modelgen.verify(built(template), stress=sets)
+    assert (verification.findings, verification.notes, verification.unchecked) == ((), (), ())
+    assert verification.stress_sets == sets
 
 
 @pytest.mark.parametrize("template", TEMPLATES)
@@ -77,7 +87,9 @@ def test_damage_is_reported_at_its_cell(content, rule, says, wind_farm):
 @given(st.data(), st.sampled_from([None, 0.0, "text", Formula("1+1")]))
 def test_damage_to_any_formula_is_reported_at_its_cell(template, built, tmp_path_factory, data, content):
     book = open_workbook(built(template))
-    sheet = data.draw(st.sampled_from([sheet for sheet in book.sheets.values() if sheet.name != "Inputs"]))
+    sheet = data.draw(
+        st.sampled_from([sheet for sheet in book.sheets.values() if sheet.name not in ("Inputs", "Lists")])
+    )
     position = data.draw(st.sampled_from([at for at, cell in sheet.cells.items() if cell.formula]))
     path = tmp_path_factory.getbasetemp() / "damaged.xlsx"
     path.write_bytes(with_edits(book, {(sheet.name, *position): content}))
@@ -91,11 +103,12 @@ def test_each_of_several_faults_is_reported(wind_farm):
             labelled_cell(workbook["Model"], "Year", 5),
             labelled_cell(workbook["Model"], "Closing losses", 0).offset(0, -1),
         )
-        for cell in (*pasted, year, opening, workbook["Summary"]["C9"]):
+        shown = reading(workbook["Summary"], "='Chart data'!")
+        for cell in (*pasted, year, opening, shown):
             cell.value = 7
     assert sorted(faults(modelgen.verify(wind_farm))) == [
         ("altered-constant", "Model", year.coordinate),
-        ("hardcoded-value", "Summary", "C9"),
+        ("hardcoded-value", "Summary", shown.coordinate),
         ("hardcoded-value", "low-risk", *(cell.coordinate for cell in pasted)),
         ("stray-value", "Model", opening.coordinate),
     ]
@@ -137,21 +150,22 @@ def test_typing_over_a_scenarios_link_overrides_it(wind_farm):
 
 def test_another_root_is_a_warning_that_names_the_guess(wind_farm):
     with editing(wind_farm) as workbook:
-        guess = next(row[2] for row in workbook["Inputs"].iter_rows() if "first guess" in str(row[0].value))
+        guess = irr_guess(workbook)
         guess.value = 1
     verification = modelgen.verify(wind_farm)
     assert verification.ok
-    assert faults(verification) == [("irr-guess", "Inputs", guess.coordinate)]
+    assert faults(verification) == [("irr-guess", "Constants", guess.coordinate)]
     assert "found 102.54%, which is another root" in verification.findings[0].message
     assert "Type 5.3826%" in verification.findings[0].message
 
 
 @pytest.mark.parametrize(("content", "rule"), [("It pays", "hardcoded-value"), (None, "cleared-cell")])
-@pytest.mark.parametrize("cell", ["A3", "G2"])
-def test_a_formula_that_stands_alone_in_its_line(cell, content, rule, wind_farm):
+@pytest.mark.parametrize("formula", ["=Model!", "=Checks!$A$2"])
+def test_a_formula_that_stands_alone_in_its_line(formula, content, rule, wind_farm):
     with editing(wind_farm) as workbook:
-        workbook["Summary"][cell] = content
-    assert faults(modelgen.verify(wind_farm)) == [(rule, "Summary", cell)]
+        cell = reading(workbook["Summary"], formula)
+        cell.value = content
+    assert faults(modelgen.verify(wind_farm)) == [(rule, "Summary", cell.coordinate)]
 
 
 def test_a_choice_in_another_case(built, tmp_path):
@@ -166,7 +180,7 @@ def test_what_the_first_engine_lacks_is_not_blamed_on_the_workbook(wind_farm):
     with editing(wind_farm) as workbook:
         workbook.create_sheet("Mine").append([-1, 2])
         named_cells(workbook, "in_initial_price")[0].value = "=SUMPRODUCT(ABS(Mine!A1:B1))"
-        next(row[2] for row in workbook["Inputs"].iter_rows() if "first guess" in str(row[0].value)).value = None
+        irr_guess(workbook).value = None
     verification = modelgen.verify(wind_farm)
     assert (verification.findings, verification.engine) == ((), "formulon")
     assert verification.results["npv"] == pytest.approx(WIND_FARM_NPV, abs=0.005)
@@ -181,6 +195,9 @@ def test_a_saved_value_is_never_trusted(wind_farm, tmp_path):
     assert [finding.rule for finding in verification.findings] == ["stale-value"]
 
 
+SUMMARY, INPUTS, LISTS, MODEL, LOW_RISK = range(5)
+
+
 def restructured(path, change):
     """formulon adjusts references as a spreadsheet does, which openpyxl doesn't."""
     with formulon.Workbook.load(path.read_bytes()) as workbook:
@@ -190,15 +207,15 @@ def restructured(path, change):
 
 
 def add_notes(workbook):
-    for sheet, row in ((0, 9), (1, 8), (1, 39), (2, 0), (2, 12), (2, 40), (3, 20)):
+    for sheet, row in ((SUMMARY, 9), (INPUTS, 8), (INPUTS, 30), (MODEL, 0), (MODEL, 12), (MODEL, 40), (LOW_RISK, 20)):
         workbook.insert_rows(sheet, row, 2)
-        workbook.set_text(sheet, row, 0, "Total costs" if sheet == 3 else "My note")
+        workbook.set_text(sheet, row, 0, "Total costs" if sheet == LOW_RISK else "My note")
         workbook.set_formula(sheet, row + 1, 8, "=1+1")
-    workbook.insert_cols(1, 3, 1)
-    workbook.set_text(1, 5, 3, "From the tender")
-    workbook.insert_cols(2, 1, 1)
-    workbook.insert_cols(3, 4, 1)
-    workbook.rename_sheet(3, "Cheap money")
+    workbook.insert_cols(INPUTS, 3, 1)
+    workbook.set_text(INPUTS, 5, 3, "From the tender")
+    workbook.insert_cols(MODEL, 1, 1)
+    workbook.insert_cols(LOW_RISK, 4, 1)
+    workbook.rename_sheet(LOW_RISK, "Cheap money")
     workbook.add_sheet("Mine")
 
 
@@ -209,6 +226,14 @@ def test_inserted_rows_and_columns_and_new_or_renamed_sheets(wind_farm):
     verification = modelgen.verify(wind_farm, stress=3)
     assert verification.findings == ()
     assert verification.results["npv"] == pytest.approx(WIND_FARM_NPV, abs=0.005)
+    assert [(added.kind, added.sheet, *added.ranges) for added in verification.unchecked] == [
+        ("rows", "Summary", "10:11"),
+        ("rows", "Inputs", "9:10", "31:32"),
+        ("columns", "Inputs", "D:D"),
+        ("rows", "Model", "1:2", "13:14", "41:42"),
+        ("rows", "Cheap money", "21:22"),
+        ("sheet", "Mine"),
+    ]
 
     with editing(wind_farm) as workbook:
         cell = next(row[9] for row in workbook["Model"].iter_rows() if row[0].value == "Taxable income")
@@ -225,17 +250,17 @@ def test_rows_inserted_in_a_schedule_that_runs_down_the_page(built, tmp_path):
 
 def test_a_figure_slipped_into_a_range(wind_farm):
     def slip_in(workbook):
-        workbook.insert_cols(2, 10, 1)
-        workbook.set_number(2, 33, 10, 1e9)
+        workbook.insert_cols(MODEL, 10, 1)
+        workbook.set_number(MODEL, 32, 10, 1e9)
 
     restructured(wind_farm, slip_in)
     verification = modelgen.verify(wind_farm)
     assert not verification.ok
-    assert faults(verification) == [("stray-value", "Model", "K34")]
+    assert faults(verification) == [("stray-value", "Model", "K33")]
 
 
 def test_a_deleted_row_or_sheet(wind_farm):
-    restructured(wind_farm, lambda workbook: workbook.delete_rows(2, 16, 1))
+    restructured(wind_farm, lambda workbook: workbook.delete_rows(MODEL, 16, 1))
     (finding,) = modelgen.verify(wind_farm).findings
     assert finding.rule == "missing-cells" and "Fixed costs" in finding.message
     with editing(wind_farm) as workbook:
