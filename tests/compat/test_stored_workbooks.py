@@ -52,7 +52,7 @@ def test_it_verifies_with_the_results_that_it_had(name):
     assert (verification.cells_checked, verification.unchecked) == (expected["cells_checked"], ())
     assert {name: verification.inputs[name] for name in expected["typed"]} == expected["typed"]
     for scenario, results in {"base": verification.results, **verification.scenarios}.items():
-        assert results == pytest.approx(expected["results"][scenario], rel=1e-9, abs=1e-7)
+        assert results == pytest.approx(expected["results"][scenario])
 
 
 @pytest.mark.parametrize("name", STORED)

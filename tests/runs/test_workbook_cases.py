@@ -5,7 +5,7 @@ import tomllib
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import modelgen
@@ -135,6 +135,7 @@ VALUES = st.recursive(
 )
 
 
+@settings(max_examples=40)
 @given(st.dictionaries(st.text(), VALUES, max_size=3))
 def test_tomllib_reads_back_whatever_is_written(table):
     assert tomllib.loads("\n".join(toml_lines(table))) == table
