@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from modelgen.diffing import Diff, diff
     from modelgen.errors import ModelError, ModelgenError
     from modelgen.findings import Finding
+    from modelgen.reviewing.tracing import Trace, trace
     from modelgen.runs.building import Build
     from modelgen.runs.loading import load_case
     from modelgen.runs.running import Run, Scenario
@@ -40,6 +41,7 @@ _HOMES = {
     "diffing": ("Diff", "diff"),
     "errors": ("ModelError", "ModelgenError"),
     "findings": ("Finding",),
+    "reviewing.tracing": ("Trace", "trace"),
     "runs.building": ("Build",),
     "runs.loading": ("load_case",),
     "runs.running": ("Run", "Scenario"),
@@ -65,6 +67,7 @@ __all__ = [
     "Sensitivity",
     "Simulation",
     "Solution",
+    "Trace",
     "Upgrade",
     "Verification",
     "WorkbookRun",
@@ -80,6 +83,7 @@ __all__ = [
     "sensitivity",
     "simulate",
     "solve",
+    "trace",
     "upgrade",
     "verify",
 ]

@@ -57,6 +57,10 @@ class Graph:
         """All that depends on these cells, however remotely."""
         return _reach(self._read_by, keys)
 
+    def sources(self, keys: Iterable[Key]) -> set[Key]:
+        """The filled cells that any of these read directly."""
+        return _reach(self._reads, keys, past_cells=False)
+
     def readers(self, keys: Iterable[Key]) -> set[Key]:
         """The formulas that read any of these cells directly."""
         return _reach(self._read_by, keys, past_cells=False)

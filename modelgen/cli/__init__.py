@@ -31,6 +31,7 @@ COMMANDS = {
     "sensitivity": "show which inputs move a result most",
     "simulate": "draw uncertain inputs at random, and show the spread of the results",
     "audit": "find the faults in any workbook",
+    "trace": "show what feeds a cell of any workbook, in the sheet's own words",
     "diff": "show what changed between two versions of a workbook, and what it did",
 }
 _INTERRUPTED = 130

@@ -7,7 +7,7 @@ from itertools import zip_longest
 _FIGURE = re.compile(r"[-−+(]?[\d.,]+(e[-+]?\d+)?[%x×]?\)?|n/a|[-–]|")
 # A sheet's name in quotes belongs to its address, and "Cr" to its figure.
 _WORD = re.compile(r"\(?'[^']{1,31}'!\S+|\S*\d (?:Cr|crore|lakh|million|billion)\b\S*|\S+")
-_LIST_MARK = re.compile(r" *(?:(?:\d+\.|-) )?")
+_LIST_MARK = re.compile(r" *(?:(?:\d+\.|[-=]) )?")
 _GUTTER = "  "
 # Prose in a narrower column than this is hard to read.
 _NARROWEST_TEXT = 18

@@ -36,7 +36,7 @@ def agree(one: Value, other: Value, scale: float = 0) -> bool:
 
 class Recalculator:
     def __init__(self, formulas: Formulas, engines: GuardedEngines | None) -> None:
-        self.formulas, self._engines = formulas, engines
+        self.formulas, self.engines = formulas, engines
         self._runs: dict[str, dict[Key, Value] | None] = {}
         self._lacking: dict[str, set[str]] = {}
         self._steps: dict[Key, Value] | None = None
@@ -45,7 +45,7 @@ class Recalculator:
 
     @property
     def is_on(self) -> bool:
-        return self._engines is not None
+        return self.engines is not None
 
     @cached_property
     def cells(self) -> list[Key]:
@@ -126,9 +126,9 @@ class Recalculator:
                 self._steps = {}
                 shapes = [shape for shape in self.formulas.shapes if self._can_step_quickly(shape)]
                 copies = [Copies(unwrapped(shape), shape.cells) for shape in shapes]
-                if self._engines and copies:
+                if self.engines and copies:
                     with self._noting_failure():
-                        self._steps = self._engines.step_all(self.formulas.book, copies, self.stand_ins)
+                        self._steps = self.engines.step_all(self.formulas.book, copies, self.stand_ins)
         return self._steps
 
     def _can_step_quickly(self, shape: Shape) -> bool:
@@ -140,9 +140,9 @@ class Recalculator:
         """The same from the thorough engine, for these cells."""
         formulas = self.formulas
         anchors = {formulas.array_anchors.get(key, key): None for key in cells if key not in formulas.data_table_cells}
-        if self._engines and anchors:
+        if self.engines and anchors:
             with self._noting_failure():
-                return self._engines.step_some(formulas.book, list(anchors), self.stand_ins)
+                return self.engines.step_some(formulas.book, list(anchors), self.stand_ins)
         return {}
 
     @contextmanager
@@ -159,7 +159,7 @@ class Recalculator:
                 shapes = (shape for shape in self.formulas.shapes if not is_google_wrapper(shape))
                 rare = sorted({function for shape in shapes for function in shape.functions} - COMMON_FUNCTIONS)
                 try:
-                    self._lacking[engine] = set(self._engines.lacking(engine, rare) if self._engines and rare else ())
+                    self._lacking[engine] = set(self.engines.lacking(engine, rare) if self.engines and rare else ())
                 except RecalculationError:
                     self._lacking[engine] = set()
         return self._lacking[engine]
@@ -211,12 +211,10 @@ class Recalculator:
         return origins | formulas.graph.downstream(origins)
 
     def _try(self, engine: str, edits: Sequence[Edits], only: Sequence[Key]) -> list[list[Value]] | None:
-        if self._engines and self._suits(engine):
+        if self.engines and self._suits(engine):
             holding = holding_edits(self.formulas, [*self.held, *self.beyond(engine)])
             with self._noting_failure():
-                return self._engines.recalculate(
-                    engine, self.formulas.book, [{**holding, **one} for one in edits], only
-                )
+                return self.engines.recalculate(engine, self.formulas.book, [{**holding, **one} for one in edits], only)
         return None
 
     def _suits(self, engine: str) -> bool:

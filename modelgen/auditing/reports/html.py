@@ -1,7 +1,7 @@
 """An audit as one web page, with a map of each sheet."""
 
-from collections.abc import Iterable
-from itertools import accumulate
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from modelgen.auditing.reports.places import marked_on
 from modelgen.auditing.reports.terminal import describe_recalculation
 from modelgen.pages.page import write_page
 from modelgen.reader import Area, column_letters
+from modelgen.reviewing.pack import Pack
 
 # Longer stretches of empty rows or columns are drawn this long, so that a stray cell doesn't shrink the rest.
 _LONGEST_GAP = 3
@@ -40,11 +41,11 @@ class Drawing(NamedTuple):
     faults: int
 
 
-def write_html(audit: AuditedFiles, path: Path) -> None:
+def write_html(audit: AuditedFiles, path: Path, packs: Sequence[Pack | None] = ()) -> None:
     write_page(
         path,
         "audit.html",
-        files=[(file, _drawings(file)) for file in audit.files],
+        files=[(file, _drawings(file), pack) for file, pack in zip_longest(audit.files, packs)],
         rules=sorted({finding.rule for finding in audit.findings}),
         severities=SEVERITIES,
         describe_recalculation=describe_recalculation,
