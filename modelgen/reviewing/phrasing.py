@@ -63,7 +63,8 @@ class Phrasing:
     def _is_one_of_several(self, key: Key) -> bool:
         """True for one of a row's Low, Base and High, which only the heading tells apart."""
         sheet, row, column = key
-        return any(self._anatomy.number((sheet, row, column + step)) is not None for step in (-1, 1))
+        has_neighbours = any(self._anatomy.number((sheet, row, column + step)) is not None for step in (-1, 1))
+        return has_neighbours and not self._labels.timeline(key)
 
     def formula(self, key: Key) -> str:
         """The cell's formula, without "=". Two cells of the same name keep their addresses."""
@@ -86,7 +87,8 @@ class Phrasing:
         area = reference.area(reader[0])
         if area.sheet not in self._anatomy.book.sheets:
             return ""
-        if area.is_cell:
+        is_growing = reference[5:7] != reference[7:]
+        if area.is_cell and not is_growing:
             return self._cell(area.first, reference, reader)
         used = self._anatomy.book.sheets[area.sheet].trimmed(area)
         return self._range(used, reference) if used else ""
@@ -122,7 +124,7 @@ class Phrasing:
             return f"{start} … {end}" if start and end else ""
         if not start or not (self.is_periodic(first) and self.is_periodic(last)):
             return start and f"{start} [{area.address}]"
-        ends = (reference.top_fixed, reference.bottom_fixed) if area.width == 1 else reference[6::2]
+        ends = (reference.top_fixed, reference.bottom_fixed) if self.runs_down(first) else reference[6::2]
         spans = {(True, False): "to date", (False, True): "from here on"}
         return f"{start} [{spans.get((ends[0], ends[1])) or f'{self.period(first)} to {self.period(last)}'}]"
 
