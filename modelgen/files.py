@@ -31,8 +31,8 @@ def expand_wildcards(names: Iterable[str | os.PathLike[str]]) -> list[str]:
 def find_workbooks(names: Iterable[str | os.PathLike[str]], suffixes: Collection[str]) -> list[Path]:
     """The files that these names, wildcards and folders stand for, each once. Folders are searched to any depth."""
     files = []
-    for name in map(os.fspath, names):
-        paths = [Path(match) for match in _matches(name)]
+    for name in names:
+        paths = map(Path, _matches(os.fspath(name)))
         found = [file for path in paths for file in _workbooks_at(path, suffixes)]
         if not found:
             raise ModelgenError(f"{name} holds no workbook ({', '.join(suffixes)}). Check the folder.")

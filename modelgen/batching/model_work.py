@@ -17,6 +17,7 @@ from modelgen.engine.operations import Array, list_length
 from modelgen.errors import ModelgenError
 from modelgen.language.inputs import Yearly
 from modelgen.language.model import Block
+from modelgen.language.presentation import Decision
 from modelgen.reader.recalc.worker import WorkerError
 from modelgen.studies.outcomes import Outcomes
 from modelgen.studies.variants import Variants, decision_of, main_results
@@ -30,6 +31,8 @@ _CELLS_AN_ORDER = {False: 200_000, True: 60_000}
 # Starting a process takes about as long as stamping 250 wind farms, or verifying 20. Each has 1,500 cells or so.
 _CELLS_WORTH_A_JOB = {False: 250 * 1_500, True: 20 * 1_500}
 _ROWS_WORTH_A_JOB = 100_000
+# To lay out, stamp and recalculate a workbook, as measured on a deal of 100,000 formulas.
+_BYTES_A_CELL = 8_000
 # The rows of the largest model without a circle. One with more is slower to work out in proportion.
 _USUAL_ROWS = 200
 
@@ -56,6 +59,11 @@ class ModelWork(Work):
         if not workbooks:
             return max(1, _ROWS_WORTH_A_JOB // self._bulk)
         return max(1, _CELLS_WORTH_A_JOB[verify] // max(1_500, 20 * self._model_rows))
+
+    def bytes_a_job(self) -> int:
+        case = self._case
+        periods = np.nan_to_num(extent(case.spec, self._variants.given())[1]).max()
+        return int(_BYTES_A_CELL * self._model_rows * periods * (1 + len(case.scenarios)))
 
     def work_out(self, pool: Pool, progress: Progress, *, for_workbooks: bool) -> Outcomes:
         variants, at_once = self._variants, max(100, _ROWS_A_TASK // self._bulk)
@@ -108,7 +116,7 @@ class ModelWork(Work):
             name: SummaryColumn(name, values, spec[name].label, spec[name].unit)
             for name, values in outcomes.results.items()
         }
-        decision = decision_of(spec)
+        decision = decision_of(spec) or (Decision("equity_npv") if "equity_npv" in results else None)
         main = [results[result.name] for result in main_results(spec)]
         names = [*([decision.measure] if decision else []), *spec.model.headline]
         leading = [results[name] for name in dict.fromkeys(spec[name].name for name in names)] or main[:3]

@@ -1,6 +1,7 @@
 """Where the work is done: here, in other processes, or on a Dask cluster."""
 
 import logging
+import os
 import pickle
 import sys
 import threading
@@ -20,6 +21,7 @@ Task = TypeVar("Task")
 Product = TypeVar("Product")
 
 _ATTEMPTS = 3
+_USUAL_MEMORY = 8_000_000_000
 _SECONDS_TO_CONNECT, _SECONDS_WITHOUT_WORKERS = 10, 60
 # When the scheduler dies these log tracebacks, where our one sentence says all that a user can act on.
 _NOISY_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core", "tornado.application", "asyncio")
@@ -211,6 +213,13 @@ def _never(record: logging.LogRecord) -> bool:
 def _let_dask_log() -> None:
     for name in _NOISY_LOGGERS:
         logging.getLogger(name).removeFilter(_never)
+
+
+def spare_memory() -> int:
+    """Half of the machine's. Windows doesn't say in this way, so there it is half of a usual laptop's."""
+    if sys.platform == "win32":
+        return _USUAL_MEMORY // 2
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
 
 
 def lost(error: WorkerError) -> str:

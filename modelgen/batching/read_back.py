@@ -40,7 +40,7 @@ class _Opening(NamedTuple):
     """What comes before a value in a sheet. `fixed` is all of it but the cell's style and type."""
 
     fixed: bytes
-    index: int | None
+    cell: int | None
     kind: bytes
 
 

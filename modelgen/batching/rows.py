@@ -12,6 +12,7 @@ from modelgen.cases.tables.columns import ColumnValues
 from modelgen.cases.tables.headers import ModelHeaders
 from modelgen.cases.tables.reading import CaseTable, TableOptions, TableSource, read_table
 from modelgen.cases.values import read_input
+from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.inputs import InputValue
 from modelgen.studies.ranges import sweep
@@ -44,9 +45,9 @@ class Rows(NamedTuple):
                 problems |= dict.fromkeys(np.flatnonzero(kinds.ravel() == kind).tolist(), problem)
         return problems
 
-    def _is_moved(self, name: str) -> list[bool]:
+    def _is_moved(self, name: str) -> Array:
         default = default_of(self.variants.case.spec.inputs[name])
-        return [value != default for value in self.variants.values_of(name)]
+        return np.array([value != default for value in self.variants.values_of(name)])
 
 
 def rows_of_table(case: Case, source: TableSource, options: TableOptions) -> Rows:

@@ -10,7 +10,7 @@ from modelgen.batching.folder import Folder
 from modelgen.batching.locking import locked
 from modelgen.batching.model_work import ModelWork
 from modelgen.batching.naming import SUMMARY
-from modelgen.batching.pools import Cluster, Pool, Processes
+from modelgen.batching.pools import Cluster, Pool, Processes, spare_memory
 from modelgen.batching.report import Batch, report
 from modelgen.batching.rows import rows_of_grid, rows_of_table
 from modelgen.batching.summary import Summary
@@ -59,9 +59,7 @@ def batch(
         size = len(work.table.names)
 
         def pool_for(rows: int, *, making: bool) -> Pool:
-            worthwhile = rows // work.rows_worth_a_job(workbooks=making, verify=verify)
-            # Even if asked to, no process is started for a moment's work.
-            wanted = min(jobs, rows if making else 4 * worthwhile) if jobs else min(usable_cores(), worthwhile)
+            wanted = _processes_for(work, rows, jobs, making=making, verify=verify)
             if cluster or wanted < 2:
                 return cluster or Pool()
             return stack.enter_context(closing(Processes(work.own_class, wanted)))
@@ -99,6 +97,15 @@ def _work_on(
         raise ModelgenError("--result names a cell of your own workbook. A model's summary has all its results.")
     loaded = read_case(case, overrides)
     yield ModelWork(rows_of_grid(loaded, grid) if table is None else rows_of_table(loaded, table, options))
+
+
+def _processes_for(work: Work, rows: int, jobs: int | None, *, making: bool, verify: bool) -> int:
+    """As many as were asked for, or else as repay their start and fit in memory."""
+    worth_a_job = work.rows_worth_a_job(workbooks=making, verify=verify)
+    if jobs:  # Even then, none is started to work out a few results.
+        return min(jobs, rows if making else 4 * rows // worth_a_job + 1)
+    wanted = min(usable_cores(), rows // worth_a_job)
+    return min(wanted, spare_memory() // (work.bytes_a_job() + 1)) if making and wanted > 1 else wanted
 
 
 def _check_request(

@@ -38,6 +38,8 @@ _MOST_ROWS_AN_ORDER = {"results": 2_000, "copies": 100}
 _MOST_SLOW_ROWS, _MOST_BYTES_AN_ORDER, _MOST_CELLS_AN_ORDER = 25, 50_000_000, 1_000_000
 # Another process must read the workbook and test the engines on it again, which takes as long as this many rows.
 _ROWS_WORTH_A_JOB = {"results": 5_000, "copies": 60}
+# A process holds the workbook as read and as XML, and its engines hold it twice more.
+_BYTES_A_CELL = 10_000
 _LOWEST_IS_BEST = ("cost", "payback", "pay-back", "pay back", "lco", "wacc", "tariff")
 _DAYS_TO_1904 = 1462
 _RESULTS_IN_THE_TERMINAL = 3
@@ -127,6 +129,9 @@ class TemplateWork(Work):
 
     def rows_worth_a_job(self, *, workbooks: bool, verify: bool) -> int:
         return _ROWS_WORTH_A_JOB["copies" if workbooks else "results"]
+
+    def bytes_a_job(self) -> int:
+        return _BYTES_A_CELL * sum(len(sheet.cells) for sheet in self._anatomy.book.sheets.values())
 
     def work_out(self, pool: Pool, progress: Progress, *, for_workbooks: bool) -> Outcomes:
         size, done = len(self.table.names), 0

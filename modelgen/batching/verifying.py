@@ -67,6 +67,7 @@ class Verifier:
 
     def _recalculate(self, workbook: bytes, contents: Contents) -> Mapping[Key, Value]:
         if self._in_engine is None or self._in_engine.contents.frame != contents.frame:
+            self._in_engine = None  # so that two are never in memory at once
             sheets = {sheet.name: Sheet(sheet.name, "") for sheet in self._plan.sheets}
             self._in_engine = _InEngine(self._engine.load(Book("It", workbook, "", sheets)), contents, set())
         loaded, first, moved = self._in_engine

@@ -60,6 +60,10 @@ class Work(ABC):
         """How many rows repay starting another process: to work out their results, or to make their workbooks."""
 
     @abstractmethod
+    def bytes_a_job(self) -> int:
+        """About how much memory a process needs to make workbooks."""
+
+    @abstractmethod
     def work_out(self, pool: Pool, progress: Progress, *, for_workbooks: bool) -> Outcomes: ...
 
     @abstractmethod

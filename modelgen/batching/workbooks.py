@@ -26,7 +26,7 @@ class _Press:
     """What is needed to stamp and to verify the workbooks of one shape."""
 
     def __init__(self, shape: Shape, sample: CellValues) -> None:
-        self._plan = lay_out(shape)
+        self._plan = lay_out.__wrapped__(shape)  # Its cache would keep large plans that we have let go.
         self.template = Template(self._plan, sample)
         self.cells = sum(len(sheet.cells) for sheet in self._plan.sheets)
 

@@ -51,11 +51,11 @@ def require_own_scales(items: Sequence[object], own: str, notation: Notation) ->
     bare, scaled = [], []
     for item in items:
         if isinstance(item, str) and unit_of(item):
-            size, factor = abs(read_measure(item, own, notation).value), factor_of(item, own, notation)
-            if size and factor is None:
+            size, exact = abs(read_measure(item, own, notation).value), factor_of(item, own, notation)
+            if size and exact is None:
                 bare.append((item, size))
-            elif size and factor is not None and factor != 1:
-                scaled.append((item, size, float(factor)))
+            elif size and exact is not None and exact != 1:
+                scaled.append((item, size, float(exact)))
         elif isinstance(item, int | float) and 0 < abs(item) < 1e300:
             bare.append((f"{item:.15g}", abs(item)))
     for example, like, factor in {entry[2]: entry for entry in scaled}.values():

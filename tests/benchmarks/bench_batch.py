@@ -1,6 +1,6 @@
 """The speed of `modelgen batch`, each figure beside its peer in the same run.
 
-    python -m tests.benchmarks.bench_batch [stamping] [verified] [cores] [cases] [scale]
+    python -m tests.benchmarks.bench_batch [stamping] [verified] [cores] [cases] [scale] [percent]
 
 Our side is always the real command in a fresh process, from start to exit: it reads a CSV of seeded random rows and
 writes its files and both summaries. Times are by the clock, so use a quiet machine; processor time is printed too.
@@ -15,6 +15,8 @@ cores     --jobs 2 against --jobs 1, on 1,000 verified workbooks and on 10,000 u
           loop split the same way.
 cases     100,000 project-finance cases, --no-workbooks --jobs 1: five inputs varied, all results, two IRRs.
           The peer is `execute` alone of PySAM's Singleowner on 100 of those rows, whose NPVs and IRRs must agree.
+percent   Reading a table of 100,000 rows with two of its five columns in % signs, against the same in plain numbers:
+          the best of five, by processor time, in this process.
 scale     10,000 unverified workbooks against 1,000, --jobs 1.
 """
 
@@ -36,6 +38,8 @@ import psutil
 import xlsxwriter
 
 from modelgen import load_case
+from modelgen.batching.rows import rows_of_table
+from modelgen.cases.tables.reading import TableOptions
 from modelgen.reader.office import convert_to_xlsx
 from modelgen.workbook import styles
 from modelgen.workbook.rendering import draft
@@ -164,7 +168,7 @@ def verified(folder):
         assert all(convert_to_xlsx(some, "xlsx", recalculate=True, purpose="This benchmark"))
 
     one, all_of_them = timed(lambda: recalculate(files[:1])), timed(lambda: recalculate(files))
-    compare("LibreOffice", ours, 300, Cost(*np.subtract(all_of_them, one)), 40, "at least 5")
+    compare("LibreOffice", ours, 300, Cost(*np.subtract(all_of_them, one)), 40, "at least 25")
 
 
 def busy_loops(count, seconds=6):
@@ -209,8 +213,22 @@ def scale(folder):
     report("memory", large.megabytes / small.megabytes, "at most 1.5")
 
 
+def percent(folder):
+    case, low, high = load_case("wind-farm"), *np.array(list(WIND_RANGES.values())).T
+    draws = np.random.default_rng(0).uniform(low, high, size=(100_000, len(WIND_RANGES))).tolist()
+    seconds = {}
+    for kind, share in (("plain", "{:.6f}"), ("with % signs", "{:.4%}")):
+        line = ",".join(["site-{}", *(share if name.endswith("_rate") else "{:.6g}" for name in WIND_RANGES)])
+        lines = (line.format(number, *row) for number, row in enumerate(draws))
+        (folder / "table.csv").write_text("\n".join([",".join(["name", *WIND_RANGES]), *lines]))
+        costs = (timed(lambda: rows_of_table(case, folder / "table.csv", TableOptions())) for _ in range(5))
+        seconds[kind] = min(cost.processor for cost in costs)
+        print(f"  {kind}: {seconds[kind]:.2f} s of processor")
+    report("% signs against plain", seconds["with % signs"] / seconds["plain"], "at most 1.5")
+
+
 if __name__ == "__main__":
-    benchmarks = {each.__name__: each for each in (stamping, verified, cores, cases, scale)}
+    benchmarks = {each.__name__: each for each in (stamping, verified, cores, cases, scale, percent)}
     with TemporaryDirectory() as temporary:
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = temporary

@@ -49,7 +49,7 @@ class ColumnValues(NamedTuple):
 
     @property
     def filled(self) -> Array:
-        filled = ~np.isnan(self.numbers[0])
+        filled: Array = ~np.isnan(self.numbers[0])
         filled[list(self.others)] = True
         return filled
 
