@@ -22,8 +22,8 @@ from modelgen.reader.recalc.worker import WorkerError
 from modelgen.studies.outcomes import Outcomes
 from modelgen.studies.variants import Variants, decision_of, main_results
 from modelgen.version import __version__
+from modelgen.workbook.record.specs import conventions_of
 from modelgen.workbook.shape import Shape, shape_of, title_length_of
-from modelgen.workbook.sheets.about import conventions_of
 
 _ROWS_A_TASK = 25_000
 # Cells of all scenarios in one order: enough to spread the cost of an evaluation, and about a second's work.

@@ -227,4 +227,4 @@ def _why_not_a_number(text: str) -> str:
         return f"{quoted(text)} is not a finite number. Write the value itself."
     if re.fullmatch(r"[-+]?\d[\d.,' ]*", plain[:_LONGEST]) and not plain.isdecimal():
         return f"{quoted(text)} is not a number: its digits are oddly grouped. Write it like 1234567.5 or 12,34,567.5."
-    return f"{quoted(text)} is not a number. Write it like 1250.5, 15%, 862.5 Cr or $1.2m, with no other unit."
+    return f"{quoted(text)} is not a number. Write it like 1250.5, 15%, 862.5 Cr or $1.2m."

@@ -15,6 +15,7 @@ from modelgen import ModelgenError, batch, limits
 from modelgen.batching import workbooks
 from modelgen.workbook import layout, stamping
 from tests import support
+from tests.cli.test_terminal import in_terminal
 from tests.support import WIND_FARM_NPV, editing
 
 
@@ -308,3 +309,11 @@ def test_a_file_that_differs_only_in_a_formula_from_the_one_before_it_is_caught(
     monkeypatch.setattr(workbooks, "_TEMPLATES", {})
     done = batch(kiosk, table("name,sales", "a,4000", "b,4321", "c,4100"), out)
     assert (done.written, len(done.failures)) == (2, 1) and re.match("b: .*comes to", done.failures[0])
+
+
+def test_a_narrow_terminal_cuts_no_name_or_number(table, out):
+    name = "A site in the Rann of Kutch whose name goes on well past sixty characters"
+    words = ["batch", "wind-farm", str(table("name,initial_price", f"{name},3", "bad,x")), "-o", str(out)]
+    piped = support.modelgen(*words, "--no-workbooks").stdout
+    shown = " ".join(in_terminal(60, *words, "--no-workbooks")).split()
+    assert name in piped and {word for word in piped.split() if word[-1].isalnum()} <= set(shown)
