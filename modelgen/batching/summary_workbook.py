@@ -164,7 +164,8 @@ class _SummaryWorkbook:
         else:
             values = [column.values[row] for row in rows if column.values[row] is not None]
         texts = (figure(value, column.unit or NUMBER, self._summary.grouping) for value in values)
-        return min(60.0, max([12.0, len(column.head) / 3 + 3, *(styles.text_width(text) + 1 for text in texts)]))
+        widest = 60.0 if column.look == "ruled unit" else 100.0  # Notes run on, and names must not be cut.
+        return min(widest, max([12.0, len(column.head) / 3 + 3, *(styles.text_width(text) + 1 for text in texts)]))
 
     def _put(self, sheet: Any, row: int, column: int, value: object, look: str, unit: Unit | None = None) -> None:
         """Text is only ever written as text."""

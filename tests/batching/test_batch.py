@@ -315,5 +315,5 @@ def test_a_narrow_terminal_cuts_no_name_or_number(table, out):
     name = "A site in the Rann of Kutch whose name goes on well past sixty characters"
     words = ["batch", "wind-farm", str(table("name,initial_price", f"{name},3", "bad,x")), "-o", str(out)]
     piped = support.modelgen(*words, "--no-workbooks").stdout
-    shown = " ".join(in_terminal(60, *words, "--no-workbooks")).split()
+    shown = re.sub(r"\x1b\[[\d;?]*\w", " ", " ".join(in_terminal(60, *words, "--no-workbooks"))).split()
     assert name in piped and {word for word in piped.split() if word[-1].isalnum()} <= set(shown)
