@@ -150,6 +150,8 @@ class Schedules:
 
 
 def _is_a_helper(axis: TimeAxis, outer: TimeAxis) -> bool:
-    """True for the dates just under a row of years, or a count of operating years further down."""
+    """True for the dates just under a row of years, the years among quarters, or a count of operating years."""
+    if axis.line == outer.line:
+        return True
     is_within = axis.periods.keys() <= outer.periods.keys()
     return is_within and (axis.line - outer.line <= 2 or (axis.kind == "count" and axis.start > outer.start))

@@ -123,6 +123,9 @@ class Strips:
         return figures, breaks
 
     def _find_patterns(self, strip: Strip, formulas: list[Key]) -> None:
+        if len(formulas) == 1:
+            strip.pattern_of[formulas[0]] = Pattern(formulas)
+            return
         shape_of = self._formulas.shape_of
         by_shape: dict[Shape, list[Key]] = {}
         for key in formulas:

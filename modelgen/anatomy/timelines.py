@@ -23,6 +23,7 @@ _QUARTER = re.compile(r"(?:q([1-4])|([1-4])q)[ '/-]*(?:fy)?[ ']?(?:20|19)?(\d\d)
 _START = re.compile(r"now|today|start|initial|upfront|outset|construction")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*[ '-]*\d*")
+_PART_OF_A_YEAR = re.compile(f"q[1-4]|{_MONTH.pattern}")
 _TIME_WORD = re.compile(r"\b(years?|yrs?|periods?|months?|quarters?|fy|time|t|n|no|payment|instal+ment)\b", re.I)
 _PER_YEAR = {
     12: re.compile(r"\bmonth|\bmo\b|^m ?\d", re.I),
@@ -162,19 +163,23 @@ class Timelines:
         if len(places) < _SHORTEST:
             return []
         runs: list[dict[int, int]] = []
-        value_of = self._cells.value
-        last_place, last = 0, None
+        value_of, last = self._cells.value, None
         for place in places:
-            number = _period_number(value_of((sheet, line, place) if across else (sheet, place, line)), last)
+            value = value_of((sheet, line, place) if across else (sheet, place, line))
+            number = _period_number(value, last)
             if number is None:
                 continue
-            is_near = place - last_place <= (_WIDEST_INTERLUDE + 1 if across and number >= 1900 else 2)
-            if last is None or not (is_near and _follows(last, number)):
-                runs.append({})
-            runs[-1][place] = last = number
-            last_place = place
+            # A row of quarters goes on after each column for the whole year.
+            run = next((run for run in runs[: -2 - across : -1] if _continues(run, place, number, across)), None)
+            if run is None:
+                runs.append(run := {})
+            elif run is not runs[-1]:
+                runs[-2:] = runs[-1], run
+            run[place] = number
+            if isinstance(value, str) and _PART_OF_A_YEAR.fullmatch(value.strip().lower()):
+                last = number
         found = (self._timeline(sheet, across, line, run) for run in runs if len(run) >= _SHORTEST)
-        return [timeline for timeline in found if timeline]
+        return sorted(filter(None, found), key=lambda timeline: timeline.start)
 
     def _timeline(self, sheet: str, across: bool, line: int, run: dict[int, int]) -> TimeAxis | None:
         places, numbers = list(run), list(run.values())
@@ -205,12 +210,16 @@ class Timelines:
         return next((value for value in values if isinstance(value, str) and _TIME_WORD.search(value)), "")
 
 
-def _follows(last: int, number: int) -> bool:
-    """The next count or year, or a date between a month and a year later."""
-    return number - last == 1 or (last > _EARLIEST_DATE and 27 < number - last < 367)
+def _continues(run: dict[int, int], place: int, number: int, across: bool) -> bool:
+    """Whether it is the next count or year, or a date between a month and a year later, and stands near enough."""
+    last_place = next(reversed(run))
+    last = run[last_place]
+    follows = number - last == 1 or (last > _EARLIEST_DATE and 27 < number - last < 367)
+    return follows and place - last_place <= (_WIDEST_INTERLUDE + 1 if across and number >= 1900 else 2)
 
 
 def _period_number(value: Value, before: int | None) -> int | None:
+    """`before` is the number of the last month or quarter, so that January after December is 13."""
     if isinstance(value, float):
         return int(value) if value.is_integer() else None
     if not isinstance(value, str) or len(value) > _LONGEST_HEADER:
@@ -218,6 +227,8 @@ def _period_number(value: Value, before: int | None) -> int | None:
     text = value.strip().lower()
     if found := _QUARTER.fullmatch(text):
         return 4 * int(found[3]) + int(found[1] or found[2]) - 1
+    if re.fullmatch("q[1-4]", text) and before is not None and before % 4 + 1 == int(text[1]):
+        return before + 1
     if found := _NUMBERED.fullmatch(text):
         return abs(int(found[1])) if text[0] != "-" else int(found[1])
     if found := _MONTH.fullmatch(text):

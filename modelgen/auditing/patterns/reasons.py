@@ -63,18 +63,22 @@ def is_beside_the_periods(odd: Oddity) -> bool:
 
 
 def steps_over_to_the_last_period(odd: Oddity) -> bool:
-    """The first forecast reads the last actual, past the mean or the spacer between them."""
-    expected, across = odd.expected, odd.across
-    if not odd.moves_a_reference:
+    """The first forecast reads the last actual, past a mean or a spacer. So does each first quarter, past the year."""
+    anatomy, across, place = odd.anatomy, odd.across, place_of(odd.key, odd.across)
+    own, usual = (
+        {end for area in areas for end in span_of(area, across)}
+        for areas in (anatomy.areas(odd.key), odd.expected.areas)
+    )
+    if usual - own != {place - 1} or len(own - usual) != 1 or (read := min(own - usual)) > place or odd.reads_a_blank:
         return False
-    place = place_of(odd.key, across)
-    reads = {span_of(area, across)[0] for area in odd.change.has}
-    schedule = odd.anatomy.roles.schedules.holding(odd.key, across)
-    if schedule and schedule.has_period(odd.key):
-        before = schedule.period_before(place)
-        return reads == {before} and before != place - 1
-    stepped_over = {span_of(area, across)[0] for area in odd.change.lacks}
-    return stepped_over == {place - 1} and max(reads) < place - 1 and expected.lacks_inputs and not odd.reads_a_blank
+    schedule = anatomy.roles.schedules.holding(odd.key, across)
+    if schedule and schedule.has_period(odd.key) and schedule.period_before(place) == read:
+        return True
+    between = [stepped(odd.key, steps, across) for steps in range(read - place + 1, 0)]
+    pattern_of = odd.expected.strip.pattern_of
+    are_periods = any(anatomy.is_typed_number(key) or pattern_of.get(key) is odd.expected.pattern for key in between)
+    is_listed = not across and odd.expected.direction is not Direction.TIME
+    return not is_listed and not are_periods and is_figure(anatomy, stepped(odd.key, read - place, across))
 
 
 def starts_a_new_phase(odd: Oddity) -> bool:
@@ -112,6 +116,15 @@ def settles_a_balance(odd: Oddity) -> bool:
     change, expected = odd.change, odd.expected
     adds_at_the_end = change.kind == "terms" and not (change.lacks or expected.is_before or expected.is_inside)
     return adds_at_the_end and any(_STOCK.search(odd.anatomy.labels.caption(area.first)) for area in change.has)
+
+
+def takes_the_terminal_value(odd: Oddity) -> bool:
+    """The last period reads a lone figure that is built on the one which the others read."""
+    anatomy, expected = odd.anatomy, odd.expected
+    if odd.change.kind != "reference" or expected.is_before or expected.is_inside:
+        return False
+    has, lacks = odd.change.has[0].first, odd.change.lacks[0].first
+    return anatomy.strips.copies(has, odd.across) == 1 and any(area.holds(lacks) for area in anatomy.areas(has))
 
 
 def sums_up_in_its_own_way(odd: Oddity) -> bool:
@@ -195,6 +208,7 @@ NORMAL: tuple[Callable[[Oddity], bool], ...] = (
     is_a_part_period,
     bears_the_outlay,
     settles_a_balance,
+    takes_the_terminal_value,
     sums_up_in_its_own_way,
     has_no_figures_of_its_own,
     adds_an_item_that_only_it_has,

@@ -165,9 +165,21 @@ def is_in_a_line_of_inputs(typed: TypedOver) -> bool:
     return beside > 1 and not (crossing.pattern_of and expected.support > 4)
 
 
+def is_an_override_among_cases(typed: TypedOver) -> bool:
+    """Columns of cases repeat a typed input by a link, and it is their purpose that some are typed over."""
+    expected = typed.expected
+    base = expected.areas[0]
+    repeats = set(expected.areas) == {base} and base.is_cell and _ARITHMETIC.isdisjoint(expected.shape.outline)
+    if not repeats or expected.shape.functions - _CHOICES or base[:2] != typed.key[:2]:
+        return False
+    is_a_series = expected.strip.across and expected.direction is Direction.TIME and expected.support > 2
+    return base.first not in typed.anatomy.shape_of and not is_a_series
+
+
 NORMAL: tuple[Callable[[TypedOver], bool], ...] = (
     is_another_line,
     is_a_heading,
+    is_an_override_among_cases,
     is_history_before_a_forecast,
     is_a_forecast_assumption,
     is_beside_the_periods,
@@ -181,24 +193,14 @@ NORMAL: tuple[Callable[[TypedOver], bool], ...] = (
 # Where it was probably meant
 
 
-def is_an_override_among_cases(typed: TypedOver) -> bool:
-    """Columns of cases repeat a typed input by a link, and it is their purpose that some are typed over."""
-    expected = typed.expected
-    base = expected.areas[0]
-    repeats = set(expected.areas) == {base} and base.is_cell and _ARITHMETIC.isdisjoint(expected.shape.outline)
-    if not repeats or expected.shape.functions - _CHOICES or base[:2] != typed.key[:2]:
-        return False
-    is_a_series = expected.strip.across and expected.direction is Direction.TIME and expected.support > 2
-    return base.first not in typed.anatomy.shape_of and not is_a_series
-
-
 def is_a_step_in_an_assumption(typed: TypedOver) -> bool:
-    """A new round figure in a row that only carries the last one forward: 14%, =C5, =D5, 13%, =F5."""
+    """A new figure in a row that only carries the last one forward: 14%, =C5, =D5, 13%, =F5."""
     expected = typed.expected
     before = stepped(typed.key, -1, expected.strip.across)
     carries_forward = [area.first for area in expected.moving] == [before] and expected.moving[0].is_cell
     only_adds = not expected.shape.functions and {"*", "/", "^"}.isdisjoint(expected.shape.outline)
-    is_new = not typed.matches and digits(typed.number) <= ROUND_DIGITS + 1 and expected.role is not Role.HEADER
+    is_chosen = expected.is_link or digits(typed.number) <= ROUND_DIGITS + 1
+    is_new = not typed.matches and is_chosen and expected.role is not Role.HEADER
     return carries_forward and only_adds and is_new
 
 
@@ -255,7 +257,6 @@ def is_an_idle_zero(typed: TypedOver) -> bool:
 
 
 MEANT: tuple[Callable[[TypedOver], bool], ...] = (
-    is_an_override_among_cases,
     is_a_step_in_an_assumption,
     is_a_reported_subtotal,
     is_a_known_point,

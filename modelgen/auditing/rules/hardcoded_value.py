@@ -64,11 +64,14 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 
 def _suspects(anatomy: Anatomy, strip: Strip, source: Key, run: list[Key]) -> Iterator[Suspect]:
     """Carry a formula into the typed cells beside it, for as long as it seems to belong there."""
-    if anatomy.roles.direction(source, strip.across) is Direction.LINES:
+    is_lone_link = len(strip.pattern_of[source].cells) == 1 and anatomy.shape_of[source].outline == ("@",)
+    if is_lone_link or anatomy.roles.direction(source, strip.across) is Direction.LINES:
         return
-    misses = 0
+    misses, has_copies = 0, len(strip.pattern_of[source].cells) > 1
     for key in run[:LONGEST_RUN]:
-        expected = Expectation.of(anatomy, strip, source, key)
+        # A formula without copies can only be shown to belong by the digits of a figure, so round ones are passed by.
+        is_worth_trying = has_copies or digits(anatomy.number(key) or 0) > ROUND_DIGITS
+        expected = Expectation.of(anatomy, strip, source, key) if is_worth_trying else None
         if expected and (severity := _severity(typed := TypedOver(expected, run))):
             yield Suspect(severity, typed)
         elif (misses := misses + 1) > 1:

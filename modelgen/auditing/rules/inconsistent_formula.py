@@ -37,7 +37,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     suspects: dict[Key, Suspect] = {}
     totals = Totals(anatomy)
     for strip in anatomy.strips.all:
-        for odd in _oddities(anatomy, strip, totals):
+        for odd in _oddities(anatomy, strip, totals) if len(strip.pattern_of) > 1 else ():
             if not any(is_normal(odd) for is_normal in NORMAL):
                 suspect = Suspect(_severity(odd), odd)
                 suspects[odd.key] = max(suspects.get(odd.key, suspect), suspect, key=lambda one: one.rank)

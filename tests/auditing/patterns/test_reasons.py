@@ -29,6 +29,7 @@ CASES = {
     "is_a_part_period": YEARS | {"B3:H3": "=B2*5", "B3": "=B2*5*0.8"},
     "bears_the_outlay": YEARS | {"B3:H3": "=B2*5", "B3": "=B2*5-900"},
     "settles_a_balance": YEARS | {"A3": "Loan balance", "B3:H3": 9, "B4:H4": "=B2*5", "H4": "=H2*5+H3"},
+    "takes_the_terminal_value": YEARS | {"H5": "=H2*12", "B6:H6": "=B2/1.1^B1", "H6": "=H5/1.1^H1"},
     "sums_up_in_its_own_way": TABLE | {"B5:G5": "=SUM(B2:B4)", "D5": "=AVERAGE(D2:D4)"},
     "links_to_another_item": LIST | {"D1:D7": "=B1", "D4": "=B5"},
     "has_no_figures_of_its_own": {"C1:F7": 7, "C4:F4": None, "B1:B7": "=SUM(C1:F1)", "B4": "=SUM(C3:F3)"},
