@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +14,13 @@ from modelgen.findings import Severity
 if TYPE_CHECKING:
     import pandas as pd
 
+    from modelgen.reviewing.pack import Pack
+
 
 @dataclass(frozen=True)
 class Audit(AuditedFiles):
     fail_on: Severity = "error"
+    recalculated: bool = field(default=True, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -24,8 +28,12 @@ class Audit(AuditedFiles):
         failing = SEVERITIES[: SEVERITIES.index(self.fail_on) + 1]
         return not any(file.error for file in self.files) and not any(one.severity in failing for one in self.findings)
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"files": [file.to_dict() for file in self.files]}
+    def to_dict(self, *, pack: bool = False) -> dict[str, Any]:
+        """With `pack`, each file has its reviewer's pack too."""
+        files = [file.to_dict() for file in self.files]
+        for file, one in zip(files, self._packs if pack else (), strict=False):
+            file["pack"] = one and one.to_dict()
+        return {"files": files}
 
     def to_frame(self) -> pd.DataFrame:
         """One row a finding."""
@@ -39,7 +47,13 @@ class Audit(AuditedFiles):
         """Write one self-contained page, with a map of each sheet and findings that can be filtered."""
         from modelgen.auditing.reports.html import write_html
 
-        write_html(self, Path(path))
+        write_html(self, Path(path), self._packs)
+
+    def write_pack(self, path: str | os.PathLike[str]) -> list[Path]:
+        """Write the reviewer's pack: a workbook if `path` ends in .xlsx, JSON if in .json, else a folder of them."""
+        from modelgen.auditing.reports.packs import write_packs
+
+        return write_packs(self.files, self._packs, Path(path))
 
     def annotate(self, path: str | os.PathLike[str]) -> list[Path]:
         """Write a copy of each workbook with its cells marked and commented, and a linked list of the findings.
@@ -49,3 +63,9 @@ class Audit(AuditedFiles):
         from modelgen.auditing.reports.annotate import write_annotated
 
         return write_annotated(self, Path(path))
+
+    @cached_property
+    def _packs(self) -> list[Pack | None]:
+        from modelgen.reviewing.pack import read_pack
+
+        return [None if file.error else read_pack(file.path, recalculate=self.recalculated) for file in self.files]

@@ -81,10 +81,10 @@ def audit(
         raise ModelgenError("There is nothing to audit. Name a workbook or a folder.")
     jobs = min(jobs or usable_cores(), len(files))
     if jobs > 1:
-        return Audit(tuple(_in_parallel(files, plan, jobs)), settings.fail_on)
+        return Audit(tuple(_in_parallel(files, plan, jobs)), settings.fail_on, recalculate)
     engines = GuardedEngines()
     try:
-        return Audit(tuple(_audit_file(path, plan, engines) for path in files), settings.fail_on)
+        return Audit(tuple(_audit_file(path, plan, engines) for path in files), settings.fail_on, recalculate)
     finally:
         engines.close()
 

@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--mapping", type=Path, metavar="PATH", help="a TOML file that says which row is which, for --against")
     add("--html", type=Path, metavar="PATH", help="write a web page of the findings")
     add("--annotate", type=Path, metavar="PATH", help="write a marked copy; for several files, name a folder")
+    add("--pack", type=Path, metavar="PATH", help="write a reviewer's pack: an .xlsx, a .json file, or a folder")
     add("--no-recalc", dest="recalculate", action="store_false", help="trust the saved values")
     add("--flex", action="store_true", help="also move each input up and down, and report what breaks")
     add("--rule", dest="rules", action="append", default=[], metavar="ID", help="run only this rule; repeatable")
@@ -38,6 +39,7 @@ def command(
     mapping: Path | None,
     html: Path | None,
     annotate: Path | None,
+    pack: Path | None,
     recalculate: bool,
     flex: bool,
     rules: list[str],
@@ -65,7 +67,7 @@ def command(
         for message in [file.error] if file.error else [f"{file.path}: {warning}" for warning in file.warnings]:
             warn(message)
     if as_json:
-        print_json(report.to_dict())
+        print_json(report.to_dict(pack=pack is not None))
     else:
         _print(report, show_all)
     if html:
@@ -74,6 +76,8 @@ def command(
     if annotate:
         for copy in report.annotate(annotate):
             warn(f"Wrote {copy}")
+    for written in report.write_pack(pack) if pack else ():
+        warn(f"Wrote {written}")
     return BAD_INPUT if any(file.error for file in report.files) else FINE if report.ok else FAILED
 
 

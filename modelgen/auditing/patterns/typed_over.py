@@ -111,6 +111,14 @@ def is_beside_the_periods(typed: TypedOver) -> bool:
     return Role.ASIDE in roles and bool(roles & PERIODS) and not (typed.is_lone and is_beyond_chance(typed))
 
 
+def follows_a_column_that_is_no_period(typed: TypedOver) -> bool:
+    """After the year's total among quarters, the row's formula would read that total, so the figure is typed afresh."""
+    expected = typed.expected
+    before = stepped(typed.key, -1, expected.strip.across)
+    reads_it = any(area.first == before for area in expected.moving)
+    return reads_it and expected.role in PERIODS and typed.anatomy.roles.of(before) is Role.ASIDE
+
+
 def is_history_before_a_forecast(typed: TypedOver) -> bool:
     """Reported figures are typed, and the formula belongs to the years that follow."""
     expected = typed.expected
@@ -183,6 +191,7 @@ NORMAL: tuple[Callable[[TypedOver], bool], ...] = (
     is_history_before_a_forecast,
     is_a_forecast_assumption,
     is_beside_the_periods,
+    follows_a_column_that_is_no_period,
     is_an_opening_figure,
     is_in_a_line_of_inputs,
     is_the_source_of_its_neighbours,

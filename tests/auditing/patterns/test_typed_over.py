@@ -20,6 +20,8 @@ CASES = {
     "is_history_before_a_forecast": ACCOUNTS | {"E4": 77.2, "F4:H4": "=F2*0.4"},
     "is_a_forecast_assumption": ACCOUNTS | {"B4:E4": "=B2-B3", "F4:H4": [150, 160, 170]},
     "is_beside_the_periods": {"B1:G1": range(1, 7), "H1": "Extra", "B2:H2": 7, "B3:G3": "=B2*2", "H3": 50},
+    "follows_a_column_that_is_no_period": {"B1:I1": ["Q2", "Q3", "Q4", "Year", "Q1", "Q2", "Q3", "Q4"], "B2": 0.21,
+                                           "C2:I2": "=B2", "E2": "=AVERAGE(B2:D2)", "F2": 0.21},
     "is_an_opening_figure": YEARS | {"B1:H1": range(7), "B3": -500, "C3:H3": "=C2*2", "B4:H5": "=B2+1"},
     "is_in_a_line_of_inputs": {"B1:H4": 7, "B6:F8": "=B1*B2", "G6:G8": 50},
     "is_the_source_of_its_neighbours": YEARS | {"B3:H3": "=B4*2", "B4:H4": "=B2/3", "E3": 50, "E4": "=E3/2"},
