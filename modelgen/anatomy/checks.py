@@ -16,7 +16,7 @@ State = Literal["passes", "fails", "silent"]
 _CALLED_A_CHECK = re.compile(
     r"\b(cross.?)?check(s|sum)?\b(?! (valves?|no|number|date|amount|fees?)\b)|\bchk\b|reconcil|\btall(y|ies)\b"
     r"|integrity|sanity|\bties?.out\b|imbalance|out of balance|(should|must) (be |equal |= ?)(0|zero|nil)\b"
-    r"|\bkontroll|\bcontrôle\b|\bprüfung|\bcomprobaci|\bverifica",
+    r"|sources ?(-|less|minus|=|vs\.?) ?uses|\bkontroll|\bcontrôle\b|\bprüfung|\bcomprobaci|\bverifica",
     re.IGNORECASE,
 )
 _CALLED_A_GAP = re.compile(r"\W*(diff(erence)?|delta|error|variance|gap|balance)\W*", re.IGNORECASE)
@@ -26,6 +26,7 @@ _CLAIM = re.compile(
     re.IGNORECASE,
 )
 _ALARM = re.compile(r"\b(errors?|alerts?|breach(ed)?|fail\w*|warning|mismatch|imbalance|negative|exceed\w*)\b", re.I)
+_AT_THE_END = re.compile(r"repaid|paid off|fully", re.IGNORECASE)
 _A_FLAG = re.compile(r"\b(flag|switch|toggle|counter|indicator|trigger)\b", re.IGNORECASE)
 _GOOD = re.compile(
     r"\W*(ok(ay)?|pass(ed)?|balanced?|balances|in balance|correct|match(es|ed)?|reconciled|tallied|good|no errors?.*"
@@ -104,9 +105,32 @@ def _checks_in(cells: LabelledCells, block: Block) -> Iterator[OwnCheck]:
         is_a_claim = len(label) <= _LONGEST_LABEL and bool(_CLAIM.search(label)) and not _A_FLAG.search(label)
         if (is_named or is_a_claim or speaks) and (tree := cells.tree(keys[0])):
             if verdicts := _verdicts(tree, label, is_named, is_a_claim):
-                yield OwnCheck(tuple(keys), label, _sides_of_test(_test_in(tree)), verdicts)
+                # "Debt repaid" is rightly FALSE in every year but the last.
+                judged = keys[-1:] if _AT_THE_END.search(label) and cells.timelines.over(keys[-1]) else keys
+                sides = _sides_of_test(_test_in(cells.tree(judged[0]) or tree))
+                if speaks or not (_is_a_switch(cells, keys) or (not sides and _is_never_met(cells, judged, verdicts))):
+                    yield OwnCheck(tuple(judged), label, sides, verdicts)
             elif is_named and (sides := _sides_of_difference(tree)) and _is_a_gap(cells, keys):
                 yield OwnCheck(tuple(keys), label, sides, tolerances=_tolerances(cells, keys))
+
+
+def _is_a_switch(cells: LabelledCells, keys: list[Key]) -> bool:
+    """True for a test of the period, and for one that amounts are multiplied by, whatever it is called."""
+    key = keys[-1]
+    if len(keys) > 1 and any(map(cells.timelines.is_period, cells.graph.precedents(key))):
+        return True
+    readers = (cells.shape_of.get(reader) for reader in cells.graph.some_dependents(key, 5))
+    return any(
+        cells.number(cell) not in (None, 0, 1)
+        for shape in readers
+        if shape and ("*" in shape.outline or "IF" in shape.functions)
+        for cell in shape.sample
+    )
+
+
+def _is_never_met(cells: Cells, keys: list[Key], verdicts: Mapping[Value, bool]) -> bool:
+    """A limit that shows FALSE in every period of a row more likely counts FALSE as the pass."""
+    return len(keys) > 2 and not any(verdicts.get(cells.value(key)) for key in keys)
 
 
 def _label(cells: LabelledCells, key: Key, heading: str) -> str:
@@ -164,11 +188,13 @@ def _verdicts(tree: Node, label: str, is_named: bool, is_a_claim: bool) -> dict[
 
 
 def _is_no_grade(branches: list[Node], test: Node) -> bool:
-    """False for IF(mark>=40,"Pass","Fail") and for IF(bad,"error",A1/B1): they judge data, not the workbook."""
+    """False for IF(mark>=40,"Pass","Fail") and IF(npv>0,"OK","Reject"): they judge data, not the workbook."""
     if any(branch.kind not in ("text", "logical") for branch in branches):
         return False
     texts = " ".join(str(branch.value) for branch in branches)
-    return _sides_of_test(test) is not None or bool(re.search(r"\bok\b|err|balanc|check", texts, re.IGNORECASE))
+    return _sides_of_test(test) is not None or bool(
+        re.search(r"err|balanc|check|\bok\b.*fail|fail.*\bok\b", texts, re.I)
+    )
 
 
 def _spoken_verdicts(branches: list[Node], spoken: list[bool | None]) -> dict[Value, bool]:
@@ -189,7 +215,8 @@ def _passes_when_true(test: Node, shown: list[Value], label: str, is_named: bool
         return None
     if _ALARM.search(label):
         return means_yes if re.search(r"\b(no|not|non|never)\b", label, re.IGNORECASE) else not means_yes
-    return means_yes if _CLAIM.search(label) or isinstance(shown[0], bool) else None
+    is_below_zero = test.value == "<" and test.args[1] == Node("number", 0.0)
+    return means_yes if _CLAIM.search(label) or (isinstance(shown[0], bool) and not is_below_zero) else None
 
 
 def _tests_agreement(test: Node) -> bool | None:

@@ -63,3 +63,23 @@ def test_a_difference_may_be_as_large_as_rounding_leaves_it():
 def test_the_sides_are_the_two_things_that_should_be_equal():
     assert list(map(str, checks("Check", "=ABS(B1-B2)<0.1")[1][0].sides)) == ["B1", "B2"]
     assert checks("Limit check", "=B1<=B2")[1][0].sides is None
+
+
+def test_a_debt_is_to_be_repaid_only_by_the_last_year():
+    sheet = {"A1": "Year", "B1:D1": range(2026, 2029), "A2": "Owed", "B2:D2": [20, 10, 0]}
+    anatomy, [check] = checks("Debt repaid", "=B2=0", sheet)
+    assert (check.cells, check.failing(anatomy)) == ((LAST,), [])
+
+
+@pytest.mark.parametrize(
+    ("label", "formula", "changes"),
+    [
+        pytest.param("Check year", "=B1=2027", {"B1:D1": range(2026, 2029)}, id="a test of the period"),
+        pytest.param("Check", "=B1=B2", {"B5:D5": "=B4*B1"}, id="a switch"),
+        pytest.param("Cash check", "=B1<0", {}, id="FALSE is the pass"),
+        pytest.param("Cover check", "=B1<500", {}, id="FALSE in every period"),
+        pytest.param("Decision", '=IF(B1>1500,"OK","Reject")', {}, id="a verdict on the project"),
+    ],
+)
+def test_a_test_that_is_there_for_something_else_is_no_check(label, formula, changes):
+    assert checks(label, formula, TOTALS | changes)[1] == []

@@ -16,8 +16,9 @@ _REPAYMENT = re.compile(
     r".*(repa[yi]|sweep|prepayment|principal|amorti[sz]ation|redemption)",
     re.IGNORECASE,
 )
+_PAYMENT = re.compile(r"instal+ment|\bemi\b|payment|debt service", re.IGNORECASE)
 _INTEREST = re.compile(r"^(?!.*(rate|%|cumul|cover|income|earn|shield|flag|before|after|total|date)).*interest", re.I)
-_NO_LOAN = re.compile(r"reserve|dsra|cash|equity|asset|book|depreci|tax|loss|date|period\b|sheet|check|average", re.I)
+_NO_LOAN = re.compile(r"reserve|dsra|cash|equity|asset|book|depreci|tax|loss|date|^period|sheet|check|average", re.I)
 _LOAN = re.compile(r"loan|debt|mortgage|principal|borrow|repa[yi]|interest|facility|tranche", re.IGNORECASE)
 _LONGEST_ACCOUNT, _NEAR = 10, 5
 
@@ -41,6 +42,7 @@ def loan_accounts(anatomy: Anatomy) -> Iterator[Account]:
     if not balances:
         return
     repayments, interest = labelled_lines(anatomy, _REPAYMENT), labelled_lines(anatomy, _INTEREST)
+    payments = labelled_lines(anatomy, _PAYMENT)
     for line in balances:
         others = {gap: other for other in balances if (gap := line.distance(other))}
         above = max((gap for gap in others if gap < 0), default=-_LONGEST_ACCOUNT - 1)
@@ -48,13 +50,15 @@ def loan_accounts(anatomy: Anatomy) -> Iterator[Account]:
         if OPENING.search(line.label):
             continue
         if above >= -_LONGEST_ACCOUNT and OPENING.search(others[above].label):
-            opening, paid, charged = others[above], range(above + 1, 0), range(above + 1, min(below, _NEAR + 1))
+            is_first = not any(above - 2 * _NEAR <= gap < above for gap in others)
+            opening, paid = others[above], range(above + 1, 0)
+            charged = range(above - _NEAR * is_first, min(below, _NEAR + 1))
         elif min(-above, below) > _NEAR:
             opening, paid, charged = None, range(-_NEAR, _NEAR + 1), range(-_NEAR, _NEAR + 1)
         else:
             continue
         account = Account(opening, line, _within(line, paid, repayments), _within(line, charged, interest))
-        if account.repayments and _is_a_loan(anatomy, account):
+        if (account.repayments or _within(line, paid, payments)) and _is_a_loan(anatomy, account):
             yield account
 
 
@@ -64,5 +68,8 @@ def _within(balance: Series, gaps: range, lines: list[Series]) -> list[Series]:
 
 def _is_a_loan(anatomy: Anatomy, account: Account) -> bool:
     """An intangible asset has a balance that is amortised too."""
-    labels = (line.label for line in (account.closing, *account.repayments, *account.interest))
+    labels = (
+        line.label
+        for line in (account.opening or account.closing, account.closing, *account.repayments, *account.interest)
+    )
     return bool(_LOAN.search(" ".join([section_of(anatomy, account.closing.cells[0]), *labels])))

@@ -12,6 +12,8 @@ from modelgen.reader import Area, Key, Sheet, tokenize
 _VAGUE = frozenset({"rate", "year", "yearly", "annual", "per", "the", "income", "corporate", "factor", "expense"})
 _ADDING = frozenset({"@", "+", "-", "(", ")", ",", "SUM(", "AVERAGE("})
 _WIDEST_GAP = 3
+# An OFFSET picks one of a few scenarios, or moves along its row.
+_REACH_OF_OFFSET = 12
 _CALENDAR_YEARS = range(1900, 2101)
 
 
@@ -37,8 +39,9 @@ def words_of(label: str) -> frozenset[str]:
 
 
 def name_of(label: str) -> str:
-    """A label without its case, its punctuation and its unit in brackets."""
-    return " ".join(re.findall(r"\w+", re.sub(r"[(\[].*?[)\]]", "", label.lower())))
+    """A label without its case, its order, its punctuation, its small words and its unit in brackets."""
+    words = re.findall(r"\w+", re.sub(r"[(\[].*?[)\]]", "", label.lower()))
+    return " ".join(sorted(set(words) - {"rate", "annual", "of", "the", "per", "year", "assumed"}) or words)
 
 
 def assumptions(anatomy: Anatomy) -> list[Assumption]:
@@ -54,6 +57,17 @@ def lists_of_assumptions(anatomy: Anatomy) -> list[list[Assumption]]:
         found = ([_assumption(anatomy, key, others) for key in run] for run in runs)
         _LISTS[anatomy] = [labelled for run in found if (labelled := [one for one in run if one.label])]
     return _LISTS[anatomy]
+
+
+def may_be_read_unnamed(anatomy: Anatomy, key: Key) -> bool:
+    """Whether an INDIRECT anywhere, or an OFFSET that starts near the cell, could read it."""
+    if anatomy.is_traceable:
+        return False
+    offsets = anatomy.blocks_calling("OFFSET")
+    if not offsets or anatomy.blocks_calling("INDIRECT"):
+        return True
+    starts = (start for block in offsets for start in anatomy.areas(block.area.first) if start.sheet == key[0])
+    return any(-1 <= key[1] - start.top <= start.height + _REACH_OF_OFFSET for start in starts)
 
 
 def drives_a_calculation(anatomy: Anatomy, one: Assumption) -> bool:

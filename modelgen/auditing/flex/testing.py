@@ -14,7 +14,6 @@ from modelgen.auditing.report import Supplement
 from modelgen.auditing.rule import Fault
 from modelgen.errors import ModelgenError, counted
 from modelgen.reader import Key, full_address
-from modelgen.reader.recalc.guarded import GuardedEngines
 
 _RULE = "flex"
 _MOST_RESULTS, _MOST_TOTALS = 20, 5
@@ -31,13 +30,12 @@ def flex_test(anatomy: Anatomy) -> tuple[list[Fault], Supplement]:
     watched = [*results, *(key for check in checks for key in check.cells)]
     if not watched:
         return [], _not_run("the workbook has no result or check to watch.")
-    engines = GuardedEngines()
+    engines = anatomy.recalculator.engines
+    assert engines is not None, "the audit refuses --flex with --no-recalc"
     try:
         return _test(anatomy, WhatIf(anatomy, engines, watched, leave_out=True, libreoffice=False), results, checks)
     except ModelgenError as error:
         return [], _not_run(str(error).removeprefix(f"{anatomy.book.name}: "))
-    finally:
-        engines.close()
 
 
 def _test(

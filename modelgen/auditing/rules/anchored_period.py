@@ -24,13 +24,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         read = cells_read(anatomy, run.cells[0]) if _has_an_anchor(run) else []
         for node, source in read:
             if not run.moves(node.value) and (why := _why_it_should_move(anatomy, run, node, source)):
-                tree = anatomy.tree(run.cells[0])
-                free = (
-                    {"left_fixed": False, "right_fixed": False}
-                    if run.across
-                    else {"top_fixed": False, "bottom_fixed": False}
-                )
-                mended = tree and tree.replace(node, Node("reference", node.value._replace(**free)))
+                mended = _freed(anatomy, run, node) if _starts_level(anatomy, run, source) else None
                 why = f", which reads {anatomy.describe(source)} in every period, though {why}."
                 yield fault_of_copies(anatomy, "warning", run.cells, why, mended, cause=source)
                 break
@@ -43,14 +37,16 @@ def _has_an_anchor(run: Run) -> bool:
 def _why_it_should_move(anatomy: Anatomy, run: Run, node: Node, source: Key) -> str:
     first, across = run.cells[0], run.across
     timeline = anatomy.timelines.through(source, across) or anatomy.timelines.over(source, across)
-    if timeline is None or not _starts_level(anatomy, run, source) or _reads_the_line_too(anatomy, run, source):
+    if timeline is None or _reads_the_line_too(anatomy, run, source):
         return ""
     series = [key for key in series_through(anatomy, source, timeline) if key >= source]
     values = [float(value) for key in series if isinstance(value := anatomy.value(key), float | bool)]
-    if len(series) < _SHORTEST or series[0] != source or len(set(values[: len(run.cells)])) == 1:
+    if len(series) < _SHORTEST or series[0] != source:
         return ""
-    if set(values) == {0, 1} and _is_one_series(anatomy, series):
-        return "that is a flag, which changes from period to period"
+    if _is_a_flag(anatomy, series, values, label_along(anatomy, source, across)):
+        return "that is one period of a flag, which has its own value for each"
+    if len(set(values[: len(run.cells)])) == 1 or not _starts_level(anatomy, run, source):
+        return ""
     if anatomy.timelines.through(source, across):
         return "it is a test of the period, whose answer then never changes" if _is_compared(anatomy, run, node) else ""
     is_the_only_one_read = not any(_is_read_from_outside(anatomy, key, series) for key in series[1:])
@@ -77,9 +73,17 @@ def _reads_the_line_too(anatomy: Anatomy, run: Run, source: Key) -> bool:
     return any((key[0], line_of(key, across)) == line for key in (last, *moving))
 
 
-def _is_one_series(anatomy: Anatomy, series: list[Key]) -> bool:
-    """False where the first cell is a switch, with something else beside it."""
-    return anatomy.is_calculated(series[0]) == anatomy.is_calculated(series[-1])
+def _is_a_flag(anatomy: Anatomy, series: list[Key], values: list[float], label: str) -> bool:
+    """A row of 0s and 1s. False where the first cell is a typed switch, with the flag that it drives beside it."""
+    is_one_series = anatomy.is_calculated(series[0]) == anatomy.is_calculated(series[-1])
+    is_called_one = "flag" in label.lower() and anatomy.is_calculated(series[0])
+    return is_one_series and (set(values) == {0, 1} or (set(values) <= {0, 1} and is_called_one))
+
+
+def _freed(anatomy: Anatomy, run: Run, node: Node) -> Node | None:
+    tree = anatomy.tree(run.cells[0])
+    edges = ("left_fixed", "right_fixed") if run.across else ("top_fixed", "bottom_fixed")
+    return tree and tree.replace(node, Node("reference", node.value._replace(**dict.fromkeys(edges, False))))
 
 
 def _is_compared(anatomy: Anatomy, run: Run, node: Node) -> bool:

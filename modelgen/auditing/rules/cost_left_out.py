@@ -5,6 +5,7 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.inputs import is_typed
 from modelgen.anatomy.lines import Series, labelled_lines
 from modelgen.anatomy.results import measure_of
+from modelgen.auditing.finance.assumptions import may_be_read_unnamed
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
 
@@ -20,7 +21,7 @@ _NO_AMOUNT = re.compile(
     re.IGNORECASE,
 )
 _DECIDING = ("npv", "irr", "levelised cost")
-_NEIGHBOURS = (-2, -1, 1, 2)
+_NEIGHBOURS = (-4, -3, -2, -1, 1, 2, 3, 4)
 
 
 @rule(
@@ -32,7 +33,7 @@ _NEIGHBOURS = (-2, -1, 1, 2)
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     lines = [line for line in labelled_lines(anatomy, _COST) if line.timeline and not _NO_AMOUNT.search(line.label)]
-    if not lines or not anatomy.is_traceable:
+    if not lines:
         return
     results = [key for key in anatomy.results if measure_of(anatomy, key) in _DECIDING]
     results += [block.area.first for block in anatomy.blocks_calling("NPV", "XNPV", "IRR", "XIRR")]
@@ -40,7 +41,9 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     for line in lines:
         spent = [key for key in line.cells if anatomy.number(key)]
         sibling = _counted_sibling(line, lines, counted) if spent and counted.isdisjoint(line.cells) else None
-        if sibling and not _is_counted_another_way(anatomy, line, spent, counted):
+        if sibling and not (
+            may_be_read_unnamed(anatomy, spent[0]) or _is_counted_another_way(anatomy, line, spent, counted)
+        ):
             yield _fault(anatomy, line, spent, sibling)
 
 

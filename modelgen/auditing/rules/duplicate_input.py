@@ -9,6 +9,7 @@ from modelgen.auditing.finance.assumptions import (
     assumptions,
     drives_a_calculation,
     lists_of_assumptions,
+    may_be_read_unnamed,
     name_of,
 )
 from modelgen.auditing.rule import Fault, rule
@@ -67,7 +68,7 @@ def _fault(anatomy: Anatomy, pairs: list[tuple[Assumption, Assumption]]) -> Faul
         for one, twin in (differing or pairs)[:_MOST_NAMED]
     )
     return Fault(
-        "info" if not anatomy.is_traceable and not differing else "warning",
+        "info" if may_be_read_unnamed(anatomy, cells[0]) else "warning",
         cells,
         f"{anatomy.describe(cells)} holds {len(cells)} assumptions that no formula reads. The model runs on typed "
         f"{'figures of the same names, which differ' if differing else 'copies of them'}: {told}. Keep one set, and "

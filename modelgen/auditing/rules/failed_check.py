@@ -46,7 +46,10 @@ def _fault(anatomy: Anatomy, check: OwnCheck, cells: list[Key], is_explained: bo
     sides = [side.moved(first[1] - start[1], first[2] - start[2]) for side in check.sides or ()]
     amounts = [amount for side in sides if (amount := number_of(anatomy, side, first)) is not None]
     if len(amounts) < 2:
-        return Fault("info" if is_explained else "warning", cells, f"{message} Trust no result until it passes.")
+        # A form that has not been filled in fails its checks as it should.
+        is_blank = not any(anatomy.value(key) for key in anatomy.graph.precedents(first))
+        advice = "Find out why before relying on the results."
+        return Fault("info" if is_explained or is_blank else "warning", cells, f"{message} {advice}")
     if not _is_a_real_gap(anatomy, first, *amounts):
         return Fault("info", cells, f"{message} Its two sides differ only by rounding: give it a tolerance.")
     told = [anatomy.show(amount) for amount in amounts]

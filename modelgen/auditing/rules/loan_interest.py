@@ -4,7 +4,7 @@ from math import isclose
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import line_of
 from modelgen.anatomy.lines import Series, reference, step
-from modelgen.anatomy.links import origin
+from modelgen.anatomy.links import link_chain, origin
 from modelgen.anatomy.sums import factors
 from modelgen.auditing.finance.accounts import Account, loan_accounts
 from modelgen.auditing.finance.calls import cell_of, number_of
@@ -24,8 +24,10 @@ _STEPS_TO_THE_BALANCE = 3
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     for account in loan_accounts(anatomy):
-        # Of several lines of interest, some are paid, accrued or another loan's.
-        if len(account.interest) == 1 and (fault := _judge(anatomy, account, account.interest[0])):
+        # Of several lines of interest, some only pass on the one that is worked out.
+        lines = [line for line in account.interest if len(link_chain(anatomy, line.cells[-1], either_sign=True)) == 1]
+        lines = lines or account.interest[:1]
+        if len(lines) == 1 and (fault := _judge(anatomy, account, lines[0])):
             yield fault
 
 
@@ -36,22 +38,24 @@ def _judge(anatomy: Anatomy, account: Account, line: Series) -> Fault | None:
     key = owing[len(owing) // 2]
     source = origin(anatomy, key, either_sign=True)
     tree = anatomy.tree(source)
-    bases = [node for node in _multiplied(tree) if abs(number_of(anatomy, node, source) or 0) > 1] if tree else []
-    if len(bases) != 1 or not (base := cell_of(anatomy, bases[0], source)) or not _has_a_rate(anatomy, source):
+    sizes = {node: abs(number_of(anatomy, node, source) or 0) for node in (_multiplied(tree) if tree else ())}
+    if not any(0 < size < _HIGHEST_RATE for size in sizes.values()):
         return None
-    if _is_the_balance(anatomy, account, key, base) or _keeps_step(anatomy, account, owing):
+    base = max(sizes, key=sizes.__getitem__)
+    if sizes[base] <= 1 or _is_the_balance(anatomy, account, key, base) or _keeps_step(anatomy, account, owing):
         return None
     cells = [
         cell for cell in anatomy.shape_of[source].cells if line_of(cell, line.across) == line_of(source, line.across)
     ]
     opening = account.brought_forward(key)
+    charged = anatomy.describe(cell) if (cell := cell_of(anatomy, base, source)) else str(base)
     why = (
-        f", which charges the rate on {anatomy.describe(base)}, {anatomy.show(anatomy.number(base))}, when the loan's "
-        f"balance {anatomy.describe(opening)} is {anatomy.show(anatomy.number(opening))}."
+        f", which charges the rate on {charged}, {anatomy.show(sizes[base])}, when the loan's balance "
+        f"{anatomy.describe(opening)} is {anatomy.show(anatomy.number(opening))}."
     )
     mended = None
     if tree and source == key:
-        mended = tree.replace(bases[0], Node("reference", reference(opening, key)))
+        mended = tree.replace(base, Node("reference", reference(opening, key)))
         mended = mended.moved(cells[0][1] - key[1], cells[0][2] - key[2])
     return fault_of_copies(anatomy, "warning", cells, why, mended)
 
@@ -67,27 +71,18 @@ def _multiplied(node: Node) -> list[Node]:
     return [factor for part in parts for factor in _multiplied(part)] if len(parts) > 1 else parts
 
 
-def _has_a_rate(anatomy: Anatomy, key: Key) -> bool:
-    tree = anatomy.tree(key)
-    return (
-        any(0 < (number_of(anatomy, node, key) or 0) < _HIGHEST_RATE for node in _multiplied(tree)) if tree else False
-    )
-
-
-def _is_the_balance(anatomy: Anatomy, account: Account, key: Key, base: Key) -> bool:
+def _is_the_balance(anatomy: Anatomy, account: Account, key: Key, base: Node) -> bool:
     """Whether the amount is a balance of the account, or is worked out from one, as an average is."""
-    across = account.closing.across
-    balances = {
-        account.brought_forward(key),
-        account.closing.beside(key),
-        step(account.closing.beside(key), across, -1),
-    }
-    amount = abs(anatomy.number(base) or 0)
+    at, closing = origin(anatomy, key, either_sign=True), account.closing.beside(key)
+    balances = {account.brought_forward(key), closing, step(closing, account.closing.across, -1)}
+    amount = abs(number_of(anatomy, base, at) or 0)
     if any(isclose(abs(anatomy.number(one) or 0), amount, rel_tol=1e-4) for one in balances):
         return True
-    sources = {base}
-    if any(line.beside(key) == origin(anatomy, base, either_sign=True) for line in account.repayments):
+    areas = (area for node in base.walk() if (area := anatomy.area(node, at[0])))
+    sources = {origin(anatomy, cell, either_sign=True) for area in areas for cell in anatomy.filled(area)}
+    if base.kind == "reference" and any(line.beside(key) in sources for line in account.repayments):
         return False
+    sources |= {cell for cell in balances if origin(anatomy, cell) in sources}
     for _ in range(_STEPS_TO_THE_BALANCE):
         sources |= {cell for source in sources for cell in anatomy.graph.precedents(source)}
     return not balances.isdisjoint(sources)

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
@@ -19,9 +20,10 @@ _PAIRED = {
     "XNPV": slice(1, 3),
 }
 _WITH_CRITERIA = ("SUMIFS", "AVERAGEIFS", "MAXIFS", "MINIFS")
+_SAME_PERIOD = re.compile(r"flag|discount factor|\bdf\b", re.IGNORECASE)
 _STRETCHED = ("SUMIF", "AVERAGEIF")
 """These take from their second range as many cells as the first has, whatever its own size."""
-# A range that starts further off than this lies in a table of its own.
+# A range that starts further off than this, and than a quarter of its length, lies in a table of its own.
 _LARGEST_SLIP = 2
 
 
@@ -49,7 +51,9 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
         slip, is_resized = other_start - start, other_end - other_start != end - start
         if not slip and not _runs_out(anatomy, function, lead, led):
             continue
-        if abs(slip) > _LARGEST_SLIP or not (is_resized or _is_no_lag(anatomy, function, lead, led, first)):
+        if abs(slip) > max(_LARGEST_SLIP, (end - start) // 4) or not (
+            is_resized or _is_no_lag(anatomy, function, lead, led, first)
+        ):
             continue
         ends = {"left": start, "right": end} if across else {"top": start, "bottom": end}
         mended = tree.replace(other, Node("reference", other.value._replace(**ends)))
@@ -107,13 +111,16 @@ def _runs_out(anatomy: Anatomy, function: str, lead: Area, led: Area) -> bool:
 def _is_no_lag(anatomy: Anatomy, function: str, lead: Area, led: Area, key: Key) -> bool:
     """Equal ranges may be offset on purpose: to read the next band of a table, or last period's balance.
 
-    So the offset counts only where the formula does nothing else, and an end of a range hangs over its table.
+    So the offset counts only where the formula does nothing else, and one range is a flag or a discount factor,
+    or an end of a range hangs over its table.
     """
     shape, across = anatomy.shape_of[key], lead.height == 1
     if function in ("XIRR", "XNPV") or (function in _STRETCHED and not across):
         return True
     if sum(not one.is_cell for one in shape.references) > 2:
         return False
+    if across and any(_SAME_PERIOD.search(anatomy.labels.row_label(area.first)) for area in (lead, led)):
+        return True
     corners = [end for area in (lead, led) for end in (area.first, (area.sheet, area.bottom, area.right))]
     return sum(not anatomy.is_filled(corner) for corner in corners) == 1 or any(
         isinstance(anatomy.value(area.first), str) and anatomy.number((area.sheet, area.bottom, area.right)) is not None

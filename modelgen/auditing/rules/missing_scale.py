@@ -6,7 +6,7 @@ from modelgen.anatomy.anatomy import Anatomy, show_number
 from modelgen.anatomy.lines import step
 from modelgen.anatomy.links import addends
 from modelgen.anatomy.shapes import Block, Shape
-from modelgen.auditing.finance.calls import composed
+from modelgen.auditing.finance.calls import composed, number_of
 from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.finance.periods import cells_read
 from modelgen.auditing.rule import Fault, rule
@@ -14,6 +14,7 @@ from modelgen.reader import Key, Node
 
 # Thousands, lakhs, millions, crores and billions.
 _SCALES = (1e3, 1e5, 1e6, 1e7, 1e9)
+_LONGEST_LIST = 15
 _IN_MILLIONS = re.compile(
     r"\((in )?(m[$€£]|[$€£] ?(m|mm|mn)|(us[d$]? ?|[$€£] ?)?millions?|m(usd|eur))\)", re.IGNORECASE
 )
@@ -28,37 +29,41 @@ _MOST_MILLIONS = 1e8
     good="C5 is =C2*C3/1000.",
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    scaled = [block for block in anatomy.blocks if _scale_of(block.shape)]
     faults: dict[Key, Fault] = {}
-    for block in scaled:
-        for cells, like in (*_bare_beside(anatomy, block), *_bare_among_siblings(anatomy, block)):
-            faults.setdefault(cells[0], _fault(anatomy, cells, like))
+    for block in anatomy.blocks:
+        if block.area.width > 1 and _may_scale(anatomy, block.shape) and _unscaled(anatomy, block.area.first)[1] != 1:
+            for cells, like in (*_bare_beside(anatomy, block), *_bare_among_siblings(anatomy, block)):
+                faults.setdefault(cells[0], _fault(anatomy, cells, like))
     yield from faults.values()
     yield from _not_in_millions(anatomy)
 
 
-def _unscaled(node: Node) -> tuple[Node, float]:
-    """The formula without its scales, and what they multiply it by."""
-    if node.kind == "operator" and node.value in ("*", "/"):
-        left, right = node.args
-        if (size := _size(right)) in _SCALES:
-            bare, scale = _unscaled(left)
+def _may_scale(anatomy: Anatomy, shape: Shape) -> bool:
+    fixed = (one.area(shape.anchor[0]).first for one in shape.references if one.is_cell and one.left_fixed)
+    sizes = {*shape.numbers, *(map(anatomy.number, fixed) if "/" in shape.outline else ())}
+    return bool(shape.references) and not sizes.isdisjoint((10, *_SCALES))
+
+
+def _unscaled(anatomy: Anatomy, key: Key) -> tuple[Node | None, float]:
+    """The cell's formula without its scales, and what they multiply it by."""
+
+    def strip(node: Node) -> tuple[Node, float]:
+        if node.kind == "operator" and node.value in ("*", "/") and (size := _size(anatomy, node, key)) in _SCALES:
+            bare, scale = strip(node.args[0])
             return bare, scale * size if node.value == "*" else scale / size
-    found = [_unscaled(arg) for arg in node.args]
-    return node._replace(args=tuple(bare for bare, _ in found)), prod(scale for _, scale in found)
+        found = [strip(arg) for arg in node.args]
+        return node._replace(args=tuple(bare for bare, _ in found)), prod(scale for _, scale in found)
+
+    tree = anatomy.tree(key)
+    return strip(tree) if tree else (None, 1)
 
 
-def _size(node: Node) -> float | None:
-    if node.value == "^" and node.args[0] == Node("number", 10.0) and node.args[1].kind == "number":
-        return float(10 ** min(node.args[1].value, 20))
-    return node.value if node.kind == "number" else None
-
-
-def _scale_of(shape: Shape) -> float | None:
-    if not shape.references or {10, *_SCALES}.isdisjoint(shape.numbers) or shape.tree is None:
-        return None
-    scale = _unscaled(shape.tree)[1]
-    return None if scale == 1 else scale
+def _size(anatomy: Anatomy, product: Node, key: Key) -> float:
+    """The 1000 of x*1000, x/10^3 or x/$B$1. A cell that multiplies may be an amount of that size, and so is none."""
+    node = product.args[1]
+    is_a_constant = all(part.kind in ("number", "operator") for part in node.walk())
+    is_a_divisor = product.value == "/" and node.kind == "reference" and node.value.left_fixed
+    return (number_of(anatomy, node, key) or 0.0) if is_a_constant or is_a_divisor else 0.0
 
 
 def _row_of_copies(anatomy: Anatomy, key: Key) -> list[Key]:
@@ -68,10 +73,11 @@ def _row_of_copies(anatomy: Anatomy, key: Key) -> list[Key]:
 def _bare_beside(anatomy: Anatomy, block: Block) -> Iterator[tuple[list[Key], Key]]:
     """The cells at either end of a row that have its very formula, but for the scale."""
     area = block.area
-    for row in range(area.top, area.bottom + 1) if area.width > 1 else ():
+    for row in range(area.top, area.bottom + 1):
         for edge, side in (((area.sheet, row, area.left), -1), ((area.sheet, row, area.right), 1)):
-            key, tree = step(edge, True, side), anatomy.tree(edge)
-            if key in anatomy.shape_of and tree and anatomy.tree(key) == _unscaled(tree)[0].moved(0, side):
+            key = step(edge, True, side)
+            bare = _unscaled(anatomy, edge)[0] if key in anatomy.shape_of else None
+            if bare and str(anatomy.tree(key)).replace("$", "") == str(bare.moved(0, side)).replace("$", ""):
                 cells = _row_of_copies(anatomy, key)
                 if len(cells) <= area.width and _is_in_the_same_units(anatomy, key, edge):
                     yield cells, edge
@@ -81,8 +87,8 @@ def _is_in_the_same_units(anatomy: Anatomy, bare: Key, scaled: Key) -> bool:
     """False where what the bare formula reads is in thousands already, so that the two results are alike in size."""
     one, other = abs(anatomy.number(bare) or 0), abs(anatomy.number(scaled) or 0)
     timeline = anatomy.timelines.over(scaled)
-    is_in_time = timeline is not None and timeline.period(bare) is not None
-    return is_in_time and not (one and other and _are_alike(one, other))
+    is_an_aside = timeline is not None and timeline.period(bare) is None
+    return not is_an_aside and not (one and other and _are_alike(one, other))
 
 
 def _are_alike(one: float, other: float) -> bool:
@@ -91,38 +97,42 @@ def _are_alike(one: float, other: float) -> bool:
 
 
 def _bare_among_siblings(anatomy: Anatomy, block: Block) -> Iterator[tuple[list[Key], Key]]:
-    """A row just above or below, which is added into the same total, and is built alike but for the scale."""
-    area = block.area
-    for row, side in ((area.top, -1), (area.bottom, 1)) if area.width > 2 else ():
-        like = area.sheet, row, (area.left + area.right) // 2
-        key, tree = step(like, False, side), anatomy.tree(like)
-        other = anatomy.tree(key)
-        is_alike = tree and other and other.args and _skeleton(other) == _skeleton(_unscaled(tree)[0])
-        if is_alike and _are_added_together(anatomy, key, like) and _read_like_things(anatomy, key, like):
-            yield _row_of_copies(anatomy, key), like
+    """A row that is added into the same total, and is built alike but for the scale."""
+    like = block.area.sheet, block.area.top, (block.area.left + block.area.right + 1) // 2
+    skeleton = _skeleton(_unscaled(anatomy, like)[0])
+    for total in anatomy.graph.some_dependents(like, 5):
+        siblings = [key for _, key in addends(anatomy, total) if key[::2] == like[::2] and key in anatomy.shape_of]
+        bare = [key for key in siblings if _skeleton(anatomy.tree(key)) == skeleton] if like in siblings else []
+        scaled = sum(_skeleton(anatomy.tree(key)) == _skeleton(anatomy.tree(like)) for key in siblings) if bare else 0
+        for key in bare if len(bare) <= scaled else ():
+            cells = _row_of_copies(anatomy, key)
+            if _read_like_things(anatomy, key, like) and _is_out_of_scale(anatomy, cells, like):
+                yield cells, like
 
 
-def _skeleton(node: Node) -> list[object]:
-    return [part.kind if part.kind == "reference" else part.value for part in node.walk()]
-
-
-def _are_added_together(anatomy: Anatomy, one: Key, other: Key) -> bool:
-    totals = anatomy.graph.some_dependents(one, 5)
-    return any({one, other} <= {key for _, key in addends(anatomy, total)} for total in totals)
+def _skeleton(node: Node | None) -> list[object]:
+    return [part.kind if part.kind == "reference" else part.value for part in node.walk()] if node else []
 
 
 def _read_like_things(anatomy: Anatomy, bare: Key, scaled: Key) -> bool:
-    """Whether each cell that the one reads is the other's, or stands beside it in a list and has the same unit."""
-    for (_, one), (_, other) in zip(cells_read(anatomy, bare), cells_read(anatomy, scaled), strict=True):
-        is_beside = (one[0], one[2]) == (other[0], other[2]) and abs(one[1] - other[1]) <= 3
-        if one != other and not (is_beside and anatomy.labels.unit(one) == anatomy.labels.unit(other)):
+    """Whether each cell that the one reads is the other's, or stands near it in a list and has the same unit."""
+    for (_, one), (_, other) in zip(cells_read(anatomy, bare), cells_read(anatomy, scaled), strict=False):
+        is_near = one[::2] == other[::2] and abs(one[1] - other[1]) <= _LONGEST_LIST
+        if one != other and not (is_near and anatomy.labels.unit(one) == anatomy.labels.unit(other)):
             return False
-    amount, like = abs(anatomy.number(bare) or 0), abs(anatomy.number(scaled) or 0)
-    return bool(like) and (not amount or _are_alike(amount * (_scale_of(anatomy.shape_of[scaled]) or 1), like))
+    return True
+
+
+def _is_out_of_scale(anatomy: Anatomy, cells: list[Key], like: Key) -> bool:
+    """Whether the row is 0 throughout, or would be of its sibling's size with the scale."""
+    amount, other = (
+        max(abs(anatomy.number(key) or 0) for key in row) for row in (cells, _row_of_copies(anatomy, like))
+    )
+    return bool(other) and (not amount or _are_alike(amount * _unscaled(anatomy, like)[1], other))
 
 
 def _fault(anatomy: Anatomy, cells: list[Key], like: Key) -> Fault:
-    scale, tree = _scale_of(anatomy.shape_of[like]) or 1, anatomy.tree(cells[0])
+    scale, tree = _unscaled(anatomy, like)[1], anatomy.tree(cells[0])
     written = f"/{1 / scale:.0f}" if scale < 1 else f"*{scale:.0f}"
     is_dormant = not any(map(anatomy.number, cells))
     why = f", without the {written} of {anatomy.describe(like)}, {anatomy.content(like)}."

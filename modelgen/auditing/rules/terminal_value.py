@@ -32,6 +32,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         if key in anatomy.shape_of and not is_discounted(anatomy, key):
             yield from _undiscounted(anatomy, key)
             yield from _without_growth(anatomy, key)
+    yield from filter(None, (_undiscounted_in_place(anatomy, block.cells) for block in anatomy.blocks_calling("NPV")))
 
 
 def _figures_of(anatomy: Anatomy, label: Key) -> list[Key]:
@@ -59,6 +60,19 @@ def _undiscounted(anatomy: Anatomy, terminal: Key) -> Iterator[Fault]:
             "at the end of the forecast, to present values without discounting it."
         )
         yield fault_of_copies(anatomy, "error", [total], why, _discounted(anatomy, tree, total, link, present))
+
+
+def _undiscounted_in_place(anatomy: Anatomy, cells: list[Key]) -> Fault | None:
+    """=NPV(r,flows)+flow*(1+g)/(r-g), with the terminal value in no cell of its own."""
+    tree = anatomy.tree(cells[0])
+    added = [term for sign, term in terms(tree) if sign > 0] if tree else []
+    rates = [term.args[0] for term in added if term.value == "NPV" and term.args]
+    for term in added if rates else ():
+        spread = term.args[1] if term.value == "/" and not re.search(r"\^|PV\(|POWER", str(term)) else term
+        if spread is not term and spread.value == "-" and len(spread.args) == 2 and spread.args[0] in rates:
+            why = f", which adds the terminal value, {term}, to present values without discounting it."
+            return fault_of_copies(anatomy, "error", cells, why)
+    return None
 
 
 def _sums_that_add(anatomy: Anatomy, terminal: Key) -> Iterator[tuple[Key, Key]]:

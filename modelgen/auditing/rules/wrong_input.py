@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.inputs import is_typed
 from modelgen.anatomy.lines import reference, section_of
+from modelgen.auditing.finance.assumptions import may_be_read_unnamed
 from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.finance.periods import Run, cells_read, runs
 from modelgen.auditing.rule import Fault, rule
@@ -30,7 +31,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             if not run.moves(node.value) and anatomy.number(source) is not None:
                 readers.setdefault(source, []).append((run, node))
     for source, found in readers.items():
-        if len({run.line for run, _ in found}) > 1 and anatomy.is_traceable:
+        if len({run.line for run, _ in found}) > 1:
             yield from _judge(anatomy, source, found)
 
 
@@ -55,7 +56,8 @@ def _idle_near(anatomy: Anatomy, source: Key) -> Iterator[Key]:
     for key in near:
         number = anatomy.number(key)
         is_alike = number and size and 0.05 < number / size < 20 and not anatomy.graph.is_read(key)
-        if is_alike and _is_an_input(anatomy, key) and _is_an_input(anatomy, source):
+        are_inputs = is_alike and _is_an_input(anatomy, key) and _is_an_input(anatomy, source)
+        if are_inputs and not may_be_read_unnamed(anatomy, key):
             yield key
 
 

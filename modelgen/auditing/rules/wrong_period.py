@@ -17,6 +17,7 @@ _SHIFTED = re.compile(
     r"|advance|reserve|dsra|target|required|current (portion|matur)|short.term|cagr|growth|change|\bt ?[+-] ?\d|expir",
     re.IGNORECASE,
 )
+_PLAIN_LINKS = (("@",), ("-", "@"), ("+", "@"))
 _FEWEST_IN_STEP = 2
 
 
@@ -42,12 +43,13 @@ class Link(NamedTuple):
     yields_to=("inconsistent-formula",),
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    links = {run.cells[0]: list(_links(anatomy, run)) for run in runs(anatomy)}
+    rows = (run for run in runs(anatomy) if anatomy.number(run.cells[-1]) is not None)
+    links = {run.cells[0]: list(_links(anatomy, run)) for run in rows if not anatomy.timelines.is_period(run.cells[-1])}
     in_step = Counter(tables for own in links.values() for tables in {one.tables for one in own if not one.lag})
     for own in links.values():
         for link in own:
-            if link.lag and in_step[link.tables] >= _FEWEST_IN_STEP and _is_astray(anatomy, link, own):
-                yield _fault(anatomy, link)
+            if link.lag and _is_astray(anatomy, link, own, has_siblings := in_step[link.tables] >= _FEWEST_IN_STEP):
+                yield _fault(anatomy, link, has_siblings)
                 break
 
 
@@ -72,17 +74,19 @@ def _lag(anatomy: Anatomy, own: TimeAxis, key: Key, other: TimeAxis, source: Key
     return None if here is None or there is None or abs(there - here) > 1000 else there - here
 
 
-def _is_astray(anatomy: Anatomy, link: Link, own: list[Link]) -> bool:
+def _is_astray(anatomy: Anatomy, link: Link, own: list[Link], has_siblings: bool) -> bool:
+    """`has_siblings` if other rows of this table read the source's table in step."""
     run, source_label = link.run, label_along(anatomy, link.source, link.run.across)
     if not run.label or not source_label or _SHIFTED.search(run.label) or _compares_periods(link, own):
         return False
     if link.source_timeline[:3] == run.timeline[:3]:
-        return _divides_by_a_later_period(link, own)
-    is_plain = run.shape.outline in (("@",), ("-", "@"), ("+", "@"))
-    is_the_same_thing = words_of(run.label) == words_of(source_label) != frozenset()
-    if abs(link.lag) == 1:
-        return is_plain and is_the_same_thing and run.timeline.kind != "count"
-    return is_plain and (run.timeline.kind != "count" or is_the_same_thing)
+        return has_siblings and _divides_by_a_later_period(link, own)
+    is_a_copy = run.shape.outline in _PLAIN_LINKS and words_of(run.label) == words_of(source_label) != frozenset()
+    # Two sheets may count their periods from different starts, but a calendar is the same on both.
+    if run.timeline.kind == "count":
+        return has_siblings and is_a_copy and abs(link.lag) > 1
+    # Interest, tax and much else rightly follow the period before.
+    return is_a_copy or (has_siblings and link.lag != -1)
 
 
 def _compares_periods(link: Link, own: list[Link]) -> bool:
@@ -98,19 +102,26 @@ def _divides_by_a_later_period(link: Link, own: list[Link]) -> bool:
     return link.lag > 1 and any(not one.lag for one in own) and not {"*", "/"}.isdisjoint(link.run.shape.outline)
 
 
-def _fault(anatomy: Anatomy, link: Link) -> Fault:
+def _fault(anatomy: Anatomy, link: Link, has_siblings: bool) -> Fault:
     run, other = link.run, link.source_timeline
     first, place = run.cells[0], place_of(link.source, run.across)
     why = (
         f", which under {run.timeline.name(anatomy, place_of(first, run.across))} reads {anatomy.describe(link.source)}"
-        f". The whole row is {abs(link.lag)} period{'s' * (abs(link.lag) > 1)} out, though other rows keep in step."
+        f". The whole row is {abs(link.lag)} period{'s' * (abs(link.lag) > 1)} out"
+        + (", though other rows keep in step." if has_siblings else ".")
     )
     due = next((at for at, period in other.periods.items() if period == other.periods[place] - link.lag), None)
     tree, mended = anatomy.tree(first), None
     if tree and due is not None:
         shift = (0, due - place) if run.across else (due - place, 0)
         mended = tree.replace(link.node, link.node.moved(*shift))
-    is_certain = abs(link.lag) > 1 and other.kind != "count" and other[:3] != run.timeline[:3]
+    is_certain = (
+        has_siblings
+        and run.shape.outline in _PLAIN_LINKS
+        and abs(link.lag) > 1
+        and other.kind != "count"
+        and other[:3] != run.timeline[:3]
+    )
     return fault_of_copies(
         anatomy, "error" if is_certain else "warning", run.cells, why, mended, (link.tables, link.lag)
     )

@@ -22,12 +22,12 @@ MODEL = {
 
 
 def flexed(changes, notes=False):
-    faults, _ = flex_test(anatomy_of(MODEL | changes))
+    faults, _ = flex_test(anatomy_of(MODEL | changes, recalculate=True))
     return {address(*one.cells[0][1:]): one.message for one in faults if notes or one.severity != "info"}
 
 
 def test_a_sound_model_gets_no_finding_and_a_note_of_what_was_tried():
-    faults, supplement = flex_test(anatomy_of(MODEL))
+    faults, supplement = flex_test(anatomy_of(MODEL, recalculate=True))
     assert faults == []
     assert "moved 8 inputs" in supplement.notes[0]
     assert supplement.data["without_effect"] == ["Model!B7", "Model!B8"]
@@ -79,5 +79,7 @@ def test_other_ways_of_counting_are_let_be(changes):
 
 
 def test_a_result_that_no_engine_reproduces_is_not_flexed():
-    faults, supplement = flex_test(anatomy_of(MODEL | {"B16:B17": [Saved("=B12+NPV(B6,C12:H12)", 7), None]}))
+    faults, supplement = flex_test(
+        anatomy_of(MODEL | {"B16:B17": [Saved("=B12+NPV(B6,C12:H12)", 7), None]}, recalculate=True)
+    )
     assert (faults, supplement.data["ran"], "B16" in supplement.notes[0]) == ([], False, True)

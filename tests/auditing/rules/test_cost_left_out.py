@@ -31,3 +31,10 @@ def test_a_cost_that_reaches_no_result():
 )
 def test_a_row_that_loses_nothing_is_let_be(changes):
     assert flagged(RULE, SHEET | changes) == []
+
+
+@pytest.mark.parametrize(
+    ("lookup", "count"), [("=OFFSET(B11,1,0)", 0), ("=OFFSET(B40,1,0)", 1), ('=INDIRECT("B3")', 0)]
+)
+def test_a_row_may_be_read_without_being_named(lookup, count):
+    assert len(findings(RULE, SHEET | {"J1": lookup})) == count

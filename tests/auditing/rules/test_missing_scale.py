@@ -33,3 +33,8 @@ def test_a_row_that_is_in_thousands_already_is_let_be(changes):
 @pytest.mark.parametrize(("amount", "cells"), [(1.3e9, ["B2"]), (1300, [])])
 def test_a_link_that_is_headed_as_millions(amount, cells):
     assert flagged(RULE, {"A1:B2": ["NPV", amount, "NPV (M$)", "=B1"]}) == cells
+
+
+def test_the_scale_may_be_kept_in_a_cell():
+    sheet = SHEET | {"D1": 1000, "B12:G13": "=B$11*$B1/$D$1"}
+    assert (flagged(RULE, sheet), flagged(RULE, sheet | {"B12": "=B11*B1"})) == ([], ["B12"])

@@ -41,3 +41,8 @@ def test_a_perpetuity_that_starts_a_year_early():
 )
 def test_the_right_ways_are_let_be(sheet):
     assert flagged(RULE, sheet) == []
+
+
+@pytest.mark.parametrize(("tail", "cells"), [("", ["B22"]), ("/(1+B1)^5", [])])
+def test_a_terminal_value_that_is_written_into_the_sum(tail, cells):
+    assert flagged(RULE, VALUATION | {"B22": "=NPV(B1,C18:G18)+G18*(1+B2)/(B1-B2)" + tail}) == cells
