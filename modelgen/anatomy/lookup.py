@@ -111,9 +111,12 @@ def _by_label(anatomy: Anatomy, text: str) -> list[Key]:
     wanted, labels = _plain(text), anatomy.labels
     texts = [(key, label) for key, label in _texts(anatomy) if _without_unit(label) and _without_unit(label) in wanted]
     near = sorted({cell for key, _ in texts for cell in _figures_near(anatomy, key)})
-    for spelt in (_plain, _without_unit):
-        if found := [key for key in near if spelt(labels.row_label(key) or labels.heading(key)) == wanted]:
-            return found
+    names = {key: labels.row_label(key) or labels.heading(key) for key in near}
+    exact = [key for key in near if _plain(names[key]) == wanted]
+    if len(_without_echoes(anatomy, exact)) == 1:
+        return exact
+    if found := [key for key in near if wanted in (_plain(names[key]), _without_unit(names[key]))]:
+        return found
     return [key for key in near if wanted in (_plain(labels.caption(key)), _plain(labels.heading(key)))]
 
 

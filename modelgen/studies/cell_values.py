@@ -22,7 +22,7 @@ from modelgen.reader.number_formats import is_date_format
 from modelgen.studies.studied_results import Scale, StudiedResult
 from modelgen.studies.varied_inputs import VariedInput, shown_closely
 
-_RUPEES = re.compile(r"₹|\b(rs|inr|lakhs?|lacs?|crores?|cr)\b", re.IGNORECASE)
+_RUPEES = re.compile(r"₹|\b(rs|inr|lakhs?|lacs|crores?|cr)\b", re.IGNORECASE)
 _POINTS = "% points"
 """The unit of a cell that holds 75 for 75%."""
 _DAY_ZERO, _DAYS_TO_1904 = date(1899, 12, 30), 1462

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from math import isclose
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.shapes import rectangles
+from modelgen.anatomy.inputs import is_typed
 from modelgen.reader import Key, full_address
 from modelgen.reader.package import Package
 
@@ -19,7 +19,9 @@ _DIGITS_OF_A_RESULT = 9
 _SETTLED_TO = 1e-6
 # More unrounded figures than this are data that was imported.
 _MOST_GOAL_SEEKS = 5
-_MOST_TWINS_TRIED, _MOST_NAMED = 5, 3
+# A formula that reads more is looking the figure up.
+_MOST_CELLS_READ = 500
+_MOST_TWINS_TRIED, _MOST_NAMED = 20, 3
 
 
 def pasted_value_warnings(anatomy: Anatomy, feeding: Collection[Key]) -> list[str]:
@@ -34,8 +36,7 @@ def pasted_value_warnings(anatomy: Anatomy, feeding: Collection[Key]) -> list[st
         for sign, cells in rows.values()
     ]
     if rest := [key for _, cells in list(rows.values())[_MOST_NAMED:] for key in cells]:
-        areas = rectangles(rest[0][0], [key[1:] for key in rest if key[0] == rest[0][0]])
-        return [*warnings[:_MOST_NAMED], f"{len(rest):,} more cells look pasted, from {full_address(*areas[0].first)}."]
+        return [*warnings[:_MOST_NAMED], f"{len(rest):,} more cells look pasted, from {full_address(*rest[0])}."]
     return warnings
 
 
@@ -68,12 +69,14 @@ def _calculated_twin(anatomy: Anatomy, key: Key, figures: list[tuple[float, Key]
     number = anatomy.number(key) or 0
     margin = abs(number) * _SETTLED_TO
     near = figures[bisect_left(figures, (number - margin,)) : bisect_right(figures, (number + margin,))]
-    twins = [twin for _, twin in near if not _passes_on(anatomy, twin, number)]
-    return next((twin for twin in twins[:_MOST_TWINS_TRIED] if anatomy.graph.precedents(twin)), None)
+    twins = (twin for _, twin in near[:_MOST_TWINS_TRIED] if not is_typed(anatomy, twin))
+    return next((twin for twin in twins if not _passes_on(anatomy, twin, number)), None)
 
 
 def _passes_on(anatomy: Anatomy, key: Key, number: float) -> bool:
     """Whether a cell reads the figure ready-made, whatever its sign, or in thousands, lakhs or millions."""
+    if sum(area.height * area.width for area in anatomy.areas(key)) > _MOST_CELLS_READ:
+        return True
     read = (abs(anatomy.number(source) or 0) for source in anatomy.graph.precedents(key))
     digits = float(f"{abs(number):.12e}".partition("e")[0])
     return any(isclose(float(f"{one:.12e}".partition("e")[0]), digits, rel_tol=2 * _SETTLED_TO) for one in read)
