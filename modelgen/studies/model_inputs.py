@@ -13,7 +13,7 @@ from modelgen.engine.inputs import input_array
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
 from modelgen.language.figures import LARGE_UNITS
-from modelgen.language.inputs import Choice, Switch, Yearly
+from modelgen.language.inputs import Choice, Input, Switch, Yearly
 from modelgen.language.units import COUNT, FRACTION, YEAR, Limits, Unit
 from modelgen.studies.varied_inputs import VariedInput, shown_closely
 
@@ -121,13 +121,14 @@ def _is_a_date(unit: Unit) -> bool:
     return unit == YEAR or unit.is_date
 
 
+def _must_add_up(declared: Input) -> bool:
+    return isinstance(declared, Yearly) and declared.shares
+
+
 def numbers_in_use(case: Case) -> Iterator[ModelInput]:
-    """Those that the case sets, and that a share can move: no zero, and no date."""
+    """Those that the case sets, and that a share can move: no zero, no date, and no list that must make 100%."""
     for name, declared in case.spec.inputs.items():
-        with suppress(ModelgenError):
-            if (
-                name in case.given
-                and not _is_a_date(declared.unit)
-                and abs((varied := ModelInput(case, name, "")).base) > 0
-            ):
-                yield varied
+        if name in case.given and not _is_a_date(declared.unit) and not _must_add_up(declared):
+            with suppress(ModelgenError):
+                if abs((varied := ModelInput(case, name, "")).base) > 0:
+                    yield varied

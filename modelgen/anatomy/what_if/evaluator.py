@@ -109,6 +109,10 @@ class WhatIf:
             if self.engine == engine:
                 return points
 
+    def probe(self, edits: Sequence[Edits], cells: Sequence[Key]) -> list[Values]:
+        """Any of the feeding cells, unconfirmed: for telling where a change starts, and not for showing."""
+        return self._calculate(self._leader, edits, cells)
+
     # Trust
 
     @cached_property

@@ -54,7 +54,9 @@ def _with_ranges_by_address(anatomy: Anatomy, feeders: Feeders) -> dict[Key, For
     respelt = {}
     for key in (key for shape in feeders.shapes if _names_a_range(anatomy, shape) for key in feeders.cells_of(shape)):
         if key[1:] not in anatomy.book.sheets[key[0]].arrays:
-            tokens = intersected(anatomy.resolver.resolve(tokenize(anatomy.formula(key) or ""), key), key)
+            tokens = intersected(
+                anatomy.resolver.resolve(tokenize(anatomy.formula(key) or ""), key), key, is_array=False
+            )
             respelt[key] = Formula("".join(token.text for token in tokens))
     return respelt
 
