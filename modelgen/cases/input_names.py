@@ -1,10 +1,11 @@
 """Finding the input that a typed name means, and suggesting one when it means none."""
 
 import re
+from collections.abc import Mapping
 
 from modelgen.errors import did_you_mean, listed
 from modelgen.language.parts import line_key
-from modelgen.language.spec import Spec
+from modelgen.language.spec import LineNames, Spec
 
 _LINE = re.compile(r"""(\w+)(?:\[["']?(.+?)["']?\]|\.["']?(.+?)["']?)(?:\.(\w+))?""")
 # What people call an input, and the names that models give it, the likeliest first.
@@ -34,18 +35,29 @@ _OTHER_NAMES = {
 _MOST_SUGGESTED = 3
 
 
-def input_name(spec: Spec, typed: str) -> str:
+def input_name(spec: Spec, typed: str, given: Mapping[str, object] | None = None) -> str:
     """The flat name of a line's input, however it is written; any other name as it is.
 
     "other_costs.Land lease.amount" and "other_costs[Land lease].amount" give other_costs.land_lease.amount. Without
-    the last word, they mean the input that sizes the line.
+    the last word they mean the line's size, if it has only one, or if `given` uses only one.
     """
     found = None if typed in spec.inputs else _LINE.fullmatch(typed.strip())
     if found is None or found[1] not in spec.lines:
         return typed
     key = f"{found[1]}.{line_key(found[2] or found[3])}"
-    sizes = {line.key: line.size for line in spec.lines[found[1]]}
-    return typed if key not in sizes else f"{key}.{found[4]}" if found[4] else sizes[key]
+    line = next((line for line in spec.lines[found[1]] if line.key == key), None)
+    if line is None or found[4]:
+        return typed if line is None else f"{key}.{found[4]}"
+    sizes = sizes_of(spec, line)
+    if given is not None:
+        sizes = [name for name in sizes if given.get(name)] or sizes[:1]
+    return sizes[0] if len(sizes) == 1 else typed
+
+
+def sizes_of(spec: Spec, line: LineNames) -> list[str]:
+    """The inputs that are all 0 when a line is off: its first, and any other in money, such as an amount per kW."""
+    own = (name for name in spec.inputs if name.startswith(f"{line.key}."))
+    return [name for name in own if name == line.size or "{currency}" in spec.inputs[name].unit.label]
 
 
 def list_of(spec: Spec, typed: str) -> str | None:
@@ -79,6 +91,8 @@ def _suggested_in_list(spec: Spec, name: str, typed: str) -> str:
         return f" The case has no line in {name}. Add one to the case file, under [[inputs.{name}]]."
     flat = input_name(spec, typed)
     for line in lines:
+        if flat == typed and input_name(spec, typed, {}) == line.size:
+            return f" Say which amount you mean: {listed(sizes_of(spec, line), 'or')}."
         if flat.startswith(f"{line.key}."):
             fields = [other.rpartition(".")[2] for other in spec.inputs if other.startswith(f"{line.key}.")]
             return did_you_mean(flat.rpartition(".")[2], fields) or f" A line has {listed(fields)}."

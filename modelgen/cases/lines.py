@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from modelgen.cases.case import BASE, Case, default_of
-from modelgen.cases.input_names import input_name
+from modelgen.cases.input_names import input_name, sizes_of
 from modelgen.cases.settings import line_name
 from modelgen.errors import ModelgenError
 from modelgen.language.parts import line_key
@@ -98,8 +98,9 @@ def _replaced(
         flat[one].update(respelt)
     own, base, inputs = flat[scenario], flat[BASE], case.spec.inputs
     for line in case.spec.lines[name]:
+        left_out = dict.fromkeys(sizes_of(case.spec, line), 0)
         if line.key not in listed:
-            own.setdefault(line.size, 0)
+            own.update(left_out | own)
             continue
         given = {f"{line.key}.{field}": value for field, value in entries[listed[line.key]].items()}
         fields = {key: declared for key, declared in inputs.items() if key.startswith(f"{line.key}.")}
@@ -108,7 +109,7 @@ def _replaced(
             raise ModelgenError(f'{place}: the line "{line.name}" has no {lacking[0].rpartition(".")[2]}. Add it.')
         if scenario != BASE and line.key not in before:
             needed = {key: value for key, value in given.items() if key in fields and fields[key].required}
-            base.update(needed | {line.size: 0} | base)
+            base.update(needed | left_out | base)
         elif scenario != BASE:
             # What the base sets for this line, and this list doesn't, is off here.
             off = {key: default_of(fields[key]) for key in (*case.given, *base) if key in fields}

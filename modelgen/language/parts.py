@@ -40,7 +40,7 @@ def part(block: type[AnyBlock], *, prefix: str = "", section: str = "", **wiring
 class Lines(Generic[AnyBlock]):
     """A list of like things, such as costs. The case names the lines, and each gets the block's inputs and rows.
 
-    The block's first input is a line's size: it is 0 in a scenario that leaves the line out.
+    The block's first input, and any other in money, is 0 in a scenario that leaves the line out.
     """
 
     def __init__(self, block: type[AnyBlock], label: str) -> None:

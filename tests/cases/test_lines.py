@@ -50,3 +50,18 @@ def test_what_each_scenario_spends(child, overrides, base, dear, tmp_path):
         (tmp_path / name).write_text(text)
     ran = modelgen.run(tmp_path / "child.toml", overrides)
     assert (ran.results["spent"], ran.scenarios["dear"].results["spent"]) == (base, dear)
+
+
+def test_a_line_with_two_kinds_of_amount_must_be_named_in_full():
+    with pytest.raises(modelgen.ModelgenError, match=r"Say which amount you mean: .*amount or .*land_lease\.per_kw"):
+        modelgen.load_case("merchant-wind-deal", {"other_costs[Land lease]": 6})
+
+
+def test_a_line_that_a_scenario_leaves_out_costs_nothing_per_kw_either():
+    ran = modelgen.run("merchant-wind-deal", scenarios={"free": {"other_costs": []}})
+    lease = "other_costs.land_lease."
+    base, free = (
+        [sum(figures) for name, figures in scenario.rows.items() if name.startswith(lease)]
+        for scenario in (ran, ran.scenarios["free"])
+    )
+    assert max(base) > 0 and max(free) == 0
