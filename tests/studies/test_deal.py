@@ -28,5 +28,6 @@ def test_points_keep_the_loan_as_a_scenario_does():
     assert study.tornado[0].at_high == pytest.approx(modelgen.run(case).scenarios["dear"].results["equity_irr"])
 
 
-def test_the_usual_tornado_moves_nothing_that_the_model_refuses():
-    assert modelgen.sensitivity("india-solar-deal").warnings == ()
+def test_the_usual_tornado_leaves_out_shares_and_settings():
+    moved = {bar.input for bar in modelgen.sensitivity("india-solar-deal").tornado}
+    assert "initial_price" in moved and moved.isdisjoint({"seasonality", "capex_profile", "periods_per_year"})
