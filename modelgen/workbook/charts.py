@@ -20,7 +20,6 @@ _DASHES = ("solid", "dash", "square_dot", "dash_dot", "long_dash", "round_dot", 
 _SMALL = {"name": FONT, "size": 9, "color": MUTED, "bold": False}
 _LEVEL = _SMALL | {"rotation": 360}  # XlsxWriter's way to say 0, which stops a crowded axis tilting its labels
 _MOST_KEYS_IN_A_ROW = 4
-_MOST_LABELS, _LABEL_STEPS = 10, (1, 2, 5, 12, 24, 60, 120, 600)
 
 
 def add_chart(workbook: Any, plan: ChartPlan) -> Any:
@@ -95,10 +94,8 @@ def _category_axis(plan: ChartPlan) -> dict[str, Any]:
     axis |= {"num_font": _LEVEL, "num_format": '[>=1900]"FY"General;General' if plan.in_financial_years else "General"}
     if plan.kind == "lines":
         return axis
-    if not plan.category_title:  # named years, whose labels are too wide to show them all
-        periods = plan.series[0].categories.length
-        step = next(step for step in _LABEL_STEPS if periods <= step * _MOST_LABELS)
-        axis |= {"major_unit": step, "major_unit_type": "days"}
+    if plan.label_step:
+        axis |= {"major_unit": plan.label_step, "major_unit_type": "days"}
     # Periods pass for days, since a date axis ends at its highest category, however many share it.
     return axis | {"date_axis": True}
 

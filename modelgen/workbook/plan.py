@@ -93,7 +93,10 @@ class Series(NamedTuple):
 
 
 class ChartPlan(NamedTuple):
-    """`kind` is one of those in charts.py. `unit_title` is the cell that names the value axis."""
+    """`kind` is one of those in charts.py. `unit_title` is the cell that names the value axis.
+
+    `label_step` is the periods from one label of a column chart to the next, if the spreadsheet is not to choose.
+    """
 
     title: str
     kind: str
@@ -102,6 +105,7 @@ class ChartPlan(NamedTuple):
     unit: Unit
     unit_title: Place | None = None
     in_financial_years: bool = False
+    label_step: int | None = None
 
 
 class Drawing(NamedTuple):

@@ -40,6 +40,7 @@ MOST_SCENARIOS_DRAWN = 8
 RATES_DRAWN = 16
 BY_PERIOD, BY_YEAR, BY_RATE = "by period", "by year", "by rate"
 _MOST_NAMES_IN_A_KEY = 3
+_MOST_NAMED_LABELS, _MOST_NUMBERED_LABELS, _LABEL_STEPS = 10, 20, (1, 2, 5, 12, 24, 60, 120, 600)
 
 
 class _Line(NamedTuple):
@@ -57,6 +58,7 @@ class _Sketch(NamedTuple):
     lines: list[_Line]
     category_title: str
     in_financial_years: bool = False
+    label_step: int | None = None
 
 
 class ChartData:
@@ -74,14 +76,15 @@ class ChartData:
     def charts(self, plan: Plan) -> list[ChartPlan]:
         """Once the parts have been placed."""
         charts = []
-        for title, (kind, rows, lines, category_title, in_financial_years) in self._sketches:
-            key = rows.members.key
+        for title, sketch in self._sketches:
+            key, rows = sketch.rows.members.key, sketch.rows
             series = tuple(
                 Series(name, plan.places[key, values.name], plan.places[key, categories.name], as_line)
-                for name, values, categories, as_line in lines
+                for name, values, categories, as_line in sketch.lines
             )
             unit_cell = plan.places.get((key, rows.unit_title or ""))
-            charts.append(ChartPlan(title, kind, series, category_title, rows.unit, unit_cell, in_financial_years))
+            chart = ChartPlan(title, sketch.kind, series, sketch.category_title, rows.unit, unit_cell)
+            charts.append(chart._replace(in_financial_years=sketch.in_financial_years, label_step=sketch.label_step))
         return charts
 
     def _sketch(self, chart: AnyChart) -> _Sketch:
@@ -123,7 +126,9 @@ class ChartData:
                 drawn = members.row(quantity.label, rows.unit, height if ending is None else when(inside, height, 0))
             lines.append(_Line(quantity.label, drawn, along, name in chart.lines))
         named = offset is not None
-        return _Sketch(chart.kind, rows, lines, "" if named else title, named and unit is FINANCIAL_YEAR)
+        # With a number of periods a year that may change, the periods drawn say little of those in use.
+        step = None if self._timeline.per_year else _label_step(members.periods, named)
+        return _Sketch(chart.kind, rows, lines, "" if named else title, named and unit is FINANCIAL_YEAR, step)
 
     def _lines(self, chart: Chart) -> _Sketch:
         spec, signed = self._base.spec, chart.rows + chart.lines
@@ -232,6 +237,11 @@ class ChartData:
 
     def _part(self, key: str, timeline: Timeline, periods: int) -> Members:
         return self._members.setdefault(key, Members(key, timeline, periods))
+
+
+def _label_step(periods: int, named: bool) -> int:
+    most = _MOST_NAMED_LABELS if named else _MOST_NUMBERED_LABELS
+    return next(step for step in _LABEL_STEPS if periods <= step * most)
 
 
 def _charts_of(base: Part) -> Sequence[AnyChart]:

@@ -48,7 +48,8 @@ def comparison_parts(shape: Shape, every_scenario: Sequence[Part]) -> list[Part]
     decision = every_scenario[0].spec.model.decision
     if decision is None or len(scenarios := _rivals(shape, every_scenario, decision)) < 2:
         return []
-    ranking = Part(RANKING, "Ranking", compile_model(_ranking(scenarios, decision)), len(scenarios))
+    aside = " The other scenarios are not ranked." * (len(scenarios) < len(every_scenario))
+    ranking = Part(RANKING, "Ranking", compile_model(_ranking(scenarios, decision, aside)), len(scenarios))
     if decision.irr is None or decision.cash_flow is None or scenarios[0].spec.timeline.ends:
         return [ranking]
     crossing = compile_model(_crossing(scenarios, ranking, decision.cash_flow))
@@ -64,7 +65,7 @@ def _rivals(shape: Shape, scenarios: Sequence[Part], decision: Decision) -> list
     return [scenarios[min(alike, key=overrides.__getitem__)] for alike in shape.alike_in(chosen)]
 
 
-def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
+def _ranking(scenarios: Sequence[Part], decision: Decision, aside: str) -> type[Model]:
     spec = scenarios[0].spec
     measure = spec[decision.measure]
     unit = measure.unit._replace(adds_up=False)
@@ -127,7 +128,7 @@ def _ranking(scenarios: Sequence[Part], decision: Decision) -> type[Model]:
             behind = text(". It beats “", self.runner_up_name, "” by ", _said(self.margin, measure), ".")
             rest = when(self.second == self.best, text(", level with “", self.runner_up_name, "”."), behind)
             won = text("“", self.winner_name, f"” has the {decision.best} {what}: ", _said(self.best, measure))
-            judged = text(won, when(exists(self.second), rest, "."), self.caveat())
+            judged = text(won, when(exists(self.second), rest, "."), self.caveat(), aside)
             return when(exists(self.best), judged, f"No scenario has a {what} to compare.")
 
         def caveat(self) -> Operand:

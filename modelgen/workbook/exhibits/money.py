@@ -39,8 +39,8 @@ def declare_scale(members: Members, shape: Shape, sizes: Sequence[Expr]) -> Scal
             members.constant("_money_unit", "Unit of reports and charts", BALANCE, MONEY_UNITS[picked]),
             members.constant("_money_word", "Name of that unit", TEXT, picked),
         )
-    note = "Smaller amounts use the large unit, so that they keep their digits"
-    least = members.constant("_least_larger", "Reports use the larger unit from this many of it", COUNT, 10, note)
+    note = "Reports and charts use the larger unit once an amount reaches this many of it"
+    least = members.constant("_least_larger", "Reports: threshold of the larger unit", COUNT, 5, note)
     largest = members.value("Largest amount", BALANCE, Call("max", *sizes))
     suited = when(largest >= least * LARGER, LARGER, when(largest >= LARGE, LARGE, 1))
     divisor = members.value("Amounts are divided by", BALANCE, suited)

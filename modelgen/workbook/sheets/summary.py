@@ -27,7 +27,7 @@ from modelgen.workbook.values import TITLE
 NAME = "Summary"
 _MOST_CARDS, _TABLE_ROW_HEIGHT = 4, 16
 _FEWEST_CHART_ROWS, _MOST_CHART_ROWS, _CHART_ROW_HEIGHT, _CHART_MARGIN = 14, 17, 15, 6
-_SHARE_THAT_DIFFERS = 0.4
+_FEW_LINES, _SHARE_THAT_DIFFERS = 12, 0.4
 _SCALED_WIDTH, _WIDEST_HEAD = 11.0, 16.0
 
 
@@ -206,19 +206,18 @@ class _SummarySheet:
                 grid.next_row(_CHART_ROW_HEIGHT)
 
     def notes_height(self, notes: Notes) -> float:
-        """Room for the base's sentences at their longest. Another scenario's mostly repeat them, and are left out."""
-        width = self.grid.width(LABEL, self.grid.edge)
-        lines = sum(
-            lines_for(longest_text(sentence.expr) + len(sentence.label) + len(part.title), width)
-            * (1 if part is self.plan.base else _SHARE_THAT_DIFFERS)
-            for part, sentence in notes.said
-        )
-        return height_for_lines(math.ceil(lines) + 1)
+        """Room for every sentence at its longest. If that is much, only some scenarios are expected to differ."""
+        width, lines, likely = self.grid.width(LABEL, self.grid.edge), 0.0, 0.0
+        for part, sentence in notes.said:
+            most = lines_for(longest_text(sentence.expr) + len(sentence.label) + len(part.title), width)
+            lines, likely = lines + most, likely + most * (1 if part is self.plan.base else _SHARE_THAT_DIFFERS)
+        return height_for_lines(max(math.ceil(likely), min(lines, _FEW_LINES)) + 1)
 
     def draw_notes(self, notes: Notes) -> None:
         """In one cell and last, since there is no telling how many will have something to say."""
         self.grid.start_block()
         self.sheet.band(self.grid.next_row(_TABLE_ROW_HEIGHT), LABEL, self.grid.edge, "section", "Notes")
+        self.grid.next_row(3)
         row = self.grid.next_row(self.notes_height(notes))
         self.sheet.merge(row, LABEL, self.grid.edge, Cell(Role.TEXT, Style("notes")))
         place_quantity(self.plan, self.sheet, notes.part, NOTES, Place(NAME, row, LABEL), "notes")
