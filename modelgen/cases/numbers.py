@@ -95,7 +95,9 @@ def factor_of(text: str, own: str, notation: Notation) -> Fraction | None:
 
 def _full_unit(text: str, typed: _Typed, own: str, notation: Notation) -> TypedUnit:
     unit = under_heading(read_unit(typed.unit_text, own) or typed.unit, notation.heading)
-    if unit is None:
+    # "Rs 4,10,000/-" is in whole rupees and "1.5x" is a ratio, whatever scale stands above them.
+    is_final = not typed.unit.power and (text.rstrip().endswith("/-") or not {"x", "×"}.isdisjoint(typed.unit.words))
+    if unit is None or (is_final and notation.heading.power):
         raise ModelgenError(f"{quoted(text)} doesn't fit the unit in its header. Mend one or the other.")
     return unit
 
@@ -205,7 +207,7 @@ def _mark_of(text: str, typed: _Typed, unit: TypedUnit, own: str, notation: Nota
     is_doubtful_sum = has_point and unit.is_money and is_unscaled and (is_continental or ends_in_zeros)
     if notation.mark and (notation.is_stated or notation.mark == "," or not is_doubtful_sum):
         return notation.mark
-    is_doubtful_measure = ends_in_zeros and not unit.is_scale and not unit.is_percent
+    is_doubtful_measure = ends_in_zeros and not unit.is_scale and not unit.power
     if unit.is_indian or (has_point and not (is_continental or is_doubtful_sum or is_doubtful_measure)):
         return "."
     decimal, whole = sorted(typed.digits_by_mark.values(), key=lambda digits: "." not in digits)

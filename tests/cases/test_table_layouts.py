@@ -124,5 +124,5 @@ def test_a_turned_table_names_the_files_own_places(read, tmp_path):
 
 
 def test_a_row_of_dashes_under_the_header_and_two_columns_of_remarks(read):
-    table, values = read("name,initial_price,Notes,Notes\n-,-,-,-\nA,3,x,y")
-    assert (values, table.carried) == ({"initial_price": [3]}, {"Notes": ["x"], "Notes_": ["y"]})
+    table, values = read("name,initial_price,capex,Notes,Notes\n,-,-,,\nA,3,,x,y")
+    assert (values["initial_price"], table.carried) == ([3], {"Notes": ["x"], "Notes_": ["y"]})

@@ -131,6 +131,7 @@ def test_a_table_that_would_be_misread_is_refused(read, content, cause):
         ('name,capex,rate,price,life\na,1.234,"0,1",0.5,2\nb,,,,7', "decimals or thousands"),
         ("name,rate (%),life\na,0.15,2\nb,,7", "could be 0.15% or 15%"),
         ("name,capex (Cr),life\na,5%,2\nb,,7", "doesn't fit"),
+        ("name,capex (Cr),life\na,Rs 410000/-,2\nb,,7", "doesn't fit"),
         ("name,flows[0],flows[1],life\na,,1,2\nb,,,7", "Write 0"),
     ],
 )

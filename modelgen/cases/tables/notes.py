@@ -66,7 +66,7 @@ def _is_units_row(line: GridLine, inputs: Mapping[int, TableColumn]) -> bool:
     cells = {at: str(cell) for at, cell in line.cells.items() if at in inputs}
     if cells and (UNITS_LABEL.fullmatch(opening_text(line)) or any(map(states_only_a_unit, cells.values()))):
         return True
-    if cells and not any(str(cell).strip("-–—[]() ") for cell in line.cells.values()):  # No column has a unit.
+    if len(cells) > 1 and not any(str(cell).strip("-–—[]() ") for cell in line.cells.values()):  # No column has a unit.
         return True
     # The likes of "Rs" or "x" may as well be a slip in a case, if the row has a name.
     is_nameless = len(cells) == len(line.cells)
@@ -154,4 +154,5 @@ def _are_headings(named_only: list[int], names: Sequence[str], gone: set[int]) -
     if len(named_only) < 2 or any(BASE_NAME.search(names[row]) for row in named_only):
         return False
     rows = [row for row in range(len(names)) if row not in gone]
-    return rows[0] == named_only[0] and rows[-1] != named_only[-1]
+    alone = set(named_only)
+    return rows[0] in alone and rows[-1] not in alone and not any({*pair} <= alone for pair in pairwise(rows))

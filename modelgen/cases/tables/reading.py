@@ -134,6 +134,7 @@ def _cases_among(
         (grid, lines["totals"], "skipped as a total. If it is a case, give it another name."),
         (grid, lines["headings"], "skipped as a heading, since no input is set."),
         (grid._replace(is_turned=False), titles, "skipped as a title. Nothing that it says is applied."),
+        (grid, lines["units"], "skipped as a row of units, which are the inputs' own."),
         (grid, lines["notes"], "skipped as a note. Nothing that it says is applied."),
     ]
     warnings = [f"{_quoted_lines(within, found)}: {what}" for within, found, what in passed_over if found]
