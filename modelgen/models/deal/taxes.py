@@ -42,9 +42,17 @@ class Taxes(UngearedTax):
     def depreciable_basis(self) -> Expr:
         return self.credits.plant_cost * self.depreciable_share + self.funding.total_fees
 
-    @row("Depreciation, with that of replacements", MONEY, section=DEPRECIATION, strong=True)
+    @row("Plant", MONEY, section=DEPRECIATION)
+    def plant_written_off(self) -> Expr:
+        return self.depreciable_basis * self.allowances.share_written_off
+
+    @row("Replacements", MONEY, section=DEPRECIATION)
+    def replacements_deducted(self) -> Expr:
+        return self.allowances.replacements_written_off
+
+    @row("Depreciation", MONEY, section=DEPRECIATION, strong=True)
     def depreciation(self) -> Expr:
-        return self.depreciable_basis * self.allowances.share_written_off + self.allowances.replacements_written_off
+        return self.plant_written_off + self.replacements_deducted
 
     @row("EBITDA", MONEY, section=TAXABLE)
     def taxable_ebitda(self) -> Expr:
