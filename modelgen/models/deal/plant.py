@@ -62,6 +62,7 @@ class Plant(Block):
     )
     kw_in_a_mw = Constant("Kilowatts in a megawatt", COUNT, 1000)
     hours_a_year = Constant("Hours in a year", COUNT, 8760)
+    _least_capacity_factor = Constant("Lowest plausible capacity factor", FRACTION, 0.01, note="Below it, a warning")
 
     @value("Capacity", KW, section=PLANT)
     def plant_kw(self) -> Expr:
@@ -131,4 +132,4 @@ class Plant(Block):
     )
     def energy_is_possible(self) -> Expr:
         factor = self.implied_capacity_factor
-        return when(factor > 0, (factor >= 0.01) & (factor <= 1), True)
+        return when(factor > 0, (factor >= self._least_capacity_factor) & (factor <= 1), True)

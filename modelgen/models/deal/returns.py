@@ -17,6 +17,7 @@ from modelgen.language import (
     ratio,
     result,
     row,
+    total,
     value,
     when,
     xirr,
@@ -25,7 +26,7 @@ from modelgen.language import (
 from modelgen.models.blocks.plausibility import DISCOUNT_RATES
 from modelgen.models.deal.funding import Funding
 from modelgen.models.deal.operations import Costs, Generation, OperatingCash, Sales, Upkeep
-from modelgen.models.deal.plant import given_or
+from modelgen.models.deal.plant import Plant, given_or
 from modelgen.models.deal.taxes import Taxes
 from modelgen.models.deal.timing import Timing
 from modelgen.models.deal.waterfall import Waterfall
@@ -35,6 +36,7 @@ APPRAISAL, EQUITY, PROJECT, LEVELISED = "Appraisal", "The equity", "The project 
 
 class Returns(Block):
     timing: Timing
+    plant: Plant
     generation: Generation
     sales: Sales
     costs: Costs
@@ -134,15 +136,15 @@ class Returns(Block):
     def lcoe_real(self) -> Expr:
         return ratio(self.revenue_needed, self.real_energy_pv)
 
-    def _is_a_root(self, rate: Expr, flow: Expr) -> Expr:
-        return when(
-            exists(rate), abs(self.worth(rate, flow)) <= self.root_precision * self.worth(rate, abs(flow)), True
-        )
+    def _is_a_root(self, rate: Expr, flow: Expr, invested: Expr) -> Expr:
+        """An investment that returns more than it cost has an IRR, so "n/a" then means that the search missed it."""
+        found = abs(self.worth(rate, flow)) <= self.root_precision * self.worth(rate, abs(flow))
+        return when(exists(rate), found, (invested <= 0) | (total(flow) <= 0))
 
     @check("The equity's NPV is zero at its IRR", "Change the equity IRR's starting guess on Constants.")
     def equity_irr_is_a_root(self) -> Expr:
-        return self._is_a_root(self.equity_irr, self.equity_cash_flow)
+        return self._is_a_root(self.equity_irr, self.equity_cash_flow, self.funding.equity)
 
     @check("The project's NPV is zero at its IRR", "Change the project IRR's starting guess on Constants.")
     def project_irr_is_a_root(self) -> Expr:
-        return self._is_a_root(self.project_irr, self.project_cash_flow)
+        return self._is_a_root(self.project_irr, self.project_cash_flow, self.plant.total_capex)
