@@ -79,6 +79,14 @@ class Construction(Block):
     def equity_first(self) -> Expr:
         return self.funding_order == "equity-first"
 
+    @row("Construction, if funded pro rata", FLAG, section=SPENDING)
+    def drawn_in_step(self) -> Expr:
+        return self.timing.building * (1 - self.equity_first)
+
+    @row("Construction after its first month, if equity goes first", FLAG, section=SPENDING)
+    def drawn_after_equity(self) -> Expr:
+        return (self.timing.building - self.timing.at_close) * self.equity_first
+
     @value("The profile's shares in total", FRACTION, section=SPENDING)
     def profile_total(self) -> Expr:
         return total(self.capex_profile)
@@ -108,7 +116,7 @@ class Construction(Block):
     def used_so_far(self, uses: Expr, debt: Expr, gearing: Expr) -> Expr:
         """The rule of the row `uses`: all uses to date but the reserve, when the loan pays `gearing` of each."""
         carried = previous(uses) * (1 + gearing * self.cost_of_drawing)
-        return (carried + self.spending + debt * self.unit_fees) * self.timing.building
+        return when(self.drawn_in_step, carried + self.spending + debt * self.unit_fees, 0)
 
     def drawn_if_last(self, drawn: Expr, debt: Expr, deposit: Expr) -> Expr:
         """The rule of the row `drawn`: the loan's opening balance when equity goes in first.
@@ -117,7 +125,7 @@ class Construction(Block):
         """
         closing = following(drawn) + (debt - deposit) * self.timing.completion
         opening = maximum(closing - self.spending - debt * self.unit_fees, 0) / (1 + self.cost_of_drawing)
-        return opening * (self.timing.building - self.timing.at_close)
+        return when(self.drawn_after_equity, opening, 0)
 
     @requirement(
         "The capital cost is spent during construction",

@@ -111,7 +111,7 @@ class Funding(Block):
     def pro_rata_gearing(self) -> Expr:
         added = self.funding_passes.last_pass(self.pro_rata_costs)
         uses = self.construction.total_spending + self.funded_reserve + added
-        return when(self.construction.equity_first, 0, self.signed.debt / uses)
+        return when(self.signed.debt > 0, self.signed.debt / uses, 0)
 
     @row("Uses so far, if drawn pro rata", BALANCE, section=SHARES)
     def pro_rata_uses(self) -> Expr:
@@ -119,7 +119,8 @@ class Funding(Block):
 
     @value("Interest and fees, if drawn pro rata", MONEY, section=SHARES)
     def pro_rata_costs(self) -> Expr:
-        return at(self.pro_rata_uses, self.timing.construction_months) - self.construction.total_spending
+        used = at(self.pro_rata_uses, self.timing.construction_months)
+        return when(self.construction.equity_first, 0, used - self.construction.total_spending)
 
     @row("Opening balance, if equity goes first", BALANCE, section=SHARES)
     def drawn_last(self) -> Expr:
@@ -127,11 +128,12 @@ class Funding(Block):
 
     @row("Interest and fees, if equity goes first", MONEY, section=SHARES)
     def equity_first_costs(self) -> Expr:
-        return self.signed.debt * self.construction.unit_fees + self.drawn_last * self.construction.cost_of_drawing
+        terms = self.construction
+        return (self.signed.debt * terms.unit_fees + self.drawn_last * terms.cost_of_drawing) * terms.equity_first
 
     @value("All uses", MONEY, section=SHARES)
     def planned_uses(self) -> Expr:
-        costs = when(self.construction.equity_first, total(self.equity_first_costs), self.pro_rata_costs)
+        costs = self.pro_rata_costs + total(self.equity_first_costs)
         return self.construction.total_spending + self.funded_reserve + costs
 
     @value("Equity needed", MONEY, section=SHARES)

@@ -240,6 +240,10 @@ class Loan(Tolerant):
     def unit_service(self) -> Expr:
         return self.service_of(self.unit_opening, 1)
 
+    @row("The period's cover limits a loan that is not sculpted", FLAG, section=UNIT_LOAN)
+    def limits_size(self) -> Expr:
+        return (self.repayment != SCULPTED) & (self.unit_service * self.repaying > self.precision)
+
     @requirement(
         "A sculpted loan has a target DSCR",
         "repayment is sculpted, which needs target_dscr. Give one, such as 1.3, or choose another repayment.",

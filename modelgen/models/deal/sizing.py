@@ -177,8 +177,7 @@ class Sizing(Block):
 
     @row("Loan at a DSCR of 1 in this period, unless sculpted", BALANCE, section=NEW_LOAN)
     def loan_covered(self) -> Expr:
-        due = self.loan.unit_service * self.loan.repaying > self.loan.precision
-        return when(due, self.sizing_cash / self.loan.unit_service, NOT_AVAILABLE)
+        return when(self.loan.limits_size, self.sizing_cash / self.loan.unit_service, NOT_AVAILABLE)
 
     @value("Sculpted loan at a DSCR of 1", MONEY, section=NEW_LOAN)
     def sculpted_capacity(self) -> Expr:

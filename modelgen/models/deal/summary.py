@@ -26,7 +26,7 @@ from modelgen.language.wording import NOTHING_TO_SAY, or_nothing
 from modelgen.models.deal.cover import Cover
 from modelgen.models.deal.debt import SeniorDebt
 from modelgen.models.deal.funding import Funding, SignedLoan
-from modelgen.models.deal.loan import LISTED, SCULPTED, Loan
+from modelgen.models.deal.loan import LISTED, Loan
 from modelgen.models.deal.operations import Costs, Generation, OperatingCash, Sales
 from modelgen.models.deal.returns import Returns
 from modelgen.models.deal.sizing import Sizing
@@ -111,7 +111,7 @@ class Summary(Block):
         loan, sizing = self.loan, self.sizing
         period = when(exists(self._first_limit), text(", in the period to ", month_and_year(self._first_limit)), "")
         target = text("the target DSCR of ", fixed(loan.target_dscr, 2), " on ", loan.sizing_case, " energy")
-        by_cover = text(target, when(loan.repayment == SCULPTED, "", period))
+        by_cover = text(target, period)
         capped = sizing.debt_by_gearing < sizing.debt_by_cover
         cap = text("the cap on gearing; the target DSCR would allow ", in_words(sizing.debt_by_cover))
         asked = when(exists(loan.fixed_debt), "the amount asked for", "the gearing asked for")
