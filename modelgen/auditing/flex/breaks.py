@@ -14,6 +14,7 @@ from modelgen.auditing.flex.moves import Move
 from modelgen.auditing.flex.outcomes import Outcome
 from modelgen.auditing.rule import Fault
 from modelgen.reader import CellError, Key, Value
+from modelgen.reader.recalc.guarded import GuardedEngines
 
 # An IRR may rightly cease to exist, and a table has only the keys that it lists.
 _MAY_FIND_NOTHING = frozenset(
@@ -84,7 +85,7 @@ def _is_a_share(anatomy: Anatomy, move: Move) -> bool:
 
 
 def new_errors(
-    anatomy: Anatomy, what_if: WhatIf, checks: Sequence[OwnCheck], outcomes: Sequence[Outcome]
+    anatomy: Anatomy, engines: GuardedEngines, checks: Sequence[OwnCheck], outcomes: Sequence[Outcome]
 ) -> Iterator[Fault]:
     """Each is reported at the formula in which it starts. It is a note if one of the workbook's checks warns of it."""
     broken = [
@@ -93,9 +94,15 @@ def new_errors(
         for is_up, values in ((False, outcome.down), (True, outcome.up))
         for key in [key for key, value in values.items() if isinstance(value, CellError)][:1]
     ]
-    for outcome, is_up, key in broken[:_MOST_TRACED]:
-        feeding = sorted(anatomy.graph.upstream([key]).intersection(what_if.feeders.calculated) | {key})
-        [values] = what_if.probe([outcome.move.up if is_up else outcome.move.down], feeding)
+    if not (broken := broken[:_MOST_TRACED]):
+        return
+    ends = [key for *_, key in broken]
+    feeding = [*ends, *sorted(filter(anatomy.is_calculated, anatomy.graph.upstream(ends)))]
+    edits = [outcome.move.up if is_up else outcome.move.down for outcome, is_up, _ in broken]
+    points = WhatIf(anatomy, engines, feeding, leave_out=True, libreoffice=False).at(edits, confirm=False)
+    for (outcome, is_up, key), (values, _) in zip(broken, points, strict=True):
+        if not isinstance(values.get(key), CellError):
+            continue
         source = _source_of_error(anatomy, key, values)
         is_expected = source not in anatomy.shape_of or anatomy.shape_of[source].functions & _MAY_FIND_NOTHING
         is_warned_of = any(_failing(check, outcome.up if is_up else outcome.down) for check in checks)

@@ -14,6 +14,7 @@ from modelgen.auditing.report import Supplement
 from modelgen.auditing.rule import Fault
 from modelgen.errors import ModelgenError, counted
 from modelgen.reader import Key, full_address
+from modelgen.reader.recalc.guarded import GuardedEngines
 
 _RULE = "flex"
 _MOST_RESULTS, _MOST_TOTALS = 20, 5
@@ -27,27 +28,28 @@ def flex_test(anatomy: Anatomy) -> tuple[list[Fault], Supplement]:
     results = [key for key in anatomy.results if is_headline(anatomy, key)][:_MOST_RESULTS]
     results = results or anatomy.results[:_MOST_TOTALS]
     checks = [check for check in anatomy.checks if not check.failing(anatomy)]
-    watched = [*results, *(key for check in checks for key in check.cells)]
-    if not watched:
+    if not results and not checks:
         return [], _not_run("the workbook has no result or check to watch.")
     engines = anatomy.recalculator.engines
     assert engines is not None, "the audit refuses --flex with --no-recalc"
     try:
-        return _test(anatomy, WhatIf(anatomy, engines, watched, leave_out=True, libreoffice=False), results, checks)
+        return _test(anatomy, engines, results, checks)
     except ModelgenError as error:
         return [], _not_run(str(error).removeprefix(f"{anatomy.book.name}: "))
 
 
 def _test(
-    anatomy: Anatomy, what_if: WhatIf, wanted: Sequence[Key], checks: Sequence[OwnCheck]
+    anatomy: Anatomy, engines: GuardedEngines, wanted: Sequence[Key], checks: Sequence[OwnCheck]
 ) -> tuple[list[Fault], Supplement]:
+    watched = [*wanted, *(key for check in checks for key in check.cells)]
+    what_if = WhatIf(anatomy, engines, watched, leave_out=True, libreoffice=False)
     trusted = set(what_if.results)
     results = [key for key in wanted if key in trusted]
     checks = [check for check in checks if trusted.intersection(check.cells)]
     moves = find_moves(anatomy, what_if.results)
     most = min(max(_FORMULAS_FOR_MOVES // (len(what_if.feeders.calculated) + 1), _FEWEST_MOVES), _MOST_MOVES)
     outcomes = _outcomes(what_if, moves[:most])
-    faults = [*broken_checks(anatomy, checks, outcomes), *new_errors(anatomy, what_if, checks, outcomes)]
+    faults = [*broken_checks(anatomy, checks, outcomes), *new_errors(anatomy, engines, checks, outcomes)]
     faults += wrong_ways(anatomy, results, outcomes)
     # An input may move a result that had to be left out.
     faults += dead_drivers(anatomy, results, outcomes) if len(results) == len(wanted) else ()

@@ -9,7 +9,7 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
 _HELD = re.compile(r"\b(base|initial|first|original|real|constant|flat|fixed|year[ -]?(1|one|0)|start)\b", re.I)
-_COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
+_TIMED = ("=", "<>", "<", "<=", ">", ">=", "^")
 _SHORTEST = 4
 
 
@@ -48,7 +48,7 @@ def _why_it_should_move(anatomy: Anatomy, run: Run, node: Node, source: Key) -> 
     if len(set(values[: len(run.cells)])) == 1 or not _starts_level(anatomy, run, source):
         return ""
     if anatomy.timelines.through(source, across):
-        return "it is a test of the period, whose answer then never changes" if _is_compared(anatomy, run, node) else ""
+        return "that is the period, which should move with the formula" if _is_held_still(anatomy, run, node) else ""
     is_the_only_one_read = not any(_is_read_from_outside(anatomy, key, series) for key in series[1:])
     is_meant = _HELD.search(f"{run.label} {label_along(anatomy, source, across)}") or anatomy.is_calculated(series[-1])
     if is_the_only_one_read and not is_meant and all(values) and line_of(first, across) != line_of(source, across):
@@ -86,10 +86,10 @@ def _freed(anatomy: Anatomy, run: Run, node: Node) -> Node | None:
     return tree and tree.replace(node, Node("reference", node.value._replace(**dict.fromkeys(edges, False))))
 
 
-def _is_compared(anatomy: Anatomy, run: Run, node: Node) -> bool:
-    """Whether the period stands in a comparison in which nothing else goes along with time."""
+def _is_held_still(anatomy: Anatomy, run: Run, node: Node) -> bool:
+    """Whether the period stands in a comparison, or a power, in which nothing else goes along with time."""
     tree = anatomy.tree(run.cells[0])
-    tests = [one for one in tree.walk() if one.kind == "operator" and one.value in _COMPARISONS] if tree else []
+    tests = [one for one in tree.walk() if one.kind == "operator" and one.value in _TIMED] if tree else []
     return any(
         node in test.args and not any(part.kind == "reference" and run.moves(part.value) for part in test.walk())
         for test in tests

@@ -24,6 +24,7 @@ _LEFT_BY_RETYPING = 1e-4
     "A loan is not repaid to zero, an opening balance is not the last closing one, or a balance sheet doesn't balance.",
     bad="Year 4 closes at 600, and year 5 opens at 700.",
     good="Year 5 opens with a link to the closing balance of year 4.",
+    yields_to=("loan-repayment",),
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     breaks = list(_broken_chains(anatomy))

@@ -34,6 +34,7 @@ _TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
     "The range of an NPV or IRR misses part of the cash flow.",
     bad="B2:L2 hold years 0 to 10, and the IRR is =IRR(B2:K2).",
     good="=IRR(B2:L2).",
+    yields_to=("mismatched-ranges",),
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     def judge(call: Call) -> Fault | None:

@@ -3,8 +3,9 @@ from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.inputs import is_typed
-from modelgen.anatomy.lines import Series, labelled_lines
+from modelgen.anatomy.lines import Series, labelled_lines, step
 from modelgen.anatomy.results import measure_of
+from modelgen.anatomy.roles import Role
 from modelgen.auditing.finance.assumptions import may_be_read_unnamed
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
@@ -17,16 +18,18 @@ _COST = re.compile(
 _NO_AMOUNT = re.compile(
     r"%|\bper\b|/ ?[kmg]?wh?\b|/ ?(kg|t|ton|unit)|\b(unit|rate|index|factor|flag|ratio|share|margin|growth)\b"
     r"|escalator|cumul|total|average|memo|check|\bn?pv\b|present|discounted|real|leveli|before|after|net of|avoided"
-    r"|without|cost of (capital|equity|debt|energy)|tax shield|of which|historic|actual",
+    r"|without|cost of (capital|equity|debt|energy)|tax shield|of which|historic|actual"
+    # These rightly stay out of a cash flow before financing, or before tax.
+    r"|income tax|tax expense|interest|financ|debt|loan|depreci|amorti|non.?cash|stock.based",
     re.IGNORECASE,
 )
 _DECIDING = ("npv", "irr", "levelised cost")
-_NEIGHBOURS = (-4, -3, -2, -1, 1, 2, 3, 4)
+_NEIGHBOURS = (-1, 1, -2, 2, -3, 3)
 
 
 @rule(
     "cost-left-out",
-    "A row of costs reaches no NPV, IRR or levelised cost, though the costs beside it do.",
+    "A row of costs reaches no NPV, IRR or levelised cost, though the rows beside it do.",
     bad="Row 8 works out the insurance, and the total costs are =C6+C7+C9.",
     good="=SUM(C6:C9).",
     yields_to=("range-omits-cells",),
@@ -40,16 +43,17 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     counted = anatomy.graph.upstream(results)
     for line in lines:
         spent = [key for key in line.cells if anatomy.number(key)]
-        sibling = _counted_sibling(line, lines, counted) if spent and counted.isdisjoint(line.cells) else None
+        sibling = _counted_sibling(line, counted) if spent and counted.isdisjoint(line.cells) else None
         if sibling and not (
             may_be_read_unnamed(anatomy, spent[0]) or _is_counted_another_way(anatomy, line, spent, counted)
         ):
             yield _fault(anatomy, line, spent, sibling)
 
 
-def _counted_sibling(line: Series, lines: list[Series], counted: set[Key]) -> Series | None:
-    near = (other for other in lines if line.distance(other) in _NEIGHBOURS)
-    return next((other for other in near if not counted.isdisjoint(other.cells)), None)
+def _counted_sibling(line: Series, counted: set[Key]) -> Key | None:
+    """A cell of a row close by that does reach a result, which shows that the table is part of the model."""
+    near = (step(line.cells[len(line.cells) // 2], not line.across, steps) for steps in _NEIGHBOURS)
+    return next((key for key in near if key in counted), None)
 
 
 def _is_counted_another_way(anatomy: Anatomy, line: Series, spent: list[Key], counted: set[Key]) -> bool:
@@ -57,9 +61,9 @@ def _is_counted_another_way(anatomy: Anatomy, line: Series, spent: list[Key], co
 
     A cost that is truly lost has an input of its own, which reaches no result either.
     """
-    sources = anatomy.graph.upstream(spent) | set(spent)
+    sources = anatomy.graph.upstream(spent[-1:]) | {spent[-1]}
     own = [key for key in sources - counted if is_typed(anatomy, key) and anatomy.number(key)]
-    if not any(not anatomy.timelines.is_period(key) for key in own):
+    if all(anatomy.roles.of(key) in (Role.HEADER, Role.HISTORY) for key in own):
         return True
     amount = abs(anatomy.number(spent[-1]) or 0)
     return any(
@@ -69,11 +73,11 @@ def _is_counted_another_way(anatomy: Anatomy, line: Series, spent: list[Key], co
     )
 
 
-def _fault(anatomy: Anatomy, line: Series, spent: list[Key], sibling: Series) -> Fault:
+def _fault(anatomy: Anatomy, line: Series, spent: list[Key], sibling: Key) -> Fault:
     total = anatomy.show(abs(sum(anatomy.number(key) or 0 for key in spent)))
     return Fault(
         "warning",
         line.cells,
         f"{anatomy.describe(line.cells)} comes to {total}, and reaches no NPV, IRR or levelised cost, though "
-        f"{anatomy.describe(sibling.cells)} does. Add it to the cash flow, or say that it is left out.",
+        f"{anatomy.describe(sibling)} does. Add it to the cash flow, or say that it is left out.",
     )

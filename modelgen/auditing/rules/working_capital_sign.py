@@ -31,8 +31,10 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         total = middle if anatomy.is_calculated(middle) else line.cells[-1]
         found = parts(anatomy, total, stops_at=lambda key: bool(_use_of_cash(anatomy, key))) if line.across else []
         if _counts_inflows_as_positive(anatomy, found):
-            for later in _rises_with_the_wrong_sign(anatomy, found):
-                fault = _fault(anatomy, later)
+            movements = list(_movements(anatomy, found))
+            right = [one for one in movements if one.sign * _use_of_cash(anatomy, one.key) < 0]
+            for later in (one for one in movements if one not in right):
+                fault = _fault(anatomy, later, _blamed(anatomy, later, right))
                 faults.setdefault(fault.cells[0][:2], fault)
     yield from faults.values()
 
@@ -61,29 +63,25 @@ def _counts_inflows_as_positive(anatomy: Anatomy, found: list[Part]) -> bool:
     return next((part.sign > 0 for part in profits), False)
 
 
-def _rises_with_the_wrong_sign(anatomy: Anatomy, found: list[Part]) -> Iterator[Part]:
-    """The later of each two balances whose difference goes into the total the wrong way round."""
+def _movements(anatomy: Anatomy, found: list[Part]) -> Iterator[Part]:
+    """The later of each two balances whose difference goes into the total, and is not taken out again."""
     for later in found:
-        if later.sign * _use_of_cash(anatomy, later.key) > 0 and any(
-            earlier.key[:2] == later.key[:2]
-            and earlier.key[2] < later.key[2]
-            and (earlier.sign, earlier.through) == (-later.sign, later.through)
-            for earlier in found
-        ):
-            is_offset = sum(part.sign for part in found if part.key == later.key) != later.sign
-            if not is_offset and anatomy.timelines.over(later.key):
-                yield later
+        opposite = (one.key for one in found if (one.sign, one.through) == (-later.sign, later.through))
+        has_an_earlier = any(key[:2] == later.key[:2] and key[2] < later.key[2] for key in opposite)
+        if has_an_earlier and _use_of_cash(anatomy, later.key) and anatomy.timelines.over(later.key):
+            net = sum(one.sign for one in found if one.key == later.key)
+            yield from [later] if net == later.sign else []
 
 
-def _fault(anatomy: Anatomy, later: Part) -> Fault:
-    """The row to mend is the last on the way to the total that is still about working capital alone."""
+def _blamed(anatomy: Anatomy, later: Part, right: list[Part]) -> Key:
+    """The row of working capital nearest to the total through which nothing passes that has the right sign."""
+    sound = {key for one in right for key in one.through}
+    labels = ((key, anatomy.labels.row_label(key)) for key in later.through[1:] if key not in sound)
+    return next((key for key, label in labels if _TIED_UP.search(label) or _OWED.search(label)), later.through[-1])
+
+
+def _fault(anatomy: Anatomy, later: Part, blamed: Key) -> Fault:
     total = later.through[0]
-    about = [
-        key
-        for key in later.through[1:]
-        if _TIED_UP.search(label := anatomy.labels.row_label(key)) or _OWED.search(label)
-    ]
-    blamed = about[0] if about else later.through[-1]
     cells = [key for key in anatomy.shape_of[blamed].cells if key[1] == blamed[1]]
     is_tied_up = _use_of_cash(anatomy, later.key) > 0
     return Fault(
@@ -92,4 +90,5 @@ def _fault(anatomy: Anatomy, later: Part) -> Fault:
         f"{anatomy.describe(cells)} has {anatomy.content(cells[0])}, by which a rise in {anatomy.describe(later.key)} "
         f"{'adds to' if is_tied_up else 'lowers'} {anatomy.describe(total)}. Such a rise "
         f"{'takes' if is_tied_up else 'gives'} cash: turn the sign round.",
+        cause=later.key[:2],
     )

@@ -1,5 +1,6 @@
 import re
 from collections.abc import Iterator
+from functools import cache
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.inputs import is_typed
@@ -30,34 +31,35 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         for node, source in dict.fromkeys(cells_read(anatomy, run.cells[0])) if is_anchored else ():
             if not run.moves(node.value) and anatomy.number(source) is not None:
                 readers.setdefault(source, []).append((run, node))
+    feeding = cache(lambda: anatomy.graph.upstream(run.cells[-1] for run in runs(anatomy)))
     for source, found in readers.items():
-        if len({run.line for run, _ in found}) > 1:
-            yield from _judge(anatomy, source, found)
+        if len({run.line for run, _ in found}) > 1 and _is_an_input(anatomy, source):
+            for own in _inputs_near(anatomy, source):
+                faults = list(_misread(anatomy, source, own, found))
+                # A figure that is only shown again, or turned into a ratio, is as idle as one that nothing reads.
+                if faults and own not in feeding() and not may_be_read_unnamed(anatomy, own):
+                    yield from faults
 
 
-def _judge(anatomy: Anatomy, source: Key, readers: list[tuple[Run, Node]]) -> Iterator[Fault]:
-    for idle in _idle_near(anatomy, source):
-        own, other = _telling_words(anatomy, idle, source)
-        if not (0 < len(own) <= _MOST_TELLING_WORDS and 0 < len(other) <= _MOST_TELLING_WORDS):
-            continue
-        rightful = [run for run, _ in readers if _is_about(anatomy, run, other, own)]
-        for run, node in readers:
+def _misread(anatomy: Anatomy, source: Key, idle: Key, readers: list[tuple[Run, Node]]) -> Iterator[Fault]:
+    """The readers of `source` that are named after `idle`, if another is named after the source itself."""
+    own, other = _telling_words(anatomy, idle, source, [run for run, _ in readers])
+    rightful = [run for run, _ in readers if own and other and _is_about(anatomy, run, other, own)]
+    for run, node in readers if rightful else ():
+        if _is_about(anatomy, run, own, other):
             twin = next((one for one in rightful if one.shape.outline == run.shape.outline), None)
-            if rightful and _is_about(anatomy, run, own, other):
-                yield _fault(anatomy, run, node, source, idle, twin)
+            yield _fault(anatomy, run, node, source, idle, twin)
 
 
-def _idle_near(anatomy: Anatomy, source: Key) -> Iterator[Key]:
-    """The figures in the source's column or row that nothing reads, and that are of about its size."""
+def _inputs_near(anatomy: Anatomy, source: Key) -> Iterator[Key]:
+    """The inputs in the source's column or row that are of about its size, and that hardly anything reads."""
     sheet, row, column = source
     grid, size = anatomy.book.sheets[sheet], anatomy.number(source) or 0
-    near = [(sheet, other, column) for other in grid.columns[column] if abs(other - row) <= _FURTHEST_ROW]
-    near += [(sheet, row, other) for other in grid.rows[row] if abs(other - column) <= _FURTHEST_COLUMN]
+    near = [(sheet, other, column) for other in grid.columns[column] if 0 < abs(other - row) <= _FURTHEST_ROW]
+    near += [(sheet, row, other) for other in grid.rows[row] if 0 < abs(other - column) <= _FURTHEST_COLUMN]
     for key in near:
-        number = anatomy.number(key)
-        is_alike = number and size and 0.05 < number / size < 20 and not anatomy.graph.is_read(key)
-        are_inputs = is_alike and _is_an_input(anatomy, key) and _is_an_input(anatomy, source)
-        if are_inputs and not may_be_read_unnamed(anatomy, key):
+        is_alike = size and 0.05 < (anatomy.number(key) or 0) / size < 20
+        if is_alike and len(anatomy.graph.some_dependents(key, 3)) < 3 and _is_an_input(anatomy, key):
             yield key
 
 
@@ -70,15 +72,22 @@ def _words(text: str) -> set[str]:
     return {word.removesuffix("s") if len(word) > 3 else word for word in re.findall(r"[\w&]+", text.lower())} - _FILLER
 
 
-def _telling_words(anatomy: Anatomy, one: Key, other: Key) -> tuple[set[str], set[str]]:
-    """What sets two twins apart: "junior" and "senior" in their labels, or else in their headings or sections."""
+def _telling_words(anatomy: Anatomy, one: Key, other: Key, readers: list[Run]) -> tuple[set[str], set[str]]:
+    """What sets two twins apart: "junior" and "senior" in their labels, or else in their headings or sections.
+
+    Labels with no word in common, such as "Rent" and "Insurance", are twins only if rows bear those very names.
+    """
     labels = [_words(anatomy.labels.row_label(key)) for key in (one, other)]
     if not labels[0] & labels[1]:
-        return set(), set()
+        names = [_words(run.label) for run in readers]
+        return (labels[0], labels[1]) if all(label in names for label in labels) else (set(), set())
     if labels[0] == labels[1]:
-        named = anatomy.labels.heading if one[1] == other[1] else lambda key: section_of(anatomy, key)
-        labels = [_words(named(key)) for key in (one, other)]
-    return labels[0] - labels[1], labels[1] - labels[0]
+        labels = [
+            _words(anatomy.labels.heading(key) if one[1] == other[1] else section_of(anatomy, key))
+            for key in (one, other)
+        ]
+    own, others = labels[0] - labels[1], labels[1] - labels[0]
+    return (own, others) if max(len(own), len(others)) <= _MOST_TELLING_WORDS else (set(), set())
 
 
 def _is_about(anatomy: Anatomy, run: Run, words: set[str], not_words: set[str]) -> bool:
@@ -95,7 +104,7 @@ def _fault(anatomy: Anatomy, run: Run, node: Node, source: Key, idle: Key, twin:
     why = (
         f", which reads {anatomy.describe(source)}, {anatomy.content(source)}"
         + (f", as its twin {anatomy.describe(twin.cells)} does" if twin else "")
-        + f". Its own input {anatomy.describe(idle)}, {anatomy.content(idle)}, feeds nothing."
+        + f". Its own input {anatomy.describe(idle)}, {anatomy.content(idle)}, feeds no row."
     )
     mended = tree and tree.replace(node, Node("reference", reference(idle, first, fixed=True)))
     return fault_of_copies(anatomy, "error" if twin else "warning", run.cells, why, mended)

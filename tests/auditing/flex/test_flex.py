@@ -1,9 +1,10 @@
 import numpy_financial as npf
 import pytest
 
+import modelgen
 from modelgen.auditing.flex import flex_test
 from modelgen.reader import address
-from tests.auditing.workbooks import Saved, anatomy_of
+from tests.auditing.workbooks import Saved, anatomy_of, workbook
 
 MODEL = {
     "A1:A8": ["Capex", "O&M cost", "Insurance", "Tariff", "Project life", "Discount rate", "Debt share", "Tenor"],
@@ -83,3 +84,12 @@ def test_a_result_that_no_engine_reproduces_is_not_flexed():
         anatomy_of(MODEL | {"B16:B17": [Saved("=B12+NPV(B6,C12:H12)", 7), None]}, recalculate=True)
     )
     assert (faults, supplement.data["ran"], "B16" in supplement.notes[0]) == ([], False, True)
+
+
+def test_the_audit_flexes_only_on_request(tmp_path):
+    path = tmp_path / "model.xlsx"
+    path.write_bytes(workbook(MODEL | {"C12:H12": "=($B$4-$B$2+$B$3)*C11"}))
+    assert modelgen.audit(path).files[0].findings == ()
+    [file] = modelgen.audit(path, flex=True).to_dict()["files"]
+    assert [(one["rule"], one["cells"]) for one in file["findings"]] == [("flex", ["B3"])]
+    assert file["flex"]["results"] == ["Model!B16"]

@@ -31,3 +31,9 @@ def test_a_movement_with_the_wrong_sign(changes, first):
 )
 def test_other_conventions_of_sign_are_let_be(changes):
     assert flagged(RULE, VALUATION | changes) == []
+
+
+def test_of_several_movements_only_the_wrong_one_is_to_mend():
+    items = {"A30:A33": ["Inventory", "Receivables", "Change in inventory", "Change in receivables"]}
+    items |= {"B30:G31": "=B$11/3", "C32:G32": "=C30-B30", "C33:G33": "=B31-C31", "C17:G17": "=C32+C33"}
+    assert [finding.cells[0] for finding in findings(RULE, VALUATION | items)] == ["C33"]

@@ -33,3 +33,9 @@ def test_a_block_that_was_copied_with_its_twins_rate(sheet, row, right):
 
 def test_an_idle_rate_that_no_row_is_named_after_is_let_be():
     assert flagged(RULE, LABELLED | {"A2": "Deposit rate"}) == []
+
+
+def test_a_row_that_bears_the_name_of_an_input_which_is_only_shown_as_a_ratio():
+    sheet = YEARS | {"A1:C2": ["Rent", 70, "=B1/9", "Insurance", 40, "=B2/9"], "A11:A12": ["Rent", "Insurance"]}
+    sheet |= {"B11:G12": "=$B$1*1.02^(B$10-2026)"}
+    assert [finding.expected for finding in findings(RULE, sheet)] == ["=$B$2*1.02^(B$10-2026)"]
