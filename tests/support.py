@@ -17,9 +17,9 @@ TEMPLATES = sorted(path.stem for path in (ROOT / "templates").glob("*.toml"))
 WIND_FARM_NPV = -779_663_636.94  # as the lecture prints it
 
 
-def lecture_cases():
-    path = SHARED / "lectures" / "cases.json"
-    return json.loads(path.read_text(encoding="utf-8")) if path.exists() else []
+def reference_cases(source):
+    """`source` is "lectures" or "sam"."""
+    return json.loads((ROOT / "tests" / "references" / f"{source}.json").read_text(encoding="utf-8"))
 
 
 def modelgen(*words, **options):

@@ -5,9 +5,9 @@ import pytest
 import modelgen
 from modelgen.reader import open_workbook, parse_reference
 from modelgen.reader.recalc import load_engine
-from tests.support import WIND_FARM_NPV, lecture_cases
+from tests.support import WIND_FARM_NPV, reference_cases
 
-CASES = lecture_cases()
+CASES = reference_cases("lectures")
 
 
 def close_to(expected):
@@ -24,12 +24,10 @@ def test_the_wind_farm_as_the_lecture_prints_it():
     assert "5.38% and 102.54%" in run.warnings[0]
 
 
-@pytest.mark.shared
 def test_every_entry_is_tested():
     assert len(CASES) == 39
 
 
-@pytest.mark.shared
 @pytest.mark.parametrize("entry", CASES, ids=lambda entry: f"{entry['template']}:{entry['scenario']}")
 def test_the_template_gives_the_reference_figures(entry):
     run = modelgen.run(entry["template"])
@@ -41,7 +39,6 @@ def test_the_template_gives_the_reference_figures(entry):
         assert scenario.rows[name] == close_to(expected + [0] * (len(scenario.periods) - len(expected))), name
 
 
-@pytest.mark.shared
 @pytest.mark.libreoffice
 @pytest.mark.parametrize("template", ["wind-farm", "wind-farm-policies"])
 def test_libreoffice_gives_the_reference_figures(template, built):

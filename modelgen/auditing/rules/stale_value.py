@@ -15,8 +15,10 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     recalculator = anatomy.recalculator
     cure = "Previews and Protected View will mislead until the file is recalculated and saved."
     if recalculator.has_placeholders:
-        message = "The file holds placeholder zeros, not cached values: a program wrote it without calculating."
-        yield Fault("warning", [], f"{message} {cure}")
+        wrong = [key for key in recalculator.unsaved if key in anatomy.shape_of and anatomy.value(key)][:1]
+        example = "".join(f", as in {anatomy.describe(key)}" for key in wrong)
+        message = f"The file holds placeholder zeros{example}: a program wrote it without calculating."
+        yield Fault("warning", wrong, f"{message} {cure}")
     elif 2 * len(recalculator.unsaved) > len(recalculator.cells):
         message = f"The file holds no cached values for {len(recalculator.unsaved):,} of its formulas."
         yield Fault("info", [], f"{message} {cure}")

@@ -10,10 +10,9 @@ from modelgen.models.project_finance import ProjectFinance
 from modelgen.reader import open_workbook
 from modelgen.reader.recalc import load_engine
 from tests.models.project_finance.sam_runs import SAVED, gaps, random_case
-from tests.support import SHARED, named_cells
+from tests.support import named_cells, reference_cases
 
-REFERENCE = SHARED / "sam" / "cases.json"
-CASES = json.loads(REFERENCE.read_text(encoding="utf-8")) if REFERENCE.exists() else []
+CASES = reference_cases("sam")
 RUNS = json.loads(SAVED.read_text(encoding="utf-8"))
 
 
@@ -29,7 +28,6 @@ def expected(case):
     }
 
 
-@pytest.mark.shared
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["title"])
 def test_a_reference_case_matches_in_the_engine(case):
     run = modelgen.run(ProjectFinance, inputs_of(case))
@@ -39,7 +37,6 @@ def test_a_reference_case_matches_in_the_engine(case):
     assert run.warnings == ()
 
 
-@pytest.mark.shared
 @pytest.mark.libreoffice
 def test_the_reference_cases_match_when_typed_into_one_workbook_in_libreoffice(tmp_path):
     path = tmp_path / "sam.xlsx"
