@@ -101,7 +101,8 @@ class _Rules:
         for keys in self.lists.values():
             if len(keys) < 2 or len(rule) != 3 or not self._reads(rule[2], keys[-1]):
                 continue
-            terms, rest = [], rule
+            terms: list[Any] = []
+            rest = rule
             while len(terms) < len(keys) - 1 and isinstance(rest, list) and len(rest) == 3 and rest[0] == rule[0]:
                 terms, rest = [rest[2], *terms], rest[1]
             if len(terms) == len(keys) - 1 and self._reads(rest, keys[0]):

@@ -82,12 +82,11 @@ def _without_later_changes(model: type) -> dict[str, object]:
     restored: dict[str, object] = {}
     for name in ("sections", "sheets", "headline", "statements", "charts"):
         owner = next(base for base in model.__mro__ if name in vars(base))
-        own = vars(owner)[name]
-        for base in () if _is_ours(owner) else ours:
-            today, then = getattr(base, name), getattr(released_class(base.__name__), name)
-            if today and (spliced := _spliced(own, today, then)) is not None:
-                restored[name] = spliced
-                break
+        versions = [(getattr(base, name), getattr(released_class(base.__name__), name)) for base in ours]
+        if not _is_ours(owner):
+            own = vars(owner)[name]
+            spliced = (_spliced(own, today, then) for today, then in versions if today)
+            restored[name] = next((one for one in spliced if one is not None), _one_by_one(own, *versions[0]))
     return restored
 
 
@@ -98,6 +97,12 @@ def _spliced(own: Any, today: Any, then: Any) -> object:
         return {**then, **added} if today.keys() <= own.keys() else None
     starts = (start for start in range(len(own)) if tuple(own[start : start + len(today)]) == today)
     return next(((*own[:start], *then, *own[start + len(today) :]) for start in starts), None)
+
+
+def _one_by_one(own: Any, today: Any, then: Any) -> object:
+    """For `WindFarm.charts[:2]`: each chart or statement that is today's gives way to the one that had its place."""
+    earlier = {id(new): old for new, old in zip(today, then, strict=False) if isinstance(new, tuple)}
+    return own if isinstance(own, Mapping) else tuple(earlier.get(id(item), item) for item in own)
 
 
 def _is_ours(base: type) -> bool:

@@ -92,7 +92,8 @@ class InputsSheet(Grid):
                 self.cells[row, column] = self._cell(Role.TEXT if seed.is_text else Role.INPUT, part, seed)
 
     def _draw_constants(self) -> None:
-        plan, constants = self.plan, {}
+        plan = self.plan
+        constants: dict[str, tuple[Part, Quantity]] = {}
         for part in (plan.base, *plan.exhibits):
             shown = (one for one in part.spec.quantities.values() if one.is_public or one.section or part is plan.base)
             read = {name for quantity in shown for name in quantity.reads()} - {"_scenario"}

@@ -13,6 +13,7 @@ from functools import cache
 from pathlib import Path
 
 from modelgen.cases.model_files import ModelSource
+from modelgen.limits import MAX_RECORD_BYTES
 from modelgen.version import __version__
 from modelgen.workbook.plan import Cell, Place, Plan, Role, SheetPlan, Style
 from modelgen.workbook.record.plain import require
@@ -20,7 +21,6 @@ from modelgen.workbook.record.plans import plan_to_data
 from modelgen.workbook.record.specs import CarriedModel, Data, to_json
 
 FORMAT_VERSION = 2
-MAX_RECORD_BYTES = 50_000_000
 NAME_PREFIX = "modelgen_"
 RECORD = "record"
 _CHARACTERS_A_CELL = 16_000  # half of what Excel allows

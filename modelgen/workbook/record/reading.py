@@ -13,14 +13,13 @@ from modelgen.language.expressions import Call, Expr, Foreign, Literal, Ref
 from modelgen.language.figures import Grouping
 from modelgen.language.inputs import Table, Yearly
 from modelgen.language.spec import Spec
-from modelgen.limits import MAX_BUILT_CELLS, MAX_PERIODS, MAX_SCENARIOS
+from modelgen.limits import MAX_BUILT_CELLS, MAX_PERIODS, MAX_RECORD_OPERATIONS, MAX_SCENARIOS
 from modelgen.workbook.plan import Part, Plan, Role, Slot
 from modelgen.workbook.record.plain import RecordError, conforms, from_data, require
 from modelgen.workbook.record.plans import fill_plan, spell_out
 from modelgen.workbook.record.specs import Data, spec_from_data
 from modelgen.workbook.shape import Shape
 
-MAX_RECORD_OPERATIONS = 100_000_000
 # Exhibits and inputs come on top of the scenarios' rows, which are what the limit on a built workbook counts.
 _MOST_CELLS = 4 * MAX_BUILT_CELLS
 _LONGEST_TEXT, _LONGEST_FIGURE = 200_000, 400
@@ -51,7 +50,8 @@ def blaming_the_record(workbook: str) -> Iterator[None]:
 
 
 def plan_of(record: Data) -> Plan:
-    name, needed = record["name"], {field: from_data(record["shape"][field]) for field in _OF_THE_SHAPE}
+    name = record["name"]
+    needed: Data = {field: from_data(record["shape"][field]) for field in _OF_THE_SHAPE}
     require(_MODEL_NAME.fullmatch(name), "its model has no proper name")
     require(all(map(conforms, needed.values(), _OF_THE_SHAPE.values())), "its settings are of the wrong kind")
     require(len(needed["scenarios"]) <= MAX_SCENARIOS, f"it has more scenarios than the limit of {MAX_SCENARIOS}")
