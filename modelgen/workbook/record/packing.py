@@ -4,7 +4,7 @@ Cells are the one part of a workbook that every program keeps. openpyxl drops cu
 document properties. A number format keeps the text from showing.
 """
 
-import base64
+import binascii
 import json
 import zlib
 from collections.abc import Iterable
@@ -55,13 +55,13 @@ def record_of(plan: Plan) -> Data:
 
 
 def pack(record: Data) -> list[str]:
-    text = base64.b64encode(zlib.compress(to_json(record))).decode()
+    text = binascii.b2a_base64(zlib.compress(to_json(record)), newline=False).decode()
     return [text[start : start + _CHARACTERS_A_CELL] for start in range(0, len(text), _CHARACTERS_A_CELL)]
 
 
 def unpack(pieces: Iterable[str]) -> Data:
     unpacker = zlib.decompressobj()
-    text = unpacker.decompress(base64.b64decode("".join(pieces)), MAX_RECORD_BYTES)
+    text = unpacker.decompress(binascii.a2b_base64("".join(pieces)), MAX_RECORD_BYTES)
     require(not unpacker.unconsumed_tail, f"it is larger than the limit of {MAX_RECORD_BYTES:,} bytes")
     require(unpacker.eof, "part of it is missing")
     record = json.loads(text)
