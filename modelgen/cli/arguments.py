@@ -9,7 +9,7 @@ FINE, FAILED, BAD_INPUT = 0, 1, 2
 
 
 def add_case(parser: ArgumentParser) -> None:
-    parser.add_argument("case", metavar="CASE", help="a template's name or a case file")
+    parser.add_argument("case", metavar="CASE", help="a template's name, a case file or a workbook")
     add_overrides(parser)
 
 
