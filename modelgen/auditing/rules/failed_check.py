@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,6 +10,8 @@ from modelgen.auditing.finance.loans import unpaid_loans
 from modelgen.auditing.finance.statements import differ, unbalanced_sheets
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import CellError, Key
+
+_A_CAUTION = re.compile(r"unusual|alert|warning|review|caution", re.IGNORECASE)
 
 
 @rule(
@@ -39,6 +42,9 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 def _fault(anatomy: Anatomy, check: OwnCheck, cells: list[Key], is_explained: bool) -> Fault:
     """`is_explained` if balance-not-cleared reports what the check compares, which leaves this one a note."""
     first, start = cells[0], check.cells[0]
+    if isinstance(word := anatomy.value(first), str) and _A_CAUTION.search(word):
+        message = f"The workbook has a caution of its own: {anatomy.describe(cells)} shows {anatomy.show(word)}."
+        return Fault("warning", cells, f"{message} Make sure that the figures behind it are meant.")
     shown = anatomy.show(anatomy.value(first), first) + (" where it should show 0" if check.tolerances else "")
     message = (
         f"The workbook's own check fails: {anatomy.describe(cells)} has {anatomy.content(first)}, which shows {shown}."

@@ -89,7 +89,7 @@ def test_a_result_that_no_engine_reproduces_is_not_flexed():
 def test_the_audit_flexes_only_on_request(tmp_path):
     path = tmp_path / "model.xlsx"
     path.write_bytes(workbook(MODEL | {"C12:H12": "=($B$4-$B$2+$B$3)*C11"}))
-    assert modelgen.audit(path).files[0].findings == ()
-    [file] = modelgen.audit(path, flex=True).to_dict()["files"]
+    assert modelgen.audit(path, ignore="embedded-constant").files[0].findings == ()
+    [file] = modelgen.audit(path, flex=True, ignore="embedded-constant").to_dict()["files"]
     assert [(one["rule"], one["cells"]) for one in file["findings"]] == [("flex", ["B3"])]
     assert file["flex"]["results"] == ["Model!B16"]
