@@ -1,6 +1,6 @@
 """The audit's speed beside spreadsheet-auditor, its cost on a very large workbook, and its accuracy.
 
-python -m tests.benchmarks.bench_audit [speed] [size] [planted] [labelled]
+python -m tests.benchmarks.bench_audit [speed] [size] [planted] [labelled] [reviewed]
 """
 
 import compileall
@@ -95,7 +95,14 @@ def labelled():
         print(f"{name}: " + ", ".join(f"{key} {value:.4g}" for key, value in score.items()))
 
 
+def reviewed():
+    folder = SHARED / "reviewed"
+    scorer = runpy.run_path(str(folder / "score.py"))
+    scores = scorer["score"](audit(folder / "xlsx").to_dict(), scorer["read_labels"](folder / "labels.tsv"))
+    print(", ".join(f"{name} {figure:.3g}" for name, figure in scores.items()))
+
+
 if __name__ == "__main__":
-    for part in (speed, size, planted, labelled):
+    for part in (speed, size, planted, labelled, reviewed):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import lies_in_line, place_of, span_of
+from modelgen.anatomy.intersection import intersected
 from modelgen.anatomy.roles import Direction, Role
 from modelgen.anatomy.strips import Strip
 from modelgen.anatomy.sums import terms
@@ -22,7 +23,8 @@ class Expectation:
         self.anatomy, self.strip, self.source, self.target, self.formula = anatomy, strip, source, target, formula
         self.pattern = strip.pattern_of[source]
         self.shape = anatomy.shape_of[source]
-        self.tokens = anatomy.resolver.resolve(tokenize(formula.text), target)
+        resolved = anatomy.resolver.resolve(tokenize(formula.text), target)
+        self.tokens = intersected(resolved, target, is_array=source[1:] in anatomy.book.sheets[source[0]].arrays)
         self.areas = [token.reference.area(target[0]) for token in self.tokens if token.reference]
 
     @classmethod
@@ -93,7 +95,7 @@ class Expectation:
 
     @cached_property
     def value(self) -> Value:
-        return self.anatomy.evaluate(self.formula.text, self.target)
+        return self.anatomy.evaluate("".join([token.text for token in self.tokens]), self.target)
 
     @cached_property
     def moving(self) -> list[Area]:

@@ -103,10 +103,9 @@ def is_unclear(odd: Oddity) -> bool:
 def _fault(anatomy: Anatomy, suspects: list[Suspect]) -> Fault:
     severity, odd = suspects[0]
     expected, cells = odd.expected, [one.odd.key for one in suspects]
-    message = (
-        f"{anatomy.describe(cells)} has {anatomy.content(odd.key)} where its {expected.line} has "
-        f"{quote(expected.formula)}: it {odd.change.words}."
-    )
+    how = f"has {anatomy.content(odd.key)} where its {expected.line} has {quote(expected.formula)}"
+    how = f"differs from the rest of its {expected.line}" if _is_too_long_to_compare(odd) else how
+    message = f"{anatomy.describe(cells)} {how}: it {odd.change.words}."
     if severity == "info":
         return Fault(severity, cells, message)
     if is_unclear(odd):
@@ -119,8 +118,14 @@ def _fault(anatomy: Anatomy, suspects: list[Suspect]) -> Fault:
     return Fault(severity, cells, message, {one.key: one.expected.formula for _, one in suspects})
 
 
+def _is_too_long_to_compare(odd: Oddity) -> bool:
+    """Whether the two formulas, cut short for the message, would look the same."""
+    return odd.anatomy.content(odd.key) == quote(odd.expected.formula)
+
+
 def _both_sides(odd: Oddity) -> str:
     anatomy, expected = odd.anatomy, odd.expected
-    others = f"{anatomy.describe(expected.pattern.cells)}, such as {anatomy.content(expected.source)}"
+    others = anatomy.describe(expected.pattern.cells)
+    others += "" if _is_too_long_to_compare(odd) else f", such as {anatomy.content(expected.source)}"
     hint = " They read cells that hold no figure, so look at them first." * odd.pattern_reads_a_blank
     return f"It is unclear which side is right: this, or {others}.{hint}"

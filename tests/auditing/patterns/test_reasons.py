@@ -89,3 +89,9 @@ def test_the_one_cell_that_reads_a_figure_is_not_told_to_read_a_blank():
 @pytest.mark.parametrize(("blanks", "cells"), [({"E3": None}, ["E3"]), ({"D3": None, "G3": None}, [])])
 def test_one_gap_in_a_series_is_a_deleted_formula(blanks, cells):
     assert flagged(RULE, YEARS | {"B3:H3": "=B2*5", "B4:H4": "=B3+B2"} | blanks) == cells
+
+
+def test_a_name_for_a_whole_row_is_read_period_by_period():
+    sheet = YEARS | {"B3:H3": 4, "B4:H4": "=units*B3", "E4": "=units*D3"}
+    [finding] = findings(RULE, sheet, names={"units": "=Model!$B$2:$H$2"}, cached=False)
+    assert "it reads D3 in place of E3." in finding.message
