@@ -3,6 +3,7 @@
 from modelgen.language import (
     BALANCE,
     COUNT,
+    FACTOR,
     FLAG,
     FRACTION,
     MONEY,
@@ -49,7 +50,7 @@ class SignedLoan(Block):
         loan, generation = self.loan, self.generation
         size = loan.debt_fraction, loan.target_dscr, loan.max_debt_fraction, loan.fixed_debt, loan.gearing_base
         shape = loan.repayment, loan.loan_years, loan.grace_months, loan.grace_years, loan.balloon_share
-        others = loan.sizing_case, loan.cover_after_tax, loan.repayment_schedule, self.timing.periods_per_year
+        others = loan.sizing_case, loan.repayment_schedule, self.timing.periods_per_year
         # With P50 in the cash flows, the P90 estimate does nothing but size the loan.
         new_estimate = differs_from_base(generation.p90_share) & (generation.energy_case == "P50")
         return differs_from_base(*size, *shape, *others) | new_estimate
@@ -109,7 +110,7 @@ class Funding(Block):
 
     @value("Trial gearing, from the pass before", FRACTION, section=SHARES)
     def pro_rata_gearing(self) -> Expr:
-        added = self.funding_passes.last_pass(self.pro_rata_costs)
+        added = self.signed.debt * self.funding_passes.last_pass(self.pro_rata_unit_cost)
         uses = self.construction.total_spending + self.funded_reserve + added
         return when(self.signed.debt > 0, self.signed.debt / uses, 0)
 
@@ -121,6 +122,11 @@ class Funding(Block):
     def pro_rata_costs(self) -> Expr:
         used = at(self.pro_rata_uses, self.timing.construction_months)
         return when(self.construction.equity_first, 0, used - self.construction.total_spending)
+
+    @value("Interest and fees for each 1 drawn pro rata", FACTOR, section=SHARES)
+    def pro_rata_unit_cost(self) -> Expr:
+        uses = self.construction.total_spending + self.funded_reserve + self.pro_rata_costs
+        return when(self.signed.debt > 0, self.pro_rata_costs / (self.pro_rata_gearing * uses), 0)
 
     @row("Opening balance, if equity goes first", BALANCE, section=SHARES)
     def drawn_last(self) -> Expr:

@@ -58,6 +58,7 @@ QUARTERS, SPARE_MONTHS = 4, 12
 class Deal(Model):
     """A dated financing of a power project: monthly construction, a loan sized after tax, and a cash waterfall."""
 
+    returns = part(Returns)  # first, so that its results lead
     timing = part(Timing)
     plant = part(Plant)
     generation = part(Generation)
@@ -80,11 +81,10 @@ class Deal(Model):
     cover = part(Cover)
     waterfall = part(Waterfall)
     accounts = part(Accounts)
-    returns = part(Returns)
     summary = part(Summary)
 
     sizing_passes = Circle("Sizing", passes=12)
-    funding_passes = Circle("Funding", passes=12)
+    funding_passes = Circle("Funding", passes=8)
 
     timeline = Timeline("Period", first=1, ends="period_end", financial_year="financial_year")
 

@@ -140,10 +140,16 @@ class Sizing(Block):
         saved = self.construction.commitment_fee_rate * total(self.trial_exposure)
         return self.trial_debt * total(self.construction.unit_fees) - saved
 
+    @value("Drawn at the trial gearing", MONEY, section=TRIAL)
+    def trial_drawn(self) -> Expr:
+        uses = self.construction.total_spending + self.trial_interest + self.trial_fees + self.trial_deposit
+        return when(self.construction.equity_first, self.trial_debt, self.trial_gearing * uses)
+
+    # The interest on each 1 that is drawn barely moves between passes, so even ten years of construction settle.
     @value("Interest, fees and deposit for a loan of 1", FACTOR, section=TRIAL)
     def unit_cost(self) -> Expr:
-        added = self.trial_interest + self.trial_fees + self.trial_deposit
-        return when(self.trial_debt > 0, added / self.trial_debt, 0)
+        added = self.trial_interest / self.trial_drawn + (self.trial_fees + self.trial_deposit) / self.trial_debt
+        return when(self.trial_debt > 0, added, 0)
 
     @value("Capital cost with interest", MONEY, section=TRIAL_CASH)
     def trial_plant_cost(self) -> Expr:

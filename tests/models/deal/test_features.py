@@ -9,7 +9,8 @@ from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.inputs import input_arrays, periods_needed
 from modelgen.models.deal import Deal
 from modelgen.models.project_finance import ProjectFinance
-from tests.models.deal.deals import assert_rows
+from tests.models.deal.deals import assert_matches, assert_rows
+from tests.models.deal.period_by_period import work_out
 
 # One month of construction, and then 4 years with an EBITDA of 400 on a cost of 1,000. Tax on 150 a year is 30.
 SMALL = {
@@ -182,6 +183,13 @@ def test_summary_says_what_binds_the_loan_and_when_the_principal_is_negative():
     assert "the cap on gearing" in sentence("loan_note", **sculpted, max_debt_fraction=0.1)
     assert "principal is negative" in sentence("repayment_note", **sculpted)
     assert "negative" not in sentence("repayment_note", **loan)
+
+
+def test_ten_years_of_construction_at_a_high_rate_settle():
+    inputs = SMALL | {"construction_months": 120, "debt_fraction": 0.8, "loan_rate": 0.15, "loan_years": 4}
+    found = modelgen.run(Deal, inputs)
+    assert_matches(found, work_out(inputs))
+    assert not any("converged" in warning for warning in found.warnings)
 
 
 def test_a_loan_that_never_settles_says_so():
