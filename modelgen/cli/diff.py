@@ -41,9 +41,9 @@ def _print_changes(report: Diff, show_all: bool) -> None:
     count = len(report.changes)
     say(f"{report.old} → {report.new}: {count or 'no'} change{'s' * (count != 1)}")
     if count > _FEW_CHANGES:
-        kinds = ((sheet, (f"{n:,} {kind}" for kind, n in counts.items())) for sheet, counts in report.summary.items())
+        kinds = ((sheet, (f"{kind}: {n:,}" for kind, n in counts.items())) for sheet, counts in report.summary.items())
         say()
-        print_table(("Sheet", "Changes"), [(sheet, ", ".join(counted)) for sheet, counted in kinds])
+        print_table(("Sheet", "Changes"), [(sheet, "; ".join(counted)) for sheet, counted in kinds])
         say()
     shown = report._inputs_first[: None if show_all else _CHANGES_SHOWN]
     for number, change in enumerate(shown, 1):

@@ -37,11 +37,19 @@ class Movements:
             if (place := alignment.forward((sheet.name, *at)))
         }
         keys = dict.fromkeys([*map(alignment.forward, old.results), *new.results])
-        self._keys = [key for key in keys if key and self._origins.get(key) in old.shape_of]
+        self._keys = [key for key in keys if key and self._is_the_same_result(key)]
         self._saved = {key: (_saved(old, self._origins[key]), _saved(new, key)) for key in self._keys}
         self._values = self._both_values() if engines else {k: v for k, v in self._saved.items() if None not in v}
         self.found = sorted(map(self._movement, self._values), key=lambda one: not one.moved)
         self.unchecked = [self._unchecked(key) for key in self._keys if key not in self._values]
+
+    def _is_the_same_result(self, key: Key) -> bool:
+        """False where another table has moved into the cell: both its formula and its name are new."""
+        origin, old, new = self._origins.get(key), self._old, self._new
+        if origin is None or origin not in old.shape_of:
+            return False
+        has_its_formula = key in new.shape_of and new.shape_of[key].outline == old.shape_of[origin].outline
+        return has_its_formula or new.labels.caption(key) == old.labels.caption(origin)
 
     @property
     def warnings(self) -> Iterator[str]:

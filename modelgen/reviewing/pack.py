@@ -87,7 +87,7 @@ def read_pack(path: Path, *, recalculate: bool = True) -> Pack:
 def pack_of(anatomy: Anatomy) -> Pack:
     phrasing = Phrasing(anatomy)
     return Pack(
-        [_formula(anatomy, phrasing, shape) for shape in anatomy.shapes],
+        [_formula(anatomy, phrasing, cells) for cells in _copies(anatomy, phrasing)],
         list(_inputs(anatomy, phrasing)),
         sorted((_check(anatomy, phrasing, check) for check in anatomy.checks), key=lambda one: one.state != "fails"),
         _flows(anatomy),
@@ -99,9 +99,18 @@ def _range(anatomy: Anatomy, cells: Iterable[Key]) -> str:
     return anatomy.address(list(cells)).rpartition("!")[2]
 
 
-def _formula(anatomy: Anatomy, phrasing: Phrasing, shape: Shape) -> PackFormula:
-    first, arrays = shape.anchor, anatomy.book.sheets[shape.anchor[0]].arrays
-    cells = [one for key in shape.cells for one in (anatomy.filled(arrays[key[1:]]) if key[1:] in arrays else [key])]
+def _copies(anatomy: Anatomy, phrasing: Phrasing) -> list[list[Key]]:
+    """The copies of each formula. Unrelated totals of five rows are spelt alike, so each name stands apart."""
+    groups: dict[tuple[Shape, str], list[Key]] = {}
+    for block in anatomy.blocks:
+        groups.setdefault((block.shape, phrasing.name(block.area.first)), []).extend(block.cells)
+    order = list(anatomy.book.sheets).index
+    return sorted(map(sorted, groups.values()), key=lambda cells: (order(cells[0][0]), cells[0]))
+
+
+def _formula(anatomy: Anatomy, phrasing: Phrasing, copies: list[Key]) -> PackFormula:
+    first, arrays = copies[0], anatomy.book.sheets[copies[0][0]].arrays
+    cells = [one for key in copies for one in (anatomy.filled(arrays[key[1:]]) if key[1:] in arrays else [key])]
     written = "=" + shorten(anatomy.formula(first) or "", _LONGEST_FORMULA)
     value = anatomy.show(anatomy.value(first), first)
     words = phrasing.formula(first)

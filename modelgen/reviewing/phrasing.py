@@ -31,10 +31,14 @@ class Phrasing:
     def _find_axis(self, key: Key) -> TimeAxis | None:
         """The timeline of whose periods the cell holds one. A figure in a side table that lies under one has none."""
         anatomy = self._anatomy
-        schedule = anatomy.roles.schedule(key)
-        if schedule and schedule.has_period(key):
-            return schedule.axis if self._has_a_run(key, schedule.axis) else None
-        return anatomy.timelines.through(key, True) or anatomy.timelines.through(key, False)
+        if own := anatomy.timelines.through(key, True) or anatomy.timelines.through(key, False):
+            return own
+        if isinstance(anatomy.saved(key), str) and not anatomy.is_calculated(key):
+            return None
+        schedules = (anatomy.roles.schedules.holding(key, across) for across in (True, False))
+        return next(
+            (one.axis for one in schedules if one and one.has_period(key) and self._has_a_run(key, one.axis)), None
+        )
 
     def _has_a_run(self, key: Key, axis: TimeAxis) -> bool:
         """False where a text stands between the timeline's start and the cell, as the label of another table does."""
@@ -121,7 +125,9 @@ class Phrasing:
         if min(area.height, area.width) > 1:
             return ""
         if start != end:
-            return f"{start} … {end}" if start and end else ""
+            # Rows of figures run from one name to another. A lookup table's first and last label would only mislead.
+            is_a_list = all(not isinstance(self._anatomy.value(key), str) for key in (first, last))
+            return f"{start} … {end}" if start and end and is_a_list else ""
         if not start or not (self.is_periodic(first) and self.is_periodic(last)):
             return start and f"{start} [{area.address}]"
         ends = (reference.top_fixed, reference.bottom_fixed) if self.runs_down(first) else reference[6::2]

@@ -8,12 +8,12 @@ MONEY, RATE, RATIO = "#,##0", "0.0%", "0.00"
 # The savings should rise by 3% a year.
 HOMEWORK = {
     "A1": "Insulating a school: does it pay?",
-    "A3:A6": ["Investment", "Savings in year 1", "Rise in savings", "Discount rate"],
+    "A3:A6": ["Investment", "Savings today", "Rise in savings", "Discount rate"],
     "B3": Styled(12_000, MONEY), "B4": Styled(1_320, MONEY), "B5": Styled(0.03, RATE), "B6": Styled(0.06, RATE),
     "A8:F8": ["Year", "Investment", "Savings", "Cash flow", "Discount factor", "Present value"],
     "A9:A24": range(16),
     "B9": Styled("=B3", MONEY),
-    "C10": Styled("=B4", MONEY), "C11:C24": Styled("=C10*1.02", MONEY),
+    "C10": Styled("=B4*1.02", MONEY), "C11:C24": Styled("=C10*1.02", MONEY),
     "D9:D24": Styled("=C9-B9", MONEY),
     "E9:E24": Styled("=1/(1+$B$6)^A9", "0.000"),
     "F9:F24": Styled("=D9*E9", MONEY),

@@ -6,6 +6,7 @@ starts with `modelgen` is run; it must exit with `exit=N`, or 0, and the block m
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 
@@ -46,6 +47,7 @@ def test_the_examples_run(page, tmp_path):
     for name, (template, overrides) in READERS_OWN_FILES.items():
         if name.partition("/")[0] in page.read_text(encoding="utf-8"):
             build(template, tmp_path / name, overrides=overrides, verify=False)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for kind, marks, code in blocks_of(page):
         if "file" in marks:
             (tmp_path / marks["file"]).write_text(code, encoding="utf-8")
