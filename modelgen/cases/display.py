@@ -12,7 +12,9 @@ _YEAR = re.compile(r"(FY ?)?((?:19|2[01])\d\d)(?: ?[-–/] ?(\d\d|\d{4}))?", re.
 
 
 def read_display_setting(key: str, raw: object, place: str) -> str | tuple[str, ...]:
-    return {"money_unit": _money_unit, "start_year": _start_year, "rivals": _rivals}[key](raw, place)
+    if key == "rivals":
+        return _rivals(raw, place)
+    return _money_unit(raw, place) if key == "money_unit" else _start_year(raw, place)
 
 
 def require_known_rivals(rivals: Collection[str], scenarios: Collection[str], place: str) -> None:

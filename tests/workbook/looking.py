@@ -7,7 +7,10 @@ from xml.etree import ElementTree
 import openpyxl
 
 import modelgen
+from tests.support import TEMPLATES
 
+# The deals share one layout, and each takes several seconds.
+LAYOUTS = [name for name in TEMPLATES if not name.endswith("-deal") or name == "merchant-wind-deal"]
 _CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
 
 

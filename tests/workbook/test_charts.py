@@ -3,6 +3,7 @@
 import pytest
 
 import modelgen
+from modelgen.language import COUNT, YEARS, Chart, Input, Model, between, row
 from tests.support import editing, named_cells, through_libreoffice
 from tests.workbook.looking import case_file, charts, saved, span
 
@@ -51,3 +52,20 @@ def test_a_chart_with_nothing_to_draw_has_no_error(tmp_path):
     built = modelgen.build("india-wind-project", tmp_path, overrides={"repayment": "level", "debt_fraction": 0})
     assert built.ok
     assert {height for points in charts(built.path)["Debt outstanding"].values() for _, height in points} == {0}
+
+
+class Fleet(Model):
+    """No money and no result. No bus runs in year 3."""
+
+    charts = (Chart("Buses", ("buses",), "lines"),)
+    last_year = Input("Years", YEARS)
+
+    @row("Buses", COUNT)
+    def buses(self):
+        return abs(self.year - 3) * between(2, 5)
+
+
+def test_a_line_keeps_a_zero_between_its_ends(tmp_path):
+    built = modelgen.build(Fleet, tmp_path, overrides={"last_year": 8})
+    assert built.ok
+    assert dict(charts(built.path)["Buses"]["Buses"]) == {2: 1, 3: 0, 4: 1, 5: 2}

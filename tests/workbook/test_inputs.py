@@ -12,7 +12,7 @@ def test_what_matters_comes_first_and_workings_are_elsewhere(built):
     workbook = saved(built("india-wind-project"))
     labels = [row[0] for row in workbook["Inputs"].values]
     assert labels.index("Capital cost") < 8 and len(labels) < 100 and labels.count(None) == 1
-    assert beside(workbook["Inputs"], "Capital cost")[:3] == ["₹", 7e9, 7e9]
+    assert beside(workbook["Inputs"], "Capital cost")[:3] == ["₹, total", 7e9, 7e9]
     assert not [label for label in labels if "guess" in str(label)]
     assert [text for text in texts(workbook["Constants"]) if "guess" in text]
 

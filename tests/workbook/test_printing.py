@@ -26,7 +26,7 @@ def test_a_long_sheet_prints_readably_with_its_labels_on_each_page(tmp_path):
     for page in pages:
         sizes = [(float(bottom) - float(top)) / _HEIGHT_A_POINT for top, bottom, _ in page]
         assert statistics.median_high(sizes) > 5.5, " ".join(word for *_, word in page)[:200]
-    words = [[word for *_, word in page] for page in pages]
+    words = [[word for *_, word in sorted(page, key=lambda word: float(word[1]))] for page in pages]  # the footer last
     assert sum("Summary" in page[-6:] for page in words) == 1
     statements = [page for page in words if "Statements" in page[-6:]]
     assert len(statements) > 1 and all("EBITDA" in page and "crore" in page for page in statements)

@@ -13,8 +13,8 @@ import pytest
 import xlsxwriter
 
 import modelgen
-from tests.support import FIXTURES, TEMPLATES, editing
-from tests.workbook.looking import case_file
+from tests.support import FIXTURES, editing
+from tests.workbook.looking import LAYOUTS, case_file
 
 
 @pytest.fixture(scope="module")
@@ -56,8 +56,7 @@ def test_the_validator_finds_a_fault(errors_in, built, tmp_path):
     assert "stray" in errors_in(tmp_path / "broken.xlsx")[0]
 
 
-# The deals share one layout, and each takes several seconds.
-@pytest.mark.parametrize("template", [t for t in TEMPLATES if not t.endswith("-deal") or t == "merchant-wind-deal"])
+@pytest.mark.parametrize("template", LAYOUTS)
 def test_a_built_workbook(template, errors_in, built):
     assert errors_in(built(template)) == []
 

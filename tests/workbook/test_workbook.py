@@ -10,12 +10,14 @@ import pytest
 
 import modelgen
 from modelgen.reader import copy_formula, tokenize
-from tests.support import TEMPLATES, WIND_FARM_NPV, editing, labelled_cell, named_cells, through_libreoffice
+from modelgen.workbook.rendering import draft
+from tests.support import WIND_FARM_NPV, editing, labelled_cell, named_cells, through_libreoffice
+from tests.workbook.looking import LAYOUTS
 
 # All are in Excel 2016 and LibreOffice 7, and none is volatile.
 SHARED_FUNCTIONS = (
-    "ABS AND AVERAGE CHOOSE COLUMNS COUNT COUNTA COUNTIF EXP FIXED IF IFERROR INDEX INT IRR ISBLANK ISNUMBER LN MATCH "
-    "MAX MIN MOD NOT NPV OR PMT PV ROUND SUM SUMIF SUMIFS SUMPRODUCT"
+    "ABS AND AVERAGE CHOOSE COLUMNS COUNT COUNTA COUNTIF DAY EDATE EOMONTH EXP FIXED IF IFERROR INDEX INT IRR ISBLANK "
+    "ISNUMBER LN MATCH MAX MIN MOD MONTH NOT NPV OR PMT PV ROUND SUM SUMIF SUMIFS SUMPRODUCT XIRR YEAR"
 )
 
 
@@ -23,7 +25,7 @@ def cells_of(workbook):
     return [cell for sheet in workbook for row in sheet.iter_rows() for cell in row if cell.value is not None]
 
 
-@pytest.mark.parametrize("template", TEMPLATES)
+@pytest.mark.parametrize("template", LAYOUTS)
 def test_every_formula_is_plain_and_has_its_value_saved(template, built):
     formulas, saved = openpyxl.load_workbook(built(template)), openpyxl.load_workbook(built(template), data_only=True)
     used = set()
@@ -176,3 +178,11 @@ def test_text_stays_text(engine, tmp_path):
     verification = modelgen.verify(path, engine=engine)
     assert verification.findings == ()
     assert list(verification.scenarios) == NAMES
+
+
+def test_a_hundred_scenarios_keep_to_excels_longest_formula(tmp_path):
+    scenarios = "".join(f'[scenarios."A rather long name, number {n}"]\ncapex = [{n}, 9]\n' for n in range(99))
+    case = tmp_path / "case.toml"
+    case.write_text(f'extends = "pv-plant"\nhorizon = 12\n{scenarios}', encoding="utf-8")
+    plan = draft(modelgen.load_case(case)).plan
+    assert max(len(cell.formula or "") for sheet in plan.sheets for cell in sheet.cells.values()) < 8192

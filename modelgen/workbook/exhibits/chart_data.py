@@ -147,7 +147,7 @@ class ChartData:
         return _Sketch("lines", rows, lines, title, display.year_unit is FINANCIAL_YEAR)
 
     def _line(self, rows: ChartRows, title: str, part: Part, quantity: Quantity, *, below: bool) -> _Line:
-        """A line of amounts runs for as long as its scenario. One of ratios, such as cover, runs where it has any."""
+        """A line of amounts runs for as long as its scenario. Any other, such as cover, has no zeros at its ends."""
         figures, time = of(part, quantity.name), self._time(part)
         signed = -figures if below else figures
         if quantity.unit.grouped and not quantity.may_be_missing:
@@ -155,7 +155,8 @@ class ChartData:
             height = rows.scaled(signed) * (abs(figures) > NEGLIGIBLE)
             return _Line(title, rows.line(title, rows.unit, height, of(part, IN_USE.name), None), time)
         seen = exists(figures) if quantity.may_be_missing else figures != 0
-        first, _ = rows.window(seen)
+        first, last = rows.window(seen)
+        seen = seen if quantity.may_be_missing else (PERIOD >= first) & (PERIOD <= last)  # noqa: SIM300
         along = rows.line(f"{title}: time", NUMBER, time, seen, (first, at(time, first)))
         opening = rows.scaled(-at(figures, first) if below else at(figures, first))
         return _Line(title, rows.line(title, rows.unit, rows.scaled(signed), seen, (first, opening)), along)

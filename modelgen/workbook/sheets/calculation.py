@@ -24,7 +24,7 @@ from modelgen.workbook.sheets.common import (
     unit_text,
     year_heads,
 )
-from modelgen.workbook.styles import figure_width, height_for, text_width
+from modelgen.workbook.styles import figure_width, lines_for, text_width
 
 TOTALS, GAP, FIRST_PERIOD = FIRST_FIGURE, FIRST_FIGURE + 1, FIRST_FIGURE + 2
 Sections = dict[str, list[Quantity]]
@@ -113,8 +113,7 @@ class _Block:
                 sheet.band(row, LABEL, self.right, "section", title)
             for quantity in quantities:
                 if quantity.kind is Kind.SENTENCE:
-                    row += 2
-                    self._draw_sentence(quantity, row)
+                    row = self._draw_sentence(quantity, row + 1)
                 elif quantity not in beside:
                     row += 1
                     self._draw_line(quantity, row)
@@ -189,15 +188,14 @@ class _Block:
             look = "result" if quantity.kind is Kind.RESULT else strong + "total"
             place_quantity(self.plan, self.sheet, self.part, quantity.name, Place(self.sheet.name, row, TOTALS), look)
 
-    def _draw_sentence(self, sentence: Quantity, row: int) -> None:
-        """Below its label, where it has room."""
-        sheet = self.sheet
-        sheet.text(row - 1, LABEL, sentence.label, "label")
-        sheet.merge(row, LABEL, TOTALS, Cell(Role.TEXT, Style("sentence")))
-        sheet.heights[row] = height_for(
-            longest_text(sentence.expr), sum(map(sheet.widths.__getitem__, (LABEL, UNIT, TOTALS)))
-        )
-        place_quantity(self.plan, sheet, self.part, sentence.name, Place(sheet.name, row, LABEL), "sentence")
+    def _draw_sentence(self, sentence: Quantity, row: int) -> int:
+        """Below its label, over rows of the usual height, which a schedule may share. Returns the last."""
+        sheet, width = self.sheet, sum(self.sheet.widths[column] for column in (LABEL, UNIT, TOTALS))
+        last = row + max(1, int(lines_for(longest_text(sentence.expr), width)))
+        sheet.text(row, LABEL, sentence.label, "label")
+        sheet.merged.append((row + 1, LABEL, last, TOTALS))
+        place_quantity(self.plan, sheet, self.part, sentence.name, Place(sheet.name, row + 1, LABEL), "sentence")
+        return last
 
     def _draw_column(self, quantity: Quantity, column: int) -> None:
         label = quantity.label if self.is_scenario else f"{quantity.section}: {quantity.label}"

@@ -19,7 +19,7 @@ from modelgen.workbook.sheets.common import (
     scenario_heads,
 )
 from modelgen.workbook.sheets.inputs import VALIDITY
-from modelgen.workbook.styles import GREEN, text_width
+from modelgen.workbook.styles import GREEN, height_for, text_width
 from modelgen.workbook.values import (
     ALL_PASS,
     ALL_USUAL,
@@ -34,6 +34,7 @@ from modelgen.workbook.values import (
 
 NAME = "Checks"
 MASTER, WARNINGS = Place(NAME, 2, LABEL), Place(NAME, 2, UNIT)
+_WIDEST_ADVICE = 60
 _INPUTS_VALID = "Every input is filled in and within its limits"
 
 
@@ -79,7 +80,7 @@ def checks_sheet(plan: Plan) -> SheetPlan:
 
     advice = [str(cell.value) for (_, column), cell in sheet.cells.items() if column == last + 1]
     sheet.widths |= {LABEL: label_width([_INPUTS_VALID, *(check.label for check in checks + cautions)]), UNIT: 9}
-    sheet.widths[last + 1] = min(120, 0.9 * max(map(text_width, advice)))
+    sheet.widths[last + 1] = min(_WIDEST_ADVICE, 0.9 * max(map(text_width, advice)))
     sheet.frozen = (HEAD_ROW, LABEL)
     return sheet
 
@@ -104,5 +105,5 @@ def _draw_cautions(plan: Plan, sheet: SheetPlan, cautions: Sequence[Quantity], t
 def _describe(sheet: SheetPlan, row: int, advice_column: int, label: str, concerns: str, advice: str) -> None:
     sheet.text(row, LABEL, label, "ruled label")
     sheet.text(row, UNIT, concerns, "ruled unit")
-    sheet.text(row, advice_column, advice, "ruled unit")
-    sheet.heights[row] = 18
+    sheet.text(row, advice_column, advice, "ruled note")
+    sheet.heights[row] = max(18, height_for(len(advice), _WIDEST_ADVICE, 9) - 4)

@@ -12,6 +12,7 @@ from modelgen.workbook.formulas import EMPTY_MARK, literal
 from modelgen.workbook.plan import BOOK, Area, Place, Plan, area_text, reference, sheet_prefix
 
 _LONGEST_DROP_DOWN = 255
+_MOST_LISTS_NAMED_APART = 40  # more would make a formula too long for Excel
 
 
 def listed_options(declared: Input) -> tuple[str | bool, ...]:
@@ -68,6 +69,8 @@ def validity_test(declared: Input, places: Sequence[Place], seen_from: str) -> s
     prefix = sheet_prefix(places[0].sheet, seen_from)
     each = [prefix + area_text(place.area) for place in places]
     cells, span = ",".join(each), prefix + area_text(span_of(places))
+    if isinstance(declared, Yearly) and len(each) > _MOST_LISTS_NAMED_APART:
+        cells = span
     if isinstance(declared, Switch):
         return f"AND({','.join(f'OR({cell}=TRUE,{cell}=FALSE)' for cell in each)})"
     if isinstance(declared, Choice):

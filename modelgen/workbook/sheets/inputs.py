@@ -16,6 +16,7 @@ from modelgen.workbook.sheets.common import (
     label_of,
     mark_failures,
     style_of,
+    unit_text,
 )
 from modelgen.workbook.sheets.form import Form
 from modelgen.workbook.sheets.input_cells import draw_input
@@ -106,8 +107,13 @@ class _InputsSheet:
     def _draw_list_line(self, quantity: Quantity, declared: Yearly) -> int:
         """It shows the total of amounts or shares, or else how many entries there are. The note leads to them."""
         plan, sheet, adds_up = self.plan, self.sheet, quantity.unit.adds_up or declared.shares
-        by = lists.counted(plan, declared).lower()
-        row = self.form.line(quantity, f"{'A total. ' * adds_up}Enter it by {by} on {lists.NAME}")
+        advice = f"Enter it by {lists.counted(plan, declared).lower()} on {lists.NAME}"
+        row = self.form.line(quantity, advice)
+        if adds_up:
+            sheet.text(row, UNIT, f"{unit_text(plan, quantity)}, total", "unit")
+        # A figure typed here would change nothing.
+        refusal = {"validate": "custom", "value": "=FALSE", "error_title": "This is a list", "error_message": advice}
+        sheet.validations.append(((row, FIRST_FIGURE, row, self.valid - 1), refusal))
         note = (row, self.form.note_column)
         sheet.cells[note] = sheet.cells[note]._replace(style=Style("hyperlink"))
         sheet.links[note] = plan.places[plan.base.key, quantity.name]._replace(length=1)

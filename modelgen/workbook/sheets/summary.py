@@ -1,6 +1,7 @@
 """Summary: the verdict, the results side by side, the decision between scenarios, the charts and the notes."""
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -79,7 +80,10 @@ class _SummarySheet:
         whole = any(q.unit.grouped and not is_scaled((self._scaled(q) or q).unit) for q in listed)
         figure = max(
             figure_width(plan.shape.digits) if whole or plan.shape.display.money_unit else _SCALED_WIDTH,
-            min(_WIDEST_HEAD, max(text_width(word) - 2 for part in plan.scenarios for word in part.title.split())),
+            min(
+                _WIDEST_HEAD,
+                max(text_width(word) - 2 for part in plan.scenarios for word in re.split("[ -]", part.title)),
+            ),
         )
         label = min(70.0, 0.88 * max([28.0, *map(text_width, labels)]))
         self.grid = Grid(self.sheet, len(plan.scenarios), label, figure, may_split=len(self.tables) > 1)
