@@ -35,9 +35,10 @@ _GOOD = re.compile(
 )
 _BAD = re.compile(
     r"\W*(err(or)?s?\b.*|fail(ed|s)?|check( \w+)?|not (ok|balanced|matched)|unbalanced|imbalance|out of balance"
-    r"|mismatch|incorrect|wrong|(does ?n.t|does not) (balance|match|tally))\W*|\s*[✗✘]\s*",
+    r"|mismatch|incorrect|wrong|unusual|alert|warning|(does ?n.t|does not) (balance|match|tally))\W*|\s*[✗✘]\s*",
     re.IGNORECASE,
 )
+_ABOUT_THE_WORKBOOK = re.compile(r"err|balanc|check|unusual|\bok\b.*(fail|alert|warn)|(fail|alert|warn).*\bok\b", re.I)
 _YES_AND_NO = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
 _COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 _LOGICAL = frozenset({"IF", "AND", "OR", "NOT"})
@@ -75,6 +76,10 @@ class OwnCheck:
 
     def passes(self, key: Key, value: Value) -> bool:
         return self.state(key, value) != "fails"
+
+    def describe(self, address: str) -> str:
+        """Such as "Checks!C9 (Debt fully repaid)", for some of its cells."""
+        return f"{address} ({self.label})" if self.label else address
 
     def failing(self, cells: Cells) -> list[Key]:
         """Its cells that fail as the workbook stands."""
@@ -134,11 +139,12 @@ def _is_never_met(cells: Cells, keys: list[Key], verdicts: Mapping[Value, bool])
 
 
 def _label(cells: LabelledCells, key: Key, heading: str) -> str:
-    """The row's label, unless that is only the verdict of the check beside it, or the heading says more."""
+    """In a list of checks, the nearest text may be a verdict or a one-word class, with the sentence further left."""
     label = cells.labels.row_label(key)
-    if _verdict_of_text(label) is not None and not _is_called_a_check(label):
-        before = (cells.saved((*key[:2], column)) for column in cells.book.sheets[key[0]].rows[key[1]])
-        label = next((text.strip() for text in before if isinstance(text, str) and text.strip()), "")
+    if " " not in label and not _is_called_a_check(label) and isinstance(cells.value(key), str):
+        before = ((*key[:2], column) for column in cells.book.sheets[key[0]].rows[key[1]] if column < key[2])
+        texts = (text.strip() for cell in before if isinstance(text := cells.saved(cell), str))
+        label = max((text for text in texts if _verdict_of_text(text) is None), key=len, default="")
     if _is_called_a_check(heading) and len(heading.split()) <= 2 and not _is_called_a_check(label):
         return f"{heading}: {label}" if label and cells.shape_of[key].functions & _LOGICAL else label or heading
     return label
@@ -192,9 +198,7 @@ def _is_no_grade(branches: list[Node], test: Node) -> bool:
     if any(branch.kind not in ("text", "logical") for branch in branches):
         return False
     texts = " ".join(str(branch.value) for branch in branches)
-    return _sides_of_test(test) is not None or bool(
-        re.search(r"err|balanc|check|\bok\b.*fail|fail.*\bok\b", texts, re.I)
-    )
+    return _sides_of_test(test) is not None or bool(_ABOUT_THE_WORKBOOK.search(texts))
 
 
 def _spoken_verdicts(branches: list[Node], spoken: list[bool | None]) -> dict[Value, bool]:

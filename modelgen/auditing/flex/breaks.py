@@ -36,8 +36,9 @@ def broken_checks(anatomy: Anatomy, checks: Sequence[OwnCheck], outcomes: Sequen
         cells, values = (up, outcome.up) if up else (down, outcome.down)
         others = len(telling or found) - 1
         message = (
-            f"The workbook's own check {anatomy.describe(cells)} shows {anatomy.show(values[cells[0]], cells[0])} when "
-            f"{outcome.told(anatomy, bool(up))}" + (f", and fails for {others} more of the inputs" if others else "")
+            f"The workbook's own check {check.describe(anatomy.address(cells))} shows "
+            f"{anatomy.show(values[cells[0]], cells[0])} when {outcome.told(anatomy, bool(up))}"
+            + (f", and fails for {others} more of the inputs" if others else "")
         )
         if telling:
             advice = ". It holds only at today's values: something that should follow that input doesn't."

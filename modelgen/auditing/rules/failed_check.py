@@ -36,19 +36,19 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     for check, cells in failing:
         if cells[0] not in gathering:
             is_explained = any(origin(anatomy, key) in explained for key in anatomy.graph.precedents(cells[-1]))
-            yield replace(_fault(anatomy, check, cells, is_explained), cause=check.label or None)
+            fault = _fault(anatomy, check, cells, is_explained)
+            yield replace(fault, cause=fault.cause or check.label or None)
 
 
 def _fault(anatomy: Anatomy, check: OwnCheck, cells: list[Key], is_explained: bool) -> Fault:
     """`is_explained` if balance-not-cleared reports what the check compares, which leaves this one a note."""
     first, start = cells[0], check.cells[0]
+    place = check.describe(anatomy.address(cells))
     if isinstance(word := anatomy.value(first), str) and _A_CAUTION.search(word):
-        message = f"The workbook has a caution of its own: {anatomy.describe(cells)} shows {anatomy.show(word)}."
-        return Fault("warning", cells, f"{message} Make sure that the figures behind it are meant.")
+        message = f"The workbook has a caution of its own: {place} shows {anatomy.show(word)}."
+        return Fault("warning", cells, f"{message} Make sure that the figures behind it are meant.", cause="caution")
     shown = anatomy.show(anatomy.value(first), first) + (" where it should show 0" if check.tolerances else "")
-    message = (
-        f"The workbook's own check fails: {anatomy.describe(cells)} has {anatomy.content(first)}, which shows {shown}."
-    )
+    message = f"The workbook's own check fails: {place} has {anatomy.content(first)}, which shows {shown}."
     sides = [side.moved(first[1] - start[1], first[2] - start[2]) for side in check.sides or ()]
     amounts = [amount for side in sides if (amount := number_of(anatomy, side, first)) is not None]
     if len(amounts) < 2:
