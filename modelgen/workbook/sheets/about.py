@@ -82,6 +82,7 @@ def about_sheet(plan: Plan) -> SheetPlan:
     for look, sample, meaning in _COLOUR_KEY:
         line(sample, meaning, look=look)
     if studies := split_settings(shape.settings)[1]:
+        sheet.page_breaks.append(row)
         section("Study settings", "As in a case file. sensitivity and simulate read them as they stand here")
         # The name takes in the empty row below, so that a line can be added at the end.
         plan.names[NAME_PREFIX + "studies"] = Place(NAME, row + 1, 1, len(studies) + 1, down=True)
