@@ -47,6 +47,7 @@ class Draws:
                 part, name = self._own[index]
                 if name in constraining or sweep == 0:
                     self._redraw(part, name, constrained=name in constraining)
+        self._try_alternatives()
         self._drop_faulty_sets()
 
     @property
@@ -83,16 +84,39 @@ class Draws:
         return drawn | {SCENARIO_NAME.name: self._current[part.key][SCENARIO_NAME.name]}
 
     def _redraw(self, part: Part, name: str, *, constrained: bool) -> None:
-        before = self._drawn[part.key, name]
-        proposed = self._drawn[part.key, name] = self._propose(self._spec.inputs[name], self._current[part.key][name])
+        proposed = {(part.key, name): self._propose(self._spec.inputs[name], self._current[part.key][name])}
         if constrained:
-            valid = np.ones(self.count, dtype=bool)
-            affected = self._workbook.plan.scenarios if part is self._base else [part]
-            for evaluation in self._evaluate(affected, ["_last_period", *self._conditions]):
-                valid &= evaluation["_last_period"] >= self._spec.timeline.first
-                for condition in self._conditions:
-                    valid &= evaluation[condition] != 0
-            self._drawn[part.key, name] = np.where(valid, proposed, before)
+            self._take_where_valid(proposed, self._workbook.plan.scenarios if part is self._base else [part])
+        else:
+            self._drawn |= proposed
+
+    def _try_alternatives(self) -> None:
+        """Of capacity_kw and capacity_mw exactly one may be given, so one is filled as the other is emptied."""
+        spec, base = self._spec, self._base.key
+        optional = [
+            name for name, declared in spec.inputs.items() if declared.optional and not isinstance(declared, Choice)
+        ]
+        groups = [spec.needed_for([condition]).intersection(optional) for condition in self._conditions]
+        for name in optional:
+            rivals = min((group for group in groups if name in group and len(group) > 1), key=len, default=set())
+            if rivals and np.isnan(self._drawn[base, name]).all():
+                emptied = {key: np.full_like(drawn, np.nan) for key, drawn in self._drawn.items() if key[1] in rivals}
+                filled = self._propose(spec.inputs[name], self._current[base][name])
+                proposed = emptied | {key: filled for key in emptied if key[1] == name}
+                chosen = self._random.random(self.count) < 1 / len(rivals)
+                self._take_where_valid(proposed, self._workbook.plan.scenarios, chosen)
+
+    def _take_where_valid(
+        self, proposed: dict[tuple[str, str], Array], affected: Sequence[Part], chosen: Array | None = None
+    ) -> None:
+        before = {key: self._drawn[key] for key in proposed}
+        self._drawn |= proposed
+        valid = np.ones(self.count, dtype=bool) if chosen is None else chosen
+        for evaluation in self._evaluate(affected, ["_last_period", *self._conditions]):
+            valid &= evaluation["_last_period"] >= self._spec.timeline.first
+            for condition in self._conditions:
+                valid &= evaluation[condition] != 0
+        self._drawn |= {key: np.where(valid, drawn, before[key]) for key, drawn in proposed.items()}
 
     def _evaluate(self, scenarios: Sequence[Part], only: list[str] | None = None) -> Iterator[Evaluation]:
         base = None
