@@ -43,7 +43,7 @@ _MOST_NAMES_IN_A_KEY = 3
 _MOST_NAMED_LABELS, _MOST_NUMBERED_LABELS, _LABEL_STEPS = 10, 20, (1, 2, 5, 12, 24, 60, 120, 600)
 
 
-class _Line(NamedTuple):
+class _Drawn(NamedTuple):
     name: str
     values: Ref
     categories: Ref
@@ -55,7 +55,7 @@ class _Sketch(NamedTuple):
 
     kind: str
     rows: ChartRows
-    lines: list[_Line]
+    lines: list[_Drawn]
     category_title: str
     in_financial_years: bool = False
     label_step: int | None = None
@@ -124,7 +124,7 @@ class ChartData:
             else:
                 height = rows.scaled(-heights if name.startswith("-") else heights)
                 drawn = members.row(quantity.label, rows.unit, height if ending is None else when(inside, height, 0))
-            lines.append(_Line(quantity.label, drawn, along, name in chart.lines))
+            lines.append(_Drawn(quantity.label, drawn, along, name in chart.lines))
         named = offset is not None
         # With a number of periods a year that may change, the periods drawn say little of those in use.
         step = None if self._timeline.per_year else _label_step(members.periods, named)
@@ -146,20 +146,20 @@ class ChartData:
         title = "" if display.start_year or timeline.ends else "Year" if timeline.per_year else timeline.label
         return _Sketch("lines", rows, lines, title, display.year_unit is FINANCIAL_YEAR)
 
-    def _line(self, rows: ChartRows, title: str, part: Part, quantity: Quantity, *, below: bool) -> _Line:
+    def _line(self, rows: ChartRows, title: str, part: Part, quantity: Quantity, *, below: bool) -> _Drawn:
         """A line of amounts runs for as long as its scenario. Any other, such as cover, has no zeros at its ends."""
         figures, time = of(part, quantity.name), self._time(part)
         signed = -figures if below else figures
         if quantity.unit.grouped and not quantity.may_be_missing:
             # What rounding leaves of a repaid loan would stretch the axis below zero.
             height = rows.scaled(signed) * (abs(figures) > NEGLIGIBLE)
-            return _Line(title, rows.line(title, rows.unit, height, of(part, IN_USE.name), None), time)
+            return _Drawn(title, rows.line(title, rows.unit, height, of(part, IN_USE.name), None), time)
         seen = exists(figures) if quantity.may_be_missing else figures != 0
         first, last = rows.window(seen)
         seen = seen if quantity.may_be_missing else (PERIOD >= first) & (PERIOD <= last)  # noqa: SIM300
         along = rows.line(f"{title}: time", NUMBER, time, seen, (first, at(time, first)))
         opening = rows.scaled(-at(figures, first) if below else at(figures, first))
-        return _Line(title, rows.line(title, rows.unit, rows.scaled(signed), seen, (first, opening)), along)
+        return _Drawn(title, rows.line(title, rows.unit, rows.scaled(signed), seen, (first, opening)), along)
 
     def _time(self, part: Part) -> Ref:
         """Where each of a scenario's periods lies along the axis of a line chart. Unused ones stay at the last."""
@@ -195,7 +195,7 @@ class ChartData:
             else:
                 a_period = (1 + rate) ** (1 / of(part, per_year)) - 1 if per_year else rate
                 worth = present_value(a_period, of(part, chart.row))
-            lines.append(_Line(title, members.row(title, rows.unit, rows.scaled(worth)), rate))
+            lines.append(_Drawn(title, members.row(title, rows.unit, rows.scaled(worth)), rate))
         return _Sketch("scatter", rows, lines, "Discount rate")
 
     def _by_result(self, chart: ResultChart) -> _Sketch:
@@ -209,7 +209,7 @@ class ChartData:
         rows, lines = ChartRows(members, self._shape, chart.title, quantities[0].unit, figures), []
         for quantity, row in zip(quantities, figures, strict=True):
             height = when(exists(row), rows.scaled(row), 0) if quantity.may_be_missing else rows.scaled(row)
-            lines.append(_Line(quantity.label, members.row(f"{quantity.label}, as drawn", rows.unit, height), names))
+            lines.append(_Drawn(quantity.label, members.row(f"{quantity.label}, as drawn", rows.unit, height), names))
         return _Sketch("comparison", rows, lines, "")
 
     def _distinct(self, name: str) -> list[tuple[str, Part]]:
