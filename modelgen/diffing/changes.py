@@ -9,6 +9,7 @@ from modelgen.anatomy.shapes import rectangles
 from modelgen.diffing.alignment import Alignment, SheetPair
 from modelgen.diffing.report import Change, Content, Kind
 from modelgen.reader import CellError, Key, address, column_letters, full_address, quote_sheet
+from modelgen.workbook.named_cells import NamedCells
 
 _LABELS_NAMED = 3
 
@@ -66,10 +67,14 @@ def _cells(old: Anatomy, new: Anatomy, alignment: Alignment, pair: SheetPair) ->
     ]
     # What a data table shows is worked out, not typed, even where an editing program has left its extent behind.
     has_its_tables = len(old.book.sheets[pair.old].data_tables) == len(new.book.sheets[pair.new].data_tables)
+    # A workbook of ours keeps its model in cells of packed text, which nobody typed.
+    records = [area for side in (old, new) if (area := NamedCells(side.book).area("record"))]
     groups: dict[tuple[Kind, Hashable], list[Key]] = {}
     for key in sorted({*origins, *fresh}):
         origin = origins.get(key)
         if has_its_tables and (origin in old.data_table_cells or key in new.data_table_cells):
+            continue
+        if any(area.holds(key) or (origin and area.holds(origin)) for area in records):
             continue
         if kind := _kind(old, new, alignment, pair, origin, key):
             shapes = old.shape_of.get(origin) if origin else None, new.shape_of.get(key)

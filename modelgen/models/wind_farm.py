@@ -220,7 +220,7 @@ class WindFarm(IncomeTax, StraightLine, Appraisal, LevelisedCost, PlausiblePlant
     def lifetime_costs(self) -> Expr:
         return self.capital_investment + self.fixed_costs + self.variable_costs + self.closure_costs - self.salvage
 
-    @value("Total capital investment", MONEY, section="Costs")
+    @value("Total capital investment", MONEY, section="Workings")
     def total_investment(self) -> Expr:
         return total(self.capital_investment)
 

@@ -15,7 +15,9 @@ from modelgen.reader.recalc.guarded import GuardedEngines
 from modelgen.reviewing.phrasing import Phrasing
 
 # A block of more typed cells than this is a table of data, and is listed as one input.
-_MOST_LISTED_SINGLY = 400
+_LARGEST_LIST = 400
+# A sheet with more other inputs than this holds ragged data, and is listed a column, or a row, at a time.
+_MOST_LISTED_SINGLY = 1_500
 _RESULTS_FOLLOWED, _READERS_SAMPLED, _CELLS_SAMPLED = 12, 40, 4
 _LONGEST_FORMULA = 2_000
 
@@ -145,12 +147,20 @@ def _input_areas(anatomy: Anatomy) -> list[Area]:
     areas = []
     for sheet, inputs in by_sheet.items():
         blocks = rectangles(sheet, [key[1:] for key in inputs])
-        tables = [area for area in blocks if area.height * area.width > _MOST_LISTED_SINGLY]
+        tables = [area for area in blocks if area.height * area.width > _LARGEST_LIST]
         left = set(inputs).difference(*map(anatomy.filled, tables))
-        series = find_series(anatomy, left)
+        series = find_series(anatomy, left) if len(left) <= _MOST_LISTED_SINGLY else _longest_lines(sheet, left)
         singles = (Area(*key, *key[1:]) for key in left.difference(*map(anatomy.filled, series)))
         areas += sorted([*tables, *series, *singles])
     return areas
+
+
+def _longest_lines(sheet: str, cells: set[Key]) -> list[Area]:
+    rows, columns = ({key[axis] for key in cells} for axis in (1, 2))
+    lines: dict[int, list[Key]] = {}
+    for key in sorted(cells):
+        lines.setdefault(key[1] if len(rows) < len(columns) else key[2], []).append(key)
+    return [Area(sheet, *line[0][1:], *line[-1][1:]) for line in lines.values()]
 
 
 def _called(anatomy: Anatomy, phrasing: Phrasing, key: Key) -> str:

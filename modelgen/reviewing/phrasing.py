@@ -109,10 +109,11 @@ class Phrasing:
 
     def _is_steps_after(self, key: Key, reader: Key, step: int) -> bool:
         sheet, row, column = reader
-        axis = 1 if self.runs_down(reader) else 2
-        if key[0] == sheet and self.runs_down(key) == self.runs_down(reader) and key[axis] == reader[axis] + step:
+        down = self.runs_down(reader)
+        is_in_line = key[1] == row + step if down else key[2] == column + step
+        if key[0] == sheet and self.runs_down(key) == down and is_in_line:
             return True
-        beside = (sheet, row + step, column) if axis == 1 else (sheet, row, column + step)
+        beside = (sheet, row + step, column) if down else (sheet, row, column + step)
         return key[0] != sheet and self.is_periodic(beside) and self.period(key) == self.period(beside)
 
     def period(self, key: Key) -> str:
