@@ -10,13 +10,12 @@ from modelgen.cases.input_names import input_name, sizes_of
 from modelgen.cases.settings import line_name
 from modelgen.errors import ModelgenError
 from modelgen.language.parts import line_key
+from modelgen.limits import MAX_LINES
 
 Typed = Mapping[str, Mapping[str, object]]
 """For each scenario, its inputs as they were typed."""
 Entries = dict[str, dict[str, object]]
 """For each line's name, its inputs."""
-
-MAX_LINES = 50
 
 
 def with_flat_lines(case: Case, typed: Typed, place: str) -> tuple[Case, Typed]:

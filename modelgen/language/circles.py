@@ -3,9 +3,9 @@
 from modelgen.errors import ModelError
 from modelgen.language.declarations import declaring_line
 from modelgen.language.expressions import Call, Expr, Ref
+from modelgen.limits import MAX_PASSES
 
 LAST_PASS = "last_pass"
-MOST_PASSES = 100
 
 
 class Circle:
@@ -15,8 +15,8 @@ class Circle:
     """
 
     def __init__(self, label: str, *, passes: int, tolerance: float = 1e-6) -> None:
-        if type(passes) is not int or not 2 <= passes <= MOST_PASSES:
-            raise ModelError(f'The circle "{label}" has {passes!r} passes. Give it from 2 to {MOST_PASSES}.')
+        if type(passes) is not int or not 2 <= passes <= MAX_PASSES:
+            raise ModelError(f'The circle "{label}" has {passes!r} passes. Give it from 2 to {MAX_PASSES}.')
         self.label, self.passes, self.tolerance = label, passes, tolerance
         self.name, self.where = "", declaring_line()
 
