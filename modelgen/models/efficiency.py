@@ -24,6 +24,7 @@ from modelgen.language import (
     row,
     sentence,
     text,
+    total,
     value,
     when,
 )
@@ -134,8 +135,7 @@ class Efficiency(StraightLine, Appraisal, LevelisedCost, InProportion, Model):
 
     @sentence("Verdict")
     def verdict(self) -> Expr:
-        return text(
-            self.verdict_on("the upgrade"),
+        without_incentives = text(
             " Without the tax credit it is ",
             in_words(self.npv_without_credit),
             ", and without any tax benefit ",
@@ -146,3 +146,4 @@ class Efficiency(StraightLine, Appraisal, LevelisedCost, InProportion, Model):
                 when(self.npv > 0, ": it needs the incentives.", "."),
             ),
         )
+        return text(self.verdict_on("the upgrade"), when(total(self.tax_benefits) != 0, without_incentives, ""))
