@@ -1,11 +1,12 @@
 """Whether a balance sheet balances."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import filled_places, key_at, line_of, place_of
 from modelgen.anatomy.lines import Series, labelled_lines, reference
+from modelgen.anatomy.links import origin
 from modelgen.auditing.rule import Fault
 from modelgen.reader import Key
 
@@ -29,6 +30,13 @@ def differ(one: float, other: float, share: float = _LEFT_BY_ARITHMETIC) -> bool
         (2 / 10**digits for digits in (0, 1, 2) if round(one, digits) == one and round(other, digits) == other), 0.0
     )
     return abs(one - other) > max(min(rounding, size * _MOST_LEFT_BY_ROUNDING), size * share, _LEFT_BY_ARITHMETIC)
+
+
+def failing_checks_on(anatomy: Anatomy, cells: Sequence[Key]) -> list[Key]:
+    """The cells of the workbook's own checks that fail, and that read any of these cells, or a link to one."""
+    ends = {origin(anatomy, key) for key in cells}
+    failing = (key for check in anatomy.checks for key in check.failing(anatomy))
+    return [key for key in failing if any(origin(anatomy, one) in ends for one in anatomy.graph.precedents(key))]
 
 
 def unbalanced_sheets(anatomy: Anatomy) -> list[Fault]:

@@ -1,12 +1,13 @@
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from modelgen.anatomy.anatomy import Anatomy, quote
 from modelgen.anatomy.axes import line_of, place_of
 from modelgen.anatomy.lines import Series, labelled_lines, reference
 from modelgen.auditing.finance.loans import CLOSING, OPENING, unpaid_loans
-from modelgen.auditing.finance.statements import differ, unbalanced_sheets
+from modelgen.auditing.finance.statements import differ, failing_checks_on, unbalanced_sheets
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
 from modelgen.reader.recalc import Formula
@@ -32,8 +33,17 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     # A loan that is left over because its chain is broken has one fault, not two.
     broken = [key for fault in breaks for key in fault.cells]
     inheriting = anatomy.graph.downstream(broken) if broken else set()
-    yield from (fault for fault in unpaid_loans(anatomy) if fault.cells[0] not in inheriting)
-    yield from unbalanced_sheets(anatomy)
+    unpaid = [fault for fault in unpaid_loans(anatomy) if fault.cells[0] not in inheriting]
+    yield from (_with_its_check(anatomy, fault) for fault in (*unpaid, *unbalanced_sheets(anatomy)))
+
+
+def _with_its_check(anatomy: Anatomy, fault: Fault) -> Fault:
+    """A check of the workbook's own that fails on the same figure is a second sign, and is told of here."""
+    failing = failing_checks_on(anatomy, fault.cells)
+    if not failing:
+        return fault
+    told = f"The workbook's own check {anatomy.describe(failing[0])} fails because of it."
+    return replace(fault, severity="error", message=f"{fault.message} {told}")
 
 
 def _broken_chains(anatomy: Anatomy) -> Iterator[Fault]:

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.checks import OwnCheck
-from modelgen.anatomy.links import origin
 from modelgen.auditing.finance.calls import number_of
 from modelgen.auditing.finance.loans import unpaid_loans
-from modelgen.auditing.finance.statements import differ, unbalanced_sheets
+from modelgen.auditing.finance.statements import differ, failing_checks_on, unbalanced_sheets
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import CellError, Key
 
@@ -30,12 +29,11 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     if not failing:
         return
     gathering = anatomy.graph.downstream(key for _, cells in failing for key in cells)
-    explained = {
-        origin(anatomy, key) for fault in (*unbalanced_sheets(anatomy), *unpaid_loans(anatomy)) for key in fault.cells
-    }
+    causes = [key for fault in (*unbalanced_sheets(anatomy), *unpaid_loans(anatomy)) for key in fault.cells]
+    explained = set(failing_checks_on(anatomy, causes))
     for check, cells in failing:
         if cells[0] not in gathering:
-            is_explained = any(origin(anatomy, key) in explained for key in anatomy.graph.precedents(cells[-1]))
+            is_explained = cells[-1] in explained
             fault = _fault(anatomy, check, cells, is_explained)
             yield replace(fault, cause=fault.cause or check.label or None)
 

@@ -28,11 +28,8 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
     first = block.area.first
     tree = anatomy.tree(first)
     for end_node, start_node, count in _growth_rates(tree) if tree else ():
-        end, start, taken = (
-            cell_of(anatomy, end_node, first),
-            cell_of(anatomy, start_node, first),
-            number_of(anatomy, count, first),
-        )
+        end, start = cell_of(anatomy, end_node, first), cell_of(anatomy, start_node, first)
+        taken = number_of(anatomy, count, first)
         due = _years_between(anatomy, start, end) if start and end else None
         if not (tree and start and end and due and taken) or abs(taken - due) < 0.5:
             continue

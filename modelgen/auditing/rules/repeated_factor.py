@@ -2,6 +2,7 @@ import re
 from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.axes import line_of
 from modelgen.anatomy.lines import step
 from modelgen.anatomy.links import origin
 from modelgen.anatomy.shapes import Block
@@ -10,9 +11,8 @@ from modelgen.auditing.finance.mends import fault_of_copies
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
-_APPLIED_ONCE = re.compile(
-    r"inflation|escalat|\bcpi\b|index|exchange|\bfx\b|conversion|degrad|availability|discount factor", re.IGNORECASE
-)
+_INDEX = re.compile(r"inflation|escalat|\bcpi\b|index|degrad|availability|discount factor", re.IGNORECASE)
+_EXCHANGE_RATE = re.compile(r"exchange rate|\bfx\b", re.IGNORECASE)
 
 
 @rule(
@@ -44,12 +44,12 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
     key = area.sheet, area.top, area.right
     cells = _cells_multiplied(anatomy, key)
     for amount in cells if len(cells) > 1 else ():
-        is_compounding = (amount[:2] == key[:2] and area.width > 1) or anatomy.shape_of.get(amount) is block.shape
-        for factor in () if is_compounding else cells.keys() & _cells_multiplied(anatomy, amount).keys():
+        repeated = cells.keys() & _cells_multiplied(anatomy, amount).keys()
+        for factor in () if not repeated or _is_compounding(anatomy, key, amount) else sorted(repeated):
             if anatomy.number(factor) in (None, 0, 1) or not anatomy.number(key):
                 continue
             is_odd = _is_missing_next_door(anatomy, block, factor, amount)
-            if is_odd or _APPLIED_ONCE.search(anatomy.labels.row_label(factor)):
+            if is_odd or _is_applied_once(anatomy, factor):
                 why = (
                     f", which multiplies by {anatomy.describe(factor)}, though {anatomy.describe(amount)} has "
                     f"that in it already: {anatomy.content(amount)}." + " The next period takes it once." * is_odd
@@ -58,6 +58,24 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
                 mended = mended and mended.moved(0, area.left - area.right)
                 return fault_of_copies(anatomy, "error" if is_odd else "warning", block.cells, why, mended, factor)
     return None
+
+
+def _is_compounding(anatomy: Anatomy, key: Key, amount: Key) -> bool:
+    """Whether the amount is the same row's, or column's, in an earlier period."""
+    in_line = (across for across in (True, False) if line_of(amount, across) == line_of(key, across))
+    return amount[0] == key[0] and any(
+        anatomy.timelines.over(key, across) or anatomy.shape_of.get(amount) is anatomy.shape_of[key]
+        for across in in_line
+    )
+
+
+def _is_applied_once(anatomy: Anatomy, factor: Key) -> bool:
+    """An exchange rate, or a period's own index. A lone yearly factor is rightly applied once for each year."""
+    is_of_a_period = any(
+        anatomy.timelines.over(factor, across) and anatomy.number(step(factor, across, -1)) for across in (True, False)
+    )
+    caption = anatomy.labels.caption(factor)
+    return bool(_EXCHANGE_RATE.search(caption) or (is_of_a_period and _INDEX.search(caption)))
 
 
 def _is_missing_next_door(anatomy: Anatomy, block: Block, factor: Key, amount: Key) -> bool:

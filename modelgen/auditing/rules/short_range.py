@@ -73,9 +73,9 @@ def _missed(anatomy: Anatomy, use: Use, twin: Use) -> list[Key]:
 def _are_called_the_same(anatomy: Anatomy, use: Use, twin: Use) -> bool:
     """Two totals of one row are both right if one is "Years 1 to 10" and the other "All years"."""
     one, other = use.block.area.first, twin.block.area.first
-    is_beside = one[:2] == other[:2] or ((one[0], one[2]) == (other[0], other[2]) and abs(one[1] - other[1]) == 1)
     labels = {anatomy.labels.row_label(key).casefold() for key in (one, other)}
-    return len(labels) == 1 and "" not in labels and not is_beside
+    # On one sheet, a heading or a section's title tells them apart.
+    return len(labels) == 1 and "" not in labels and one[0] != other[0]
 
 
 def _are_one_table(use: Use, twin: Use) -> bool:
@@ -86,12 +86,12 @@ def _are_one_table(use: Use, twin: Use) -> bool:
 
 def _sought_among(anatomy: Anatomy, use: Use, beyond: list[Key]) -> list[Key]:
     first, index = use.block.area.first, _SEARCHING[use.call.value]
-    criterion = use.call.args[0] if use.call.value in ("VLOOKUP", "MATCH") else use.call.args[index + 1 :][:1]
-    criterion = criterion if isinstance(criterion, Node) else next(iter(criterion), Node("omitted"))
+    is_a_lookup = use.call.value in ("VLOOKUP", "MATCH")
+    criterion = (*use.call.args, Node("omitted"))[0 if is_a_lookup else index + 1]
     cells = use.block.cells[:_MOST_SOUGHT]
     values = (anatomy.evaluate(criterion.moved(key[1] - first[1], key[2] - first[2]), key) for key in cells)
     sought = {str(value).lstrip("=").casefold() for value in values}
-    if use.call.value in ("VLOOKUP", "MATCH"):
+    if is_a_lookup:
         sought -= {str(anatomy.value(key)).casefold() for key in anatomy.filled(use.area)}
     return [key for key in beyond if str(anatomy.value(key)).casefold() in sought]
 

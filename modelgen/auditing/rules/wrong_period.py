@@ -85,8 +85,15 @@ def _is_astray(anatomy: Anatomy, link: Link, own: list[Link], has_siblings: bool
     # Two sheets may count their periods from different starts, but a calendar is the same on both.
     if run.timeline.kind == "count":
         return has_siblings and is_a_copy and abs(link.lag) > 1
+    if not has_siblings:
+        return is_a_copy and not _may_name_periods_differently(link)
     # Interest, tax and much else rightly follow the period before.
-    return is_a_copy or (has_siblings and link.lag != -1)
+    return is_a_copy or link.lag != -1
+
+
+def _may_name_periods_differently(link: Link) -> bool:
+    """One sheet may head a year by its start and another by its end, and names of months don't say which year."""
+    return abs(link.lag) == 1 or (link.run.timeline.per_year == 12 and link.lag % 12 == 0)
 
 
 def _compares_periods(link: Link, own: list[Link]) -> bool:

@@ -30,7 +30,8 @@ def test_an_exact_comparison_that_trips_over_the_last_digit_is_a_note():
 
 def test_a_balance_sheet_that_is_out_is_one_finding_though_its_check_fails_too():
     sheet = {"A1:A3": ["Total assets", "Total liabilities and equity", "Check"], "B1:B3": [900, 700, "=B1-B2"]}
-    assert [finding.rule for finding in findings(None, sheet)] == ["balance-not-cleared"]
+    [finding] = findings(None, sheet)
+    assert (finding.rule, "own check Model!B3 (Check) fails" in finding.message) == ("balance-not-cleared", True)
 
 
 def test_a_caution_is_a_warning_in_milder_words():

@@ -23,3 +23,8 @@ def test_a_factor_that_the_amount_has_in_it(wrong):
 @pytest.mark.parametrize("changes", [{}, {"A3:B3": ["Escalation", 1.02], "C13:G13": "=B13*$B$3"}])
 def test_once_and_compounding_are_let_be(changes):
     assert flagged(RULE, SHEET | changes) == []
+
+
+def test_a_factor_that_compounds_down_a_table_is_let_be():
+    sheet = {"A1:B1": ["Escalation index", 1.02], "A3": "Year", "A4:A9": range(1, 7), "B4": "=D1*$B$1", "D1": 50}
+    assert flagged(RULE, sheet | {"B5:B9": "=B4*$B$1"}) == []

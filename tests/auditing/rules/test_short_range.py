@@ -18,4 +18,4 @@ def test_a_shorter_search_that_misses_nothing_sought_is_let_be():
 
 @pytest.mark.parametrize(("label", "cells"), [("Investment", ["B9"]), ("First phase", [])])
 def test_two_totals_of_one_name_should_agree(label, cells):
-    assert flagged(RULE, PHASES | {"A9:B9": [label, "=SUM(B1:E1)"]}) == cells
+    assert flagged(RULE, {"A9:B9": [label, "=SUM(Costs!B1:E1)"]}, sheets={"Costs": PHASES}) == cells

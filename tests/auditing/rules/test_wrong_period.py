@@ -31,3 +31,8 @@ def test_rows_in_step_openings_and_movements_are_let_be(changes):
 def test_a_ratio_to_a_later_year():
     assert flagged(RULE, RATIOS | {"B14:D14": "=B12/E11"}) == ["B14 C14 D14"]
     assert flagged(RULE, RATIOS | {"E14:G14": "=E12/B11"}) == []
+
+
+@pytest.mark.parametrize(("link", "count"), [("=Workings!F2", 0), ("=Workings!B2", 3)])
+def test_a_whole_table_may_be_headed_a_year_apart_but_no_further(link, count):
+    assert len(found({"B11:G13": link})) == count
