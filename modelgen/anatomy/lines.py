@@ -14,6 +14,7 @@ _NOTHING = re.compile(r"[\s\-–—]*|nil|n\.?/?a\.?", re.IGNORECASE)
 _LONGEST_LABEL = 80
 _LONGEST_UNIT = 16
 _LONGEST_SECTION = 20
+_MOSTLY = 0.6
 _LABELS: WeakKeyDictionary[LabelledCells, dict[str, dict[str, list[Key]]]] = WeakKeyDictionary()
 
 
@@ -105,7 +106,7 @@ def _line_after(anatomy: LabelledCells, label_key: Key, label: str, across: bool
     timeline = anatomy.timelines.over(cells[len(cells) // 2], across) if len(cells) > 1 else None
     inside = [key for key in cells if timeline and timeline.period(key) is not None]
     # A total or two may lie outside the periods. If more does, the timeline is another table's, or is broken.
-    if timeline and len(inside) >= max(len(cells) - 2, len(cells) * 0.6):
+    if timeline and len(inside) >= max(len(cells) - 2, len(cells) * _MOSTLY):
         return Series(label, across, inside, timeline)
     return Series(label, across, cells, None)
 

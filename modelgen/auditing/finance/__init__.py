@@ -1,1 +1,1 @@
-"""What the finance rules share: timelines, labelled lines of figures, calls of finance functions, and rates."""
+"""What the finance rules share: assumptions, loans, statements, periods, and calls of the finance functions."""

@@ -31,8 +31,12 @@ _TERM = re.compile(
     r"|(number|no\.?) of (payments|instal+ments|periods|months|years)|^(years|months)\W*$",
     re.IGNORECASE,
 )
+# The rows of a loan's account stand within so many of its balance.
 _NEAR = 7
+# Payments that are rounded to the unit leave about this share of the loan.
 _LEFT_BY_ROUNDING = 0.002
+# A schedule that shows this much of the term is meant to show all of it.
+_MOST_OF_THE_TERM = 0.8
 
 
 def unpaid_loans(anatomy: Anatomy) -> list[Fault]:
@@ -124,11 +128,11 @@ def _judge(anatomy: Anatomy, line: Series, repayment: Series, owed: list[float],
     last, left = line.cells[-1], owed[-1]
     paid_last = abs(anatomy.number(repayment.beside(last)) or 0)
     # A balance that is taken before each payment ends one payment above zero.
-    if left > 0 and _is_before_payment(anatomy, line, repayment) and left <= paid_last * 1.001:
+    if left > 0 and _is_before_payment(anatomy, line, repayment) and left <= paid_last * (1 + _LEFT_BY_ROUNDING):
         return
     periods, term = len(line.cells), _term(anatomy, line)
     has_stopped = not falls[-1]
-    if left > 0 and not has_stopped and (periods < 0.8 * term if term else left > max(owed) / 2):
+    if left > 0 and not has_stopped and _outlasts_the_sheet(periods, term, left / max(owed)):
         return
     end = line.cells[len(owed) - 1 - next(index for index, fall in enumerate(reversed(falls)) if fall)]
     state = "is still owed" if left > 0 else "has been overpaid"
@@ -141,7 +145,13 @@ def _judge(anatomy: Anatomy, line: Series, repayment: Series, owed: list[float],
     yield Fault("error" if is_certain else "warning", [last], message)
 
 
+def _outlasts_the_sheet(periods: int, term: float | None, share_left: float) -> bool:
+    """True for the first 5 years of a 20-year loan. With no term stated, more than half must still be owed."""
+    return periods < _MOST_OF_THE_TERM * term if term else share_left > 1 / 2
+
+
 def _is_before_payment(anatomy: Anatomy, line: Series, repayment: Series) -> bool:
+    """Whether each balance is struck before that period's payment is taken off."""
     if CLOSING.search(line.label):
         return False
     second = line.cells[1]

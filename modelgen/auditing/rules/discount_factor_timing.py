@@ -15,6 +15,8 @@ from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Content, Formula
 
 _OPERATION = re.compile(r"operat|production|\bcod\b|commission|construction|building")
+# Outside these bounds a line holds amounts or shares, and no discount factors.
+_LARGEST_FACTOR, _SMALLEST_FIRST_FACTOR, _LOWEST_RATE = 1.5, 0.5, 0.0005
 _SLACK = 0.08
 """Of a period: what rounding a factor can do to the period that it implies."""
 
@@ -104,11 +106,11 @@ def _from_factors(anatomy: Anatomy, line: Series) -> tuple[float, list[Discounte
     """From the values of a line of factors, whatever made them."""
     factors = {key: value for key in line.cells if (value := anatomy.number(key) or 0) > 0}
     values = list(factors.values())
-    if len(values) < 4 or max(values) > 1.5 or values[0] < 0.5:
+    if len(values) < 4 or max(values) > _LARGEST_FACTOR or values[0] < _SMALLEST_FIRST_FACTOR:
         return None
     growth = median(one / other for one, other in pairwise(values))
     steps = [log(one / other) for one, other in pairwise(values) if abs(one / other - growth) < (growth - 1) / 3]
-    if growth < 1.0005 or len(steps) < len(values) / 2:
+    if growth < 1 + _LOWEST_RATE or len(steps) < len(values) / 2:
         return None
     force = sum(steps) / len(steps)
     # The tail of a rounded line says too little about its period.

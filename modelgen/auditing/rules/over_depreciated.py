@@ -35,7 +35,8 @@ _SALVAGE = re.compile(r"salvage|residual|scrap")
 _BY_FUNCTION = ("SLN", "SYD", "DB", "DDB", "VDB")
 _FURTHEST_SOURCE = 3
 _LONGEST_LIFE = 60
-_LEFT_BY_ROUNDING = 1.005
+# Charges that are rounded can overshoot the cost by this much, and miss a round share of it by this much.
+_LEFT_BY_ROUNDING, _ROUND_TO = 1.005, 0.002
 _LARGEST_EXCESS = 8
 """Past this many times the cost, the two are more likely in different units."""
 
@@ -190,10 +191,14 @@ def _basis_by_label(anatomy: Anatomy, line: Series, charges: tuple[float, ...]) 
         key=lambda one: -one.amount(anatomy),
     )
     amounts = {round(basis.amount(anatomy), 6) for basis in bases}
-    if not bases or not (cost := bases[0].amount(anatomy)) or isclose(sum(amounts), sum(charges), rel_tol=0.005):
+    if (
+        not bases
+        or not (cost := bases[0].amount(anatomy))
+        or isclose(sum(amounts), sum(charges), rel_tol=_LEFT_BY_ROUNDING - 1)
+    ):
         return None
     years, share = cost / max(charges), 100 * max(charges) / cost
-    is_round = isclose(years, round(years), rel_tol=0.002) or isclose(share, round(share), rel_tol=0.002)
+    is_round = isclose(years, round(years), rel_tol=_ROUND_TO) or isclose(share, round(share), rel_tol=_ROUND_TO)
     return bases[0] if is_round else None
 
 

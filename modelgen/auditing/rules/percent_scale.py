@@ -21,7 +21,8 @@ _OTHER_SCALE = re.compile(
 )
 _A_SPAN = re.compile(r"\b(years|months|period|life|term|start|tenor)\b")
 _HUNDRED, _ONE = Node("number", 100.0), Node("number", 1.0)
-_SMALLEST_MONEY_RATE = 0.004
+# A yearly rate of tax, interest or discount lies between these. Below, it has been divided by 100 twice.
+_SMALLEST_MONEY_RATE, _HIGHEST_MONEY_RATE = 0.004, 0.4
 
 
 class Use(NamedTuple):
@@ -87,7 +88,7 @@ def _uses(anatomy: Anatomy, key: Key, tree: Node) -> Iterator[Use]:
 
 
 def _is_amount(anatomy: Anatomy, node: Node, key: Key) -> bool:
-    """As opposed to a weight or a share, which leaves a rate in per cent as it is."""
+    """Whether a factor is a sum of money. A weight or a share times a rate in per cent is rightly in per cent."""
     last = anatomy.shape_of[key].cells[-1]
     ends = node, node.moved(last[1] - key[1], last[2] - key[2])
     return node.kind != "number" and any(abs(number_of(anatomy, end, key) or 0) > 1 for end in ends)
@@ -179,7 +180,9 @@ def _is_a_fraction(anatomy: Anatomy, node: Node, key: Key) -> bool:
         return True
     if source is None:
         return False
-    return "%" in anatomy.labels.number_format(source) or (value <= 0.4 and _is_money_rate(anatomy, source))
+    return "%" in anatomy.labels.number_format(source) or (
+        value <= _HIGHEST_MONEY_RATE and _is_money_rate(anatomy, source)
+    )
 
 
 def _is_in_per_cent(anatomy: Anatomy, node: Node, key: Key) -> bool:
