@@ -44,7 +44,7 @@ class Anatomy(LabelledCells):
         keys = sorted(cells) if isinstance(cells, list) else [cells]
         first, last = keys[0], keys[-1]
         if len(keys) == 1:
-            caption = self.labels.caption(first)
+            caption = self.labels.caption(first, period_last=True)
         else:
             down = first[1] != last[1] and len({key[2] for key in keys}) == 1
             caption = shorten((down and self.labels.heading(first)) or self.labels.row_label(first), 60)

@@ -55,9 +55,13 @@ class Labels:
                 return found[1]
         return "%" if "%" in self.number_format(key) else ""
 
-    def caption(self, key: Key) -> str:
-        """Such as "Variable costs, year 8"."""
-        parts = dict.fromkeys(text for text in (self.row_label(key), self.heading(key)) if text)
+    def caption(self, key: Key, *, period_last: bool = False) -> str:
+        """Such as "Variable costs, year 8". The row comes first, unless it is a period and `period_last` is set."""
+        names = [self.row_label(key), self.heading(key)]
+        timeline = self._timelines.over(key, across=False) if period_last else None
+        if timeline and names[0] == timeline.name(self._cells, key[1]):
+            names.reverse()
+        parts = dict.fromkeys(filter(None, names))
         return ", ".join(text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…" for text in parts)
 
     def timeline(self, key: Key, across: bool = True) -> TimeAxis | None:

@@ -42,3 +42,7 @@ def test_our_own_figures_are_called_by_the_first_text_of_their_row(template, bui
     labelled = [key for key in figures if isinstance(inputs.value(key[1], 1), str)]
     assert len(labelled) > 10
     assert [anatomy.labels.row_label(key) for key in labelled] == [inputs.value(key[1], 1) for key in labelled]
+
+
+def test_a_message_names_the_period_last_in_a_table_that_runs_down():
+    assert anatomy_of(SHEET).describe(("Model", 4, 9)) == "Model!I4 (Interest, month 3)"
