@@ -16,7 +16,7 @@ _NO_LABEL = re.compile(r"\W*|yes|no|ok|n\.?/?a\.?|[\W\d]*[.,]\d+\W*", re.IGNOREC
 _LONGEST_LABEL = 60
 _LONGEST_UNIT = 24
 _UNITS_HEADING = re.compile(r"units?(?: of measure\w*)?|uom|einheit(?:en)?|unités?|unidad(?:es)?", re.IGNORECASE)
-_REMARKS_HEADING = re.compile(r"notes?|comments?|remarks?|sources?|references?|valid", re.IGNORECASE)
+_REMARKS_HEADING = re.compile(r"notes?|comments?|remarks?|sources?|references?|valid|scenario", re.IGNORECASE)
 
 
 class Labels:
@@ -29,7 +29,7 @@ class Labels:
     def row_label(self, key: Key) -> str:
         """The nearest text to the left that is no unit or remark; in a table that runs downwards, the row's period."""
         texts = self._texts_before(key, across=True)
-        named = [text for column, text in texts if not is_unit(text) and not self._aside(key, column)]
+        named = [text for column, text in texts if self._is_a_name(key, column, text)]
         return next(iter([text for text in named if len(text) > 3] or named or [text for _, text in texts[-1:]]), "")
 
     def heading(self, key: Key) -> str:
@@ -89,6 +89,10 @@ class Labels:
         end = start = bisect_left(places, column if across else row)
         while start > 0 and end - start < 4 and (start == end or places[start] - places[start - 1] <= 2 + across):
             start -= 1
+        if across and start and not any(self._is_a_name(key, places[at], texts[at]) for at in range(start, end)):
+            # A label in a wide or merged cell lies far from its unit, but nothing lies between them.
+            filled = self._cells.book.sheets[sheet].rows[row]
+            start -= filled[bisect_left(filled, places[start]) - 1] == places[start - 1]
         return list(zip(places[start:end], texts[start:end], strict=True))[::-1]
 
     def _find_captions(self, sheet: str, across: bool, line: int) -> tuple[list[int], list[str]]:
@@ -106,6 +110,9 @@ class Labels:
             elif text := self._text(key):
                 captions[place] = text
         return list(captions), list(captions.values())
+
+    def _is_a_name(self, key: Key, column: int, text: str) -> bool:
+        return not is_unit(text) and not self._aside(key, column)
 
     def _aside(self, key: Key, column: int) -> str:
         """Whether, in the cell's row, a column gives a "unit" or a "remark". Empty if it does neither."""

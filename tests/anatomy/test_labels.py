@@ -35,13 +35,17 @@ def test_a_column_of_units_or_remarks_is_never_the_label():
 
 
 @pytest.mark.parametrize("template", ["wind-farm", "india-wind-project"])
-def test_our_own_figures_are_called_by_the_first_text_of_their_row(template, built):
+@pytest.mark.parametrize("name", ["Inputs", "Lists", "Summary"])
+def test_our_own_figures_are_called_by_the_first_text_of_their_row(template, name, built):
     anatomy = anatomy_of(built(template).read_bytes())
-    inputs = anatomy.book.sheets["Inputs"]
-    figures = [("Inputs", *at) for at in inputs.cells if anatomy.is_typed_number(("Inputs", *at))]
-    labelled = [key for key in figures if isinstance(inputs.value(key[1], 1), str)]
-    assert len(labelled) > 10
-    assert [anatomy.labels.row_label(key) for key in labelled] == [inputs.value(key[1], 1) for key in labelled]
+    sheet = anatomy.book.sheets[name]
+    # The first figure of each row, as another table may stand further right.
+    cells = sorted(sheet.cells.items(), reverse=True)
+    figures = {at[0]: (name, *at) for at, cell in cells if isinstance(cell.value, float)}.values()
+    labelled = [key for key in figures if isinstance(sheet.value(key[1], 1), str)]
+    labelled = [key for key in labelled if not anatomy.timelines.is_period(key)]
+    assert labelled
+    assert [anatomy.labels.row_label(key) for key in labelled] == [sheet.value(key[1], 1) for key in labelled]
 
 
 def test_a_message_names_the_period_last_in_a_table_that_runs_down():

@@ -69,16 +69,19 @@ def steps_over_to_the_last_period(odd: Oddity) -> bool:
         {end for area in areas for end in span_of(area, across)}
         for areas in (anatomy.areas(odd.key), odd.expected.areas)
     )
-    if usual - own != {place - 1} or len(own - usual) != 1 or (read := min(own - usual)) > place or odd.reads_a_blank:
+    if len(own - usual) != 1 or (read := min(own - usual)) >= place - 1 or odd.reads_a_blank:
         return False
     schedule = anatomy.roles.schedules.holding(odd.key, across)
     if schedule and schedule.has_period(odd.key) and schedule.period_before(place) == read:
         return True
+    if usual - own != {place - 1} or not odd.expected.is_series:
+        return False
+    # With no timeline to go by, what it steps over must be unlike the periods on either side.
     between = [stepped(odd.key, steps, across) for steps in range(read - place + 1, 0)]
     pattern_of = odd.expected.strip.pattern_of
-    are_periods = any(anatomy.is_typed_number(key) or pattern_of.get(key) is odd.expected.pattern for key in between)
-    is_listed = not across and odd.expected.direction is not Direction.TIME
-    return not is_listed and not are_periods and is_figure(anatomy, stepped(odd.key, read - place, across))
+    patterns = odd.expected.pattern, pattern_of[odd.key]
+    are_periods = any(anatomy.is_typed_number(key) or pattern_of.get(key) in patterns for key in between)
+    return not are_periods and is_figure(anatomy, stepped(odd.key, read - place, across))
 
 
 def starts_a_new_phase(odd: Oddity) -> bool:

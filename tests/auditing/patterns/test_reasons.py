@@ -95,3 +95,8 @@ def test_a_name_for_a_whole_row_is_read_period_by_period():
     sheet = YEARS | {"B3:H3": 4, "B4:H4": "=units*B3", "E4": "=units*D3"}
     [finding] = findings(RULE, sheet, names={"units": "=Model!$B$2:$H$2"}, cached=False)
     assert "it reads D3 in place of E3." in finding.message
+
+
+def test_a_step_that_was_copied_on_is_a_slip_in_every_copy():
+    sheet = YEARS | {"C3:H3": "=C2-B2", "G3:H3": "=G2-E2"}
+    assert flagged(RULE, sheet) == ["G3 H3"]
