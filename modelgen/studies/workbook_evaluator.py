@@ -215,10 +215,16 @@ class WorkbookEvaluator(Evaluator):
         return Written(path)
 
     def _usual_results(self, *, required: bool = True) -> list[Key]:
-        found = self.anatomy.results
+        found = self.anatomy.results or self._last_figures()
         if required and not found:
             raise ModelgenError(f"{self.place} has no formula that looks like a result. Name one with --result CELL.")
         return [key for key in found if is_headline(self.anatomy, key)][:_MOST_MAIN_RESULTS] or found[:_MOST_TOTALS]
+
+    def _last_figures(self) -> list[Key]:
+        """Those that feed no other figure, such as a profit that only a verdict in words reads."""
+        anatomy = self.anatomy
+        figures = {key for key in anatomy.shape_of if anatomy.number(key) is not None and not is_typed(anatomy, key)}
+        return sorted((key for key in figures if figures.isdisjoint(anatomy.graph.dependents(key))), reverse=True)
 
     def _watch(self, name: str, key: Key) -> CellResult:
         if name not in self._results:
@@ -253,6 +259,12 @@ class WorkbookEvaluator(Evaluator):
         """An error value is a result that doesn't exist. Engines that disagree on a named result spoil the point."""
         results = {}
         for result in self.calculable_results():
+            if isinstance(self.anatomy.value(result.key), str) and not any(
+                isinstance(point.values.get(result.key), float) for point in points
+            ):
+                raise ModelgenError(
+                    f"{self.place}: {result.label} holds words, and a study needs a number. Name another."
+                )
             values = (point.values.get(result.key) for point in points)
             results[result.name] = np.array([one if isinstance(one, float | bool) else np.nan for one in values], float)
         outcomes = Outcomes(results, {}, {}, {}, {})

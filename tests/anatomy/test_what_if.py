@@ -67,6 +67,12 @@ def test_a_loop_is_iterated_only_if_the_workbook_says_so():
     assert value(what_if(LOOP, "A4", options={"prepare": iterating}), A1=90.0) == pytest.approx(200, rel=1e-9)
 
 
+def test_a_loop_that_runs_away_gives_no_figure():
+    sheet = LOOP | {"B1": 0.1, "A3": Saved("=A2*B1", 100 / 9)}
+    away, back = what_if(sheet, "A4", options={"prepare": iterating}).at([{key("B1"): 1.4}, {key("B1"): 0.2}])
+    assert "doesn't settle" in away.doubts[key("A4")] and back.values == {key("A4"): pytest.approx(250)}
+
+
 @pytest.mark.parametrize("formula", ["=OFFSET(A2,0,2)", '=INDIRECT("C2")', "=SUM(B2:INDEX(2:2,3))"])
 def test_cells_that_no_formula_names_are_still_calculated(formula):
     sheet = {"A1": 0, "C2": "=A1*2", "A5": Saved(formula, 0)}

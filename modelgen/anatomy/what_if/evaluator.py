@@ -7,6 +7,7 @@ from typing import NamedTuple
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.what_if.extract import extract
 from modelgen.anatomy.what_if.feeders import Feeders
+from modelgen.anatomy.what_if.loops import unsettled_cell
 from modelgen.anatomy.what_if.refusals import refusal
 from modelgen.anatomy.what_if.trials import LIBREOFFICE, Trial, Values
 from modelgen.errors import ModelgenError
@@ -104,6 +105,8 @@ class WhatIf:
         while True:
             engine = self.engine
             points = [Point(values, {}) for values in self._calculate(self._leader, edits, self.results)]
+            if self.feeders.iterates:
+                self._doubt_unsettled(edits, points)
             if confirm and edits:
                 self._confirm(edits, points)
             if self.engine == engine:
@@ -272,6 +275,20 @@ class WhatIf:
                     f"our engines disagree on {self._anatomy.describe(key)}: {self.engine} gives {ours} and "
                     f"{second.name} {theirs}."
                 )
+
+    def _doubt_unsettled(self, edits: Sequence[Edits], points: Sequence[Point]) -> None:
+        """Two engines may well agree on where a loop has got to after a thousand rounds."""
+        anatomy, loops = self._anatomy, self.feeders.in_loops
+        cells = sorted(loops | anatomy.graph.upstream(loops) & self.feeders.cells)
+        for one, point, values in zip(edits, points, self.probe(edits, cells), strict=True):
+            if cell := unsettled_cell(anatomy, loops.difference(one), values):
+                for key in self._fed_by_loops.intersection(point.values):
+                    del point.values[key]
+                    point.doubts[key] = f"the circular reference through {anatomy.describe(cell)} doesn't settle."
+
+    @cached_property
+    def _fed_by_loops(self) -> set[Key]:
+        return self._anatomy.graph.downstream(self.feeders.in_loops)
 
     def _doubt_errors(self, points: Sequence[Point], unconfirmed: Iterable[Key]) -> None:
         """An error value that only one engine gives is as likely to be that engine's as the workbook's."""

@@ -28,7 +28,7 @@ def _cause(anatomy: Anatomy, own: Feeders, trials: Sequence[Trial], expected: Va
     misses = {trial: trial.misses(expected) & own.cells for trial in answering}
     best = min((trial for trial in answering if misses[trial]), key=lambda one: len(misses[one]), default=answering[0])
     wrong = misses[best]
-    if looped := sorted(wrong & own.in_loops):
+    if looped := sorted(own.in_loops & (wrong or own.in_loops)):
         if own.iterates:
             return looped[0], "is in a circular reference that doesn't settle on its saved values when we iterate it"
         return looped[0], "is in a circular reference, and the workbook has iteration off"
