@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from modelgen.cases.case import Case, known_input
-from modelgen.cases.input_names import input_name
+from modelgen.cases.input_names import input_name, sizes_of
 from modelgen.engine.inputs import input_array
 from modelgen.engine.operations import Array
 from modelgen.errors import ModelgenError
@@ -31,7 +31,7 @@ class ModelInput(VariedInput):
         entry = _ENTRY.fullmatch(name)
         entry = None if entry and entry[1] in case.spec.lines else entry
         typed = entry[1] if entry else name
-        self.input = _flat_name(case, typed)
+        self.input = input_name(case.spec, typed, case.inputs)
         declared = known_input(case.spec, self.input, f"{place}: {typed}")
         if isinstance(declared, Choice | Switch):
             raise ModelgenError(f"{place}: {name} is not a number. Compare its settings as scenarios, or in a batch.")
@@ -91,7 +91,7 @@ class AllLines(VariedInput):
     """The amounts of every line of a list such as `other_costs`. They differ in unit, so it starts at 100%."""
 
     def __init__(self, case: Case, name: str, place: str) -> None:
-        names = [amount for line in case.spec.lines[name] for amount in _amounts_in_use(case, line.key)]
+        names = [size for line in case.spec.lines[name] for size in sizes_of(case.spec, line) if case.inputs[size]]
         if not names:
             raise ModelgenError(f"{place}: {name} has no line with an amount. Name an input of one of its lines.")
         self._amounts = [ModelInput(case, amount, place) for amount in names]
@@ -101,20 +101,6 @@ class AllLines(VariedInput):
     def move(self, changes: dict[str, Array], values: Array) -> None:
         for amount in self._amounts:
             changes[amount.input] = changes.get(amount.input, np.array([[amount.base]])) * values
-
-
-def _flat_name(case: Case, typed: str) -> str:
-    """A line that is named alone means its amount, whether that is yearly, for a kW or for a kWh."""
-    name = input_name(case.spec, typed)
-    for line in (line for lines in case.spec.lines.values() for line in lines):
-        if name == line.size and not typed.endswith(name.removeprefix(line.key)):
-            return next(iter(_amounts_in_use(case, line.key)), name)
-    return name
-
-
-def _amounts_in_use(case: Case, line: str) -> list[str]:
-    own = (name for name in case.spec.inputs if name.startswith(f"{line}."))
-    return [name for name in own if "{currency}" in case.spec.inputs[name].unit.label and case.inputs[name]]
 
 
 def _is_a_date(unit: Unit) -> bool:

@@ -69,7 +69,8 @@ def test_a_loop_is_iterated_only_if_the_workbook_says_so():
 
 def test_a_loop_that_runs_away_gives_no_figure():
     sheet = LOOP | {"B1": 0.1, "A3": Saved("=A2*B1", 100 / 9)}
-    away, back = what_if(sheet, "A4", options={"prepare": iterating}).at([{key("B1"): 1.4}, {key("B1"): 0.2}])
+    evaluator = what_if(sheet, "A4", options={"prepare": iterating})
+    away, _, back = evaluator.at([{key("B1"): share} for share in (1.4, 1000.0, 0.2)], confirm=False)
     assert "doesn't settle" in away.doubts[key("A4")] and back.values == {key("A4"): pytest.approx(250)}
 
 

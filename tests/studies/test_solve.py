@@ -12,9 +12,8 @@ from tests import support
 from tests.own_model import Kiosk
 
 
-@pytest.mark.shared
 def test_it_finds_the_price_that_sam_solved(tmp_path):
-    cases = json.loads((support.SHARED / "sam" / "cases.json").read_text(encoding="utf-8"))
+    cases = support.reference_cases("sam")
     (sam,) = (case for case in cases if "solve" in case)
     path = tmp_path / "sam.toml"
     lines = (f"{name} = {json.dumps(value)}" for name, value in sam["inputs"].items())

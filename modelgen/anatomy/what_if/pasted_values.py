@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator
 from math import isclose
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.inputs import is_typed
 from modelgen.reader import Key, full_address
 from modelgen.reader.package import Package
 
@@ -69,7 +68,7 @@ def _calculated_twin(anatomy: Anatomy, key: Key, figures: list[tuple[float, Key]
     number = anatomy.number(key) or 0
     margin = abs(number) * _SETTLED_TO
     near = figures[bisect_left(figures, (number - margin,)) : bisect_right(figures, (number + margin,))]
-    twins = (twin for _, twin in near[:_MOST_TWINS_TRIED] if not is_typed(anatomy, twin))
+    twins = (twin for _, twin in near[:_MOST_TWINS_TRIED] if anatomy.shape_of[twin].references)
     return next((twin for twin in twins if not _passes_on(anatomy, twin, number)), None)
 
 

@@ -24,6 +24,7 @@ _SAME_TO = 1e-7
 _SEARCHES, _SEARCHED_TO = frozenset({"IRR", "XIRR", "RATE", "YIELD"}), 1e-6
 # Excel stops a loop when no cell moves by more than 0.001, so what it saved is that far from still.
 _LOOPS_SAME_TO, _LOOPS_STILL_TO = 1e-4, 0.01
+_RUNAWAY = 1e18
 # What is left when large figures cancel, as a share of them.
 _RESIDUE = 1e-10
 # One call to the worker must end within its limit of time.
@@ -84,16 +85,23 @@ class Trial:
                 return [dict(found.cells) for found in load_engine(self.engine).recalculate(self._book, edits, cells)]
             except ModelgenError as error:
                 raise RecalculationError(str(error)) from None
-        at_once = (
-            1
-            if self._reloads
-            else max(1, min(_MOST_POINTS_A_CALL, _CELLS_A_CALL // (len(self._feeders.calculated) + 1)))
-        )
+        if self._feeders.iterates and not self._reloads:
+            return [self._calculate_loop(one, cells) for one in edits]
+        fitting = min(_MOST_POINTS_A_CALL, _CELLS_A_CALL // (len(self._feeders.calculated) + 1))
+        at_once = 1 if self._reloads else max(1, fitting)
         calls = (edits[start : start + at_once] for start in range(0, len(edits), at_once))
         # The worker keeps a workbook loaded for as long as it is given the same Book.
         books = (copy(self._book) if self._reloads else self._book for _ in count())
         answers = (one for call in calls for one in self._engines.recalculate(self.engine, next(books), call, cells))
         return [dict(zip(cells, values, strict=True)) for values in answers]
+
+    def _calculate_loop(self, edits: Edits, cells: Sequence[Key]) -> Values:
+        """A loop starts from its last values. After an error or a runaway it would never recover, so it is reloaded."""
+        [values] = self._engines.recalculate(self.engine, self._book, [edits], [*cells, *self._feeders.in_loops])
+        looping = values[len(cells) :]
+        if any(isinstance(one, CellError) or (isinstance(one, float) and abs(one) > _RUNAWAY) for one in looping):
+            self._book = copy(self._book)
+        return dict(zip(cells, values, strict=False))
 
     @cached_property
     def unedited(self) -> Values | None:

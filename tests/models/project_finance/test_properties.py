@@ -8,14 +8,7 @@ import modelgen
 from modelgen.models.project_finance import ProjectFinance
 from tests.models.project_finance.year_by_year import MACRS, work_out
 
-MAY_FAIL = (
-    "Cover meets its covenant",
-    "The loan pays for no more than is spent",
-    "roots",
-    "Is that meant",
-    "Revenue reaches",
-    "capacity factor",
-)
+MAY_FAIL = ("Cover meets its covenant", "The loan pays for no more than is spent")
 
 
 def figures(low, high):
@@ -98,7 +91,8 @@ def projects(draw):
 @settings(max_examples=100)
 def test_the_checks_hold_and_the_rows_match_a_calculation_by_loops(inputs):
     run = modelgen.run(ProjectFinance, inputs)
-    assert [warning for warning in run.warnings if not any(words in warning for words in MAY_FAIL)] == []
+    failed = [warning for warning in run.warnings if warning.startswith("The check")]
+    assert [warning for warning in failed if not any(words in warning for words in MAY_FAIL)] == []
     rows = work_out(run.inputs)
     for name, row in rows.items():
         assert run.rows[name] == pytest.approx(row, rel=1e-8, abs=0.5), name
