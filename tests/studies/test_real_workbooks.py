@@ -22,7 +22,7 @@ def libreoffice(anatomy, edits, cells):
 @pytest.mark.parametrize(
     ("name", "overrides"),
     [
-        ("workbooks/ucd_power.xlsx", {"CapitalCost": 9e7, "Fuel Cost ($/t)": 30.0, "Debt ratio": 60.0}),
+        ("workbooks/ucd_power.xlsx", {"CapitalCost": 9e7, "FuelCost": 30.0, "Debt ratio": 60.0}),
         ("reviewed/xlsx/nvidia_dcf.xlsx", {"15_WACC!F12": 0.06, "05b_DCF!C13": 0.03, "04a_Projection_IS!H7": 0.2}),
         ("reviewed/xlsx/wazobia_valuation.xlsx", {"Financial Model!J26": 0.14, "Financial Model!I74": 330000.0}),
     ],
