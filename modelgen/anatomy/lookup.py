@@ -116,7 +116,9 @@ def _by_label(anatomy: Anatomy, text: str) -> list[Key]:
     if len(_without_echoes(anatomy, exact)) == 1:
         return exact
     if found := [key for key in near if wanted in (_plain(names[key]), _without_unit(names[key]))]:
-        return found
+        # A figure beside its label comes before a column of figures under the same words, as in a data table.
+        beside = [key for key in found if labels.row_label(key)]
+        return beside if beside and len(found) - len(beside) > 1 else found
     return [key for key in near if wanted in (_plain(labels.caption(key)), _plain(labels.heading(key)))]
 
 

@@ -22,6 +22,7 @@ def anatomy():
         "B2:D2": "='My inputs'!$B$1*'My inputs'!$B$5",
         "A4": "Discount rate",
         "B4": "='My inputs'!B2",
+        "H10:H13": ["Tariff", 2.5, 3.0, 3.5],
         "A6": "NPV",
         "B6": "=NPV(B4,B2:D2)*IF('My inputs'!B6=\"High\",2,1)",
     }
@@ -54,7 +55,7 @@ def test_a_cell_is_found(anatomy, text, address):
     [
         ("Cost", r"label of 2 cells: 'My inputs'!B3 \(Cost\) and 'My inputs'!B4"),
         ("Revenue", "label of 3 cells"),
-        ("Tarif", r"""The nearest are "Tariff \(Rs/kWh\)" \('My inputs'!B1\)"""),
+        ("Tarif", r"""The nearest are .*"Tariff \(Rs/kWh\)" \('My inputs'!B1\)"""),
         ("Modle!B2", 'Did you mean "Model"'),
         ("B6", "add its sheet: Model!B6"),
         ("sales", "is the range Model!B2:D2"),
