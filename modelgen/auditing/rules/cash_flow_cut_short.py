@@ -52,7 +52,9 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         total = anatomy.show(sum(anatomy.number(key) or 0 for key in before + after), flow.cells[-1])
         why = f", which leaves out {anatomy.describe(before + after)}: {total} of the cash flow."
         mended = _widened(anatomy, call, flow, before, after)
-        return correction(anatomy, "error" if timeline else "warning", call, why, mended)
+        # Without a label, nothing says that the result is meant for the whole of the timeline.
+        is_certain = timeline and anatomy.labels.row_label(call.key)
+        return correction(anatomy, "error" if is_certain else "warning", call, why, mended)
 
     def span(call: Call) -> Hashable:
         """Ranges that all start and stop at the same periods are one mistake."""

@@ -34,7 +34,6 @@ _BOOK_VALUE = re.compile(r"book value|\b(nbv|wdv)\b|carrying|written.down value|
 _SALVAGE = re.compile(r"salvage|residual|scrap")
 _BY_FUNCTION = ("SLN", "SYD", "DB", "DDB", "VDB")
 _FURTHEST_SOURCE = 3
-_LONGEST_LIFE = 60
 # Charges that are rounded can overshoot the cost by this much, and miss a round share of it by this much.
 _LEFT_BY_ROUNDING, _ROUND_TO = 1.005, 0.002
 _LARGEST_EXCESS = 8
@@ -68,11 +67,10 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         if not line.timeline and len(set(map(anatomy.labels.number_format, line.cells))) > 1:
             continue  # A list of unlike things under a heading.
         basis = _basis_by_formula(anatomy, line) or _basis_by_label(anatomy, line, charges)
-        if basis and (_has_a_wider_base(anatomy, line, basis) or _is_a_going_concern(line, basis)):
-            continue
         basis = basis or _basis_by_book_value(anatomy, line, sum(charges))
         limit = basis.amount(anatomy) if basis else 0
-        if basis and max(charges) <= limit and limit * _LEFT_BY_ROUNDING < sum(charges) < limit * _LARGEST_EXCESS:
+        is_over = max(charges) <= limit and limit * _LEFT_BY_ROUNDING < sum(charges) < limit * _LARGEST_EXCESS
+        if basis and is_over and not (_has_a_wider_base(anatomy, line, basis) or _is_a_going_concern(line, basis)):
             fault, same = _fault(anatomy, line, charges, basis), tuple(filter(None, charges))
             if same not in faults or faults[same].cells[0] in anatomy.graph.downstream(fault.cells):
                 faults[same] = fault
@@ -90,7 +88,7 @@ def _has_a_wider_base(anatomy: Anatomy, line: Series, basis: Basis) -> bool:
     """
     on_the_way = anatomy.graph.upstream(line.cells) & anatomy.graph.downstream(basis.costs) | set(line.cells)
     carrying, known = on_the_way | set(basis.costs), {*basis.costs, *basis.salvage, *line.cells}
-    for key in (key for copies in anatomy.by_shape(on_the_way) for key in copies[:_LONGEST_LIFE]):
+    for key in sorted(on_the_way):
         tree = anatomy.tree(key)
         for node in tree.walk() if tree else ():
             if node.value in ("+", "-", "SUM") and not carrying.isdisjoint(_cells_in(anatomy, node, key)):

@@ -69,3 +69,8 @@ def test_other_assets_and_totals_are_let_be(changes):
 )
 def test_a_base_that_is_wider_than_the_capital_cost_is_let_be(changes):
     assert flagged(RULE, BASE | changes) == []
+
+
+def test_a_replacement_may_come_late_in_a_long_timeline():
+    sheet = BASE | {"B5:H5": None, "B5:CC5": range(1, 81), "A4": "Inverter", "BZ4:CC4": 50}
+    assert flagged(RULE, sheet | {"B6:CC6": "=IF(B5<=5,$B$1/$B$2,0)+B4"}) == []
