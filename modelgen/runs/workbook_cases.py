@@ -2,12 +2,14 @@
 
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from modelgen.cases.case import BASE, Case, default_of
 from modelgen.cases.case_file import STUDY_TABLES, case_from
 from modelgen.cases.case_writing import as_typed, split_settings
+from modelgen.cases.model_files import ModelSource
 from modelgen.cases.settings import SETTINGS
 from modelgen.errors import ModelgenError, counted
 from modelgen.language.compiler import compile_model
@@ -23,6 +25,9 @@ from modelgen.verification.stored import OwnModel, reading_stored
 from modelgen.verification.typed_inputs import TypedInputs
 from modelgen.workbook.named_cells import NamedCells
 from modelgen.workbook.plan import Part, Role
+from modelgen.workbook.record.reading import blaming_the_record
+from modelgen.workbook.record.specs import CarriedModel
+from modelgen.workbook.rendering import draft
 from modelgen.workbook.shape import shape_of
 from modelgen.workbook.values import TITLE
 
@@ -54,6 +59,8 @@ def read_workbook_case(path: Path, model: OwnModel = None) -> WorkbookCase:
     spec = compile_model(origin.source.load())
     base = _without_defaults(spec, scenarios.pop(BASE), scenarios)
     typed = {"inputs": _typed(spec, base), "scenarios": {name: _typed(spec, own) for name, own in scenarios.items()}}
+    if isinstance(origin.source.origin, CarriedModel):
+        _try_out(settings | typed, path, origin.source)
     case = case_from(settings | typed, path, str(path), origin.source)
     case = with_room_to(case, case.horizon)._replace(warnings=tuple(f"{path}: {warning}" for warning in warnings))
     return WorkbookCase(case, workbook, origin, values, names)
@@ -71,6 +78,12 @@ def description_key(workbook: PlannedWorkbook) -> Key | None:
     shown = workbook.plan.shape.description or (model.__doc__ or "").strip().partition("\n")[0]
     found = (at for at, cell in sheet.cells.items() if cell.role is Role.TEXT and cell.value == shown)
     return next((workbook.placement.key(sheet.name, position) for position in found), None)
+
+
+def _try_out(content: dict[str, Any], path: Path, carried: ModelSource) -> None:
+    """A carried model has not been through the compiler, which would have found a chart of no row, or the like."""
+    with blaming_the_record(str(path)), suppress(ModelgenError):  # an override may yet mend a bad input
+        draft(case_from(content, path, str(path), carried))
 
 
 def _require_every_input(workbook: PlannedWorkbook) -> None:

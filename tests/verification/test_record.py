@@ -144,6 +144,14 @@ def test_a_record_that_no_release_writes_is_refused(change, says, built_kiosk):
         modelgen.verify(built_kiosk)
 
 
+def test_a_carried_model_that_cant_be_drawn_is_no_case(built_kiosk):
+    record = record_in(built_kiosk)
+    record["model"]["class"]["charts"] = ["no chart"]
+    rewrite(built_kiosk, "".join(pack(record)))
+    with pytest.raises(modelgen.ModelgenError, match="the record of its model"):
+        modelgen.upgrade(built_kiosk)
+
+
 def test_a_record_that_unpacks_without_end_or_is_gone(built_kiosk):
     bomb = base64.b64encode(zlib.compress(b" " * 60_000_000)).decode()
     for text, says in ((bomb, "larger than the limit"), (None, "part of it is missing"), ("junk", "has been altered")):

@@ -72,9 +72,10 @@ def plan_of(record: Data) -> Plan:
 
 def whole_shape(record: Data, source: ModelSource) -> Shape:
     """With the fields that decide only the look. They are understood only by the release that wrote them."""
-    fields = {field: from_data(data) for field, data in record["shape"].items()}
+    fields: Data = {field: from_data(data) for field, data in record["shape"].items()}
     kinds = {field: type(default) for field, default in Shape._field_defaults.items() if isinstance(default, tuple)}
-    return Shape(source, **fields | {field: kind(*fields[field]) for field, kind in kinds.items()})
+    fields |= {field: kind(*fields[field]) for field, kind in kinds.items()}
+    return Shape(source, **fields)
 
 
 def _require_modest_size(parts: list[Part]) -> None:
