@@ -38,7 +38,7 @@ class Construction(Block):
         "Spending profile",
         FRACTION,
         section=PLANT,
-        counts="Month of construction",
+        counts="Construction month",
         first=1,
         shares=True,
         optional=True,
