@@ -5,8 +5,10 @@ from modelgen.language import (
     FRACTION,
     MONEY,
     RATE,
+    RATIO,
     Block,
     Choice,
+    Constant,
     Expr,
     Input,
     Yearly,
@@ -14,6 +16,7 @@ from modelgen.language import (
     following,
     length,
     maximum,
+    minimum,
     previous,
     requirement,
     row,
@@ -75,6 +78,10 @@ class Construction(Block):
         "Order of funding", ("pro-rata", "equity-first"), section=FEES_AND_FUNDING, default="pro-rata"
     )
 
+    _most_gearing = Constant(
+        "Highest gearing that is drawn", RATIO, 10, note="A loan far above the cost is a slip, and would overflow"
+    )
+
     @value("Equity goes in first", FLAG, section=SPENDING)
     def equity_first(self) -> Expr:
         return self.funding_order == "equity-first"
@@ -112,6 +119,9 @@ class Construction(Block):
     @row("Interest on what is drawn, less the fee saved", FINE_SHARE, section=SPENDING)
     def cost_of_drawing(self) -> Expr:
         return (self.loan.loan_rate - self.commitment_fee_rate) * self.timing.year_fraction * self.timing.building
+
+    def gearing_of(self, debt: Expr, uses: Expr) -> Expr:
+        return when(debt > 0, minimum(debt / uses, self._most_gearing), 0)
 
     def used_so_far(self, uses: Expr, debt: Expr, gearing: Expr) -> Expr:
         """The rule of the row `uses`: all uses to date but the reserve, when the loan pays `gearing` of each."""

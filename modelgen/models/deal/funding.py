@@ -112,7 +112,7 @@ class Funding(Block):
     def pro_rata_gearing(self) -> Expr:
         added = self.signed.debt * self.funding_passes.last_pass(self.pro_rata_unit_cost)
         uses = self.construction.total_spending + self.funded_reserve + added
-        return when(self.signed.debt > 0, self.signed.debt / uses, 0)
+        return self.construction.gearing_of(self.signed.debt, uses)
 
     @row("Uses so far, if drawn pro rata", BALANCE, section=SHARES)
     def pro_rata_uses(self) -> Expr:
@@ -148,6 +148,10 @@ class Funding(Block):
         gap = self.planned_uses - self.signed.debt
         return when(abs(gap) > self.loan.tolerance * self.planned_uses, gap, 0)
 
+    @value("Equity's share of each month's uses, if pro rata", FRACTION, section=SHARES)
+    def equity_share(self) -> Expr:
+        return when(self.equity_needed == 0, 0, 1 - self.construction.gearing_of(self.signed.debt, self.planned_uses))
+
     @row("Capital cost", MONEY, section=USES)
     def capital_investment(self) -> Expr:
         return self.plant.total_capex * self.construction.capex_share
@@ -182,8 +186,7 @@ class Funding(Block):
     @row("Equity invested", MONEY, section=SOURCES)
     def equity_invested(self) -> Expr:
         first = minimum(self.uses, self.equity_needed - previous(self.invested_so_far))
-        pro_rata = when(self.planned_uses > 0, self.uses * self.equity_needed / self.planned_uses, 0)
-        return when(self.construction.equity_first, first * self.timing.building, pro_rata)
+        return when(self.construction.equity_first, first * self.timing.building, self.uses * self.equity_share)
 
     @row("Debt drawn", MONEY, section=SOURCES)
     def debt_drawn(self) -> Expr:

@@ -116,7 +116,7 @@ class Sizing(Block):
     @value("Trial gearing", FRACTION, section=TRIAL)
     def trial_gearing(self) -> Expr:
         uses = self.construction.total_spending + self.trial_debt * self.sizing_passes.last_pass(self.unit_cost)
-        return when(self.trial_debt > 0, self.trial_debt / uses, 0)
+        return self.construction.gearing_of(self.trial_debt, uses)
 
     @row("Uses so far, if drawn pro rata", BALANCE, section=TRIAL)
     def trial_uses(self) -> Expr:

@@ -211,6 +211,7 @@ def test_with_no_equity_there_is_no_equity_irr():
     ("inputs", "words"),
     [
         ({"capacity_kw": 0.2}, "capacity factor of 228"),
+        ({**LOAN, "fixed_debt": 1e9, "capex": 6.8, "construction_months": 120}, "out of proportion"),
         ({"degradation": 0.5}, "degradation"),
         ({**LOAN, "loan_rate": 0.9}, "loan_rate"),
     ],
