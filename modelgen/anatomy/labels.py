@@ -107,9 +107,14 @@ class Labels:
                     captions[last_period] if last_period == place - 1 else timeline.name(self._cells, line)
                 )
                 last_period = place
-            elif text := self._text(key):
+            elif (text := self._text(key)) and (across or not self._is_a_setting(key)):
                 captions[place] = text
         return list(captions), list(captions.values())
+
+    def _is_a_setting(self, key: Key) -> bool:
+        """True for the "P90" of "Energy case | choice | P90", which is a value and heads nothing below it."""
+        texts = self._texts_before(key, across=True)
+        return len(texts) > 1 and self._aside(key, texts[0][0]) == "unit" and self._is_a_name(key, *texts[1])
 
     def _is_a_name(self, key: Key, column: int, text: str) -> bool:
         return not is_unit(text) and not self._aside(key, column)

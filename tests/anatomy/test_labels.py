@@ -50,3 +50,8 @@ def test_our_own_figures_are_called_by_the_first_text_of_their_row(template, nam
 
 def test_a_message_names_the_period_last_in_a_table_that_runs_down():
     assert anatomy_of(SHEET).describe(("Model", 4, 9)) == "Model!I4 (Interest, month 3)"
+
+
+def test_a_choice_in_a_list_of_inputs_heads_nothing():
+    sheet = [["Input", "Unit", "base", "low"], ["Energy case", "choice", "P50", "P90"], ["Rate", "%", 0.09, 0.1]]
+    assert anatomy_of(sheet).describe(("Model", 3, 3)) == "Model!C3 (Rate, base)"
