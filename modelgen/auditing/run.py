@@ -21,7 +21,7 @@ from modelgen.files import find_workbooks
 from modelgen.reader import Area, open_workbook
 from modelgen.reader.formats import SUFFIXES
 from modelgen.reader.recalc.guarded import GuardedEngines
-from modelgen.reader.recalc.worker import Worker, WorkerError, usable_cores
+from modelgen.worker import Worker, WorkerError, usable_cores
 
 if TYPE_CHECKING:
     from modelgen.cases.case_file import CaseSource

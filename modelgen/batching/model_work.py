@@ -18,12 +18,12 @@ from modelgen.errors import ModelgenError
 from modelgen.language.inputs import Yearly
 from modelgen.language.model import Block
 from modelgen.language.presentation import Decision
-from modelgen.reader.recalc.worker import WorkerError
 from modelgen.studies.outcomes import Outcomes
 from modelgen.studies.variants import Variants, decision_of, main_results
 from modelgen.version import __version__
 from modelgen.workbook.record.specs import conventions_of
 from modelgen.workbook.shape import Shape, shape_of, title_length_of
+from modelgen.worker import WorkerError
 
 _ROWS_A_TASK = 25_000
 # Cells of all scenarios in one order: enough to spread the cost of an evaluation, and about a second's work.

@@ -14,8 +14,8 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from modelgen.errors import ModelgenError
-from modelgen.reader.recalc.worker import Worker, WorkerError
 from modelgen.version import __version__
+from modelgen.worker import Worker, WorkerError
 
 Task = TypeVar("Task")
 Product = TypeVar("Product")

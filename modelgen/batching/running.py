@@ -19,9 +19,9 @@ from modelgen.batching.work import Progress, Work
 from modelgen.cases.case_file import CaseSource, Overrides
 from modelgen.cases.tables.reading import TableOptions, TableSource
 from modelgen.errors import ModelgenError
-from modelgen.reader.recalc.worker import usable_cores
 from modelgen.runs.building import DEFAULT_FOLDER
 from modelgen.runs.loading import is_built_workbook, is_workbook, read_case
+from modelgen.worker import usable_cores
 
 
 def batch(

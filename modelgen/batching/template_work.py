@@ -26,12 +26,12 @@ from modelgen.reader import CellError, Key, Value
 from modelgen.reader.number_formats import is_date_format
 from modelgen.reader.recalc import Edits
 from modelgen.reader.recalc.guarded import GuardedEngines
-from modelgen.reader.recalc.worker import WorkerError
 from modelgen.studies.cell_values import cell_label, grouping_of, read_content, unit_of
 from modelgen.studies.outcomes import Outcomes
 from modelgen.studies.ranges import sweep
 from modelgen.studies.workbook_evaluator import WorkbookEvaluator
 from modelgen.version import __version__
+from modelgen.worker import WorkerError
 
 # An order's extremes are confirmed by a second engine, which may have to be started for it, so orders are not small.
 _MOST_ROWS_AN_ORDER = {"results": 2_000, "copies": 100}

@@ -19,9 +19,9 @@ from modelgen.reader.editing import Element, SheetEditor, add_child, to_xml, wri
 from modelgen.reader.formats import ENCRYPTED, has_xls_password
 from modelgen.reader.office import convert_to_xlsx
 from modelgen.reader.package import Package
-from modelgen.reader.recalc.worker import Worker, WorkerError
 from modelgen.reader.sheet_xml import serial_date
 from modelgen.reader.tokens import LOST, function_name, tokenize
+from modelgen.worker import Worker, WorkerError
 
 _A_SECOND = 1 / 86_400
 

@@ -87,7 +87,8 @@ class WorkbookEvaluator(Evaluator):
                 self._watch(full_address(*key), key)
 
     def main_results(self) -> list[StudiedResult]:
-        return list(self.calculable_results())
+        """Each cell once, though a covenant may name it by its label too."""
+        return list({result.key: result for result in self.calculable_results()}.values())
 
     def calculable_results(self) -> list[CellResult]:
         return [result for result in self._results.values() if result.key in self.what_if.results]

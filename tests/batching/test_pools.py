@@ -13,8 +13,8 @@ import pytest
 
 from modelgen import ModelgenError, batch
 from modelgen.batching import pools
-from modelgen.reader.recalc.worker import WorkerError
 from modelgen.workbook.seal import is_untouched
+from modelgen.worker import WorkerError
 
 psutil = pytest.importorskip("psutil")
 

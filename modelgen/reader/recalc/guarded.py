@@ -12,7 +12,7 @@ from modelgen.reader.book import Book, Value
 from modelgen.reader.opening import open_workbook
 from modelgen.reader.recalc import Edits, Loaded, load_engine
 from modelgen.reader.recalc.stepping import Copies, from_saved_inputs
-from modelgen.reader.recalc.worker import Worker, WorkerError
+from modelgen.worker import Worker, WorkerError
 
 T = TypeVar("T")
 

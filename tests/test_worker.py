@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from modelgen.reader.recalc.worker import Worker, WorkerError
+from modelgen.worker import Worker, WorkerError
 
 
 @pytest.fixture
