@@ -8,8 +8,9 @@ from modelgen.cli.output import print_findings, print_json, say
 from modelgen.cli.run import print_results, print_warnings
 from modelgen.errors import ModelgenError
 from modelgen.files import expand_wildcards
-from modelgen.runs.building import DEFAULT_FOLDER, Build, require_room, workbook_path
+from modelgen.runs.building import DEFAULT_FOLDER, Build, workbook_path
 from modelgen.runs.loading import load_case
+from modelgen.workbook.seal import require_replaceable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,7 +40,8 @@ def command(
                 f"{claimed[str(path).casefold()]} and {case.place} would both be written to {path}. "
                 "Give -o a folder, and each case file a name of its own."
             )
-        require_room(case, path, force=force)
+        if not force:
+            require_replaceable(path)
 
     builds = []
     for case in loaded:

@@ -7,13 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from modelgen.cases.case import Case
-from modelgen.errors import ModelgenError
-from modelgen.files import read_bytes, write_atomically
-from modelgen.limits import MAX_UNPACKED_BYTES
+from modelgen.files import write_atomically
 from modelgen.runs.running import Run, run_from
 from modelgen.workbook.plan import SheetPlan
 from modelgen.workbook.rendering import Draft
-from modelgen.workbook.seal import is_untouched, require_replaceable
+from modelgen.workbook.seal import require_replaceable
 
 if TYPE_CHECKING:
     from modelgen.verification import Verification
@@ -50,19 +48,11 @@ def workbook_path(case: Case, output: str | os.PathLike[str]) -> Path:
     return path if path.suffix.casefold() == ".xlsx" else path / f"{case.name}.xlsx"
 
 
-def require_room(case: Case, path: Path, *, force: bool) -> None:
-    """Not even `force` replaces the edited workbook that the case was read from, with the work that is only in it."""
-    is_the_case = os.path.isfile(path) and os.path.isfile(case.place) and path.samefile(case.place)  # noqa: PTH113
-    if is_the_case and not is_untouched(read_bytes(path, MAX_UNPACKED_BYTES)):
-        raise ModelgenError(f"{path} is the case itself, and a new build would lack your edits. Give -o another name.")
-    if not force:
-        require_replaceable(path)
-
-
 def write_draft(
     case: Case, drafted: Draft, path: Path, *, verify: bool, force: bool, extra_sheets: Sequence[SheetPlan] = ()
 ) -> Build:
-    require_room(case, path, force=force)
+    if not force:
+        require_replaceable(path)
     data = drafted.to_bytes(extra_sheets)
     verification = None
     if verify:

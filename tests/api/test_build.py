@@ -49,12 +49,3 @@ def test_frames_and_notebook_views(tmp_path):
     assert "&lt;b&gt;" in html and "<b>" not in html and "−77,96,63,636.94" in html
     assert modelgen.catalogue().to_frame().loc["mortgage", "model"] == "loan"
     assert "discount_rate" in modelgen.describe("heat-pump")._repr_html_()
-
-
-def test_an_edited_workbook_is_never_replaced_by_its_own_build(wind_farm):
-    with editing(wind_farm) as book:
-        book.create_sheet("Mine")["A1"] = "A week's work"
-    before = wind_farm.read_bytes()
-    with pytest.raises(modelgen.ModelgenError, match="is the case itself"):
-        modelgen.build(wind_farm, wind_farm.parent, force=True)
-    assert wind_farm.read_bytes() == before
