@@ -108,7 +108,7 @@ def upgrade(
         raise ModelgenError(f"{target} is the workbook to upgrade, which is never replaced. Give -o another name.")
     # Its corrections and altered cells are reported below, and need no warning as well.
     case = case._replace(warnings=tuple(f"{original}: {finding.message}" for finding in stored.origin.findings))
-    built = write_draft(case, draft(case), target, verify=verify, force=force)
+    built = write_draft(case._replace(place=f"{original}, upgraded"), draft(case), target, verify=verify, force=force)
     moved, left_behind = tuple(_moves(stored, built)), tuple(find_left_behind(stored.workbook))
     return Upgrade(original, built, moved, stored.origin.corrections, left_behind)
 

@@ -175,3 +175,13 @@ def test_upgrade_never_replaces_the_original(wind_farm):
     for output in (wind_farm, wind_farm.parent):
         with pytest.raises(modelgen.ModelgenError, match="never replaced"):
             modelgen.upgrade(wind_farm, output, force=True)
+
+
+def test_building_never_replaces_an_edited_case_and_warns_of_its_own_sheets(wind_farm, tmp_path):
+    with editing(wind_farm) as workbook:
+        workbook.create_sheet("Mine")["A1"] = 1
+    before = wind_farm.read_bytes()
+    with pytest.raises(modelgen.ModelgenError, match="never replaced"):
+        modelgen.build(wind_farm, wind_farm.parent, force=True)
+    assert wind_farm.read_bytes() == before
+    assert 'has no sheet "Mine"' in modelgen.build(wind_farm, tmp_path / "new", verify=False).run.warnings[0]
