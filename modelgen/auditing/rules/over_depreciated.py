@@ -92,7 +92,7 @@ def _has_a_wider_base(anatomy: Anatomy, line: Series, basis: Basis) -> bool:
         tree = anatomy.tree(key)
         for node in tree.walk() if tree else ():
             if node.value in ("+", "-", "SUM") and not carrying.isdisjoint(_cells_in(anatomy, node, key)):
-                sides = (_amounts_added(anatomy, node, key, sign) for sign in (1, -1))
+                sides = (_amounts_added(anatomy, node, key, sign, carrying) for sign in (1, -1))
                 if any(len(added) > 1 and not known.issuperset(added) for added in sides):
                     return True
     return False
@@ -103,13 +103,13 @@ def _cells_in(anatomy: Anatomy, node: Node, key: Key) -> Iterator[Key]:
     return (cell for area in areas for cell in anatomy.filled(area))
 
 
-def _amounts_added(anatomy: Anatomy, node: Node, key: Key, wanted: int) -> list[Key | None]:
-    """The cells that a sum takes with this sign, and None for each other term. Zeros are left out."""
+def _amounts_added(anatomy: Anatomy, node: Node, key: Key, wanted: int, carrying: set[Key]) -> list[Key | None]:
+    """The cells that a sum takes with this sign, and None for each other term. A zero counts if it carries the cost."""
     found: list[Key | None] = []
     for term in (term for sign, term in terms(node) if sign == wanted):
         if term.kind == "reference":
-            found += [cell for cell in _cells_in(anatomy, term, key) if anatomy.number(cell)]
-        elif number_of(anatomy, term, key):
+            found += [cell for cell in _cells_in(anatomy, term, key) if anatomy.number(cell) or cell in carrying]
+        elif not carrying.isdisjoint(_cells_in(anatomy, term, key)) or number_of(anatomy, term, key):
             found.append(None)
     return found
 
