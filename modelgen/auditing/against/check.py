@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 
 from modelgen.anatomy.anatomy import Anatomy, shorten
-from modelgen.auditing.against.faults import describe, length_faults
+from modelgen.auditing.against.candidates import Match
+from modelgen.auditing.against.faults import Description, describe, length_faults
 from modelgen.auditing.against.figures import find_figures
+from modelgen.auditing.against.fitting import FittedTable
 from modelgen.auditing.against.mapping import RowMapping, read_mapping
-from modelgen.auditing.against.matching import Match, Matcher
-from modelgen.auditing.against.readings import SCALE_NAMES, Series
+from modelgen.auditing.against.matching import Matcher
+from modelgen.auditing.against.reconciliation import Reconciliation, Status, reconcile
 from modelgen.auditing.against.reference import Reference
-from modelgen.auditing.against.tables import Table
-from modelgen.auditing.against.tracing import Trace, trace
+from modelgen.auditing.against.series import SCALE_NAMES, Series, is_balance
 from modelgen.auditing.report import Supplement
 from modelgen.auditing.rule import Fault
 from modelgen.cases.case import default_of
 from modelgen.cases.case_file import CaseSource
-from modelgen.errors import listed
+from modelgen.errors import ModelgenError, listed
 from modelgen.reader import Area, quote_sheet
 from modelgen.runs.loading import load_case
 
@@ -40,6 +41,12 @@ class Against:
         mapping: str | os.PathLike[str] | None = None,
     ) -> None:
         self.case = load_case(case, overrides)
+        if self.case.spec.timeline.ends:
+            raise ModelgenError(
+                f"\"{self.case.name}\" has a dated timeline, and --against can't lay a sheet's periods on dates. "
+                "Describe the project as a yearly project-finance case (`modelgen new us-solar-project case.toml` "
+                "starts one), or check a workbook that modelgen built with `modelgen verify`."
+            )
         self._mapping = RowMapping() if mapping is None else read_mapping(Path(mapping), self.case.spec)
 
     @property
@@ -50,43 +57,86 @@ class Against:
     def __call__(self, anatomy: Anatomy) -> tuple[list[Fault], Supplement]:
         reference = Reference(self.case)
         matcher = Matcher(anatomy, reference, find_figures(anatomy), self._mapping)
-        traced = trace(anatomy, reference, matcher)
-        if _is_another_project(traced):
-            traced = Trace({}, {}, [])
-        of_length = list(length_faults(anatomy, reference, traced))
+        reconciled = reconcile(anatomy, reference, matcher)
+        if _is_another_project(reconciled):
+            reconciled = Reconciliation({}, {}, [])
+        of_length = list(length_faults(anatomy, reference, reconciled))
         if of_length:
             # The results of a sheet that is too short, or too long, inherit that.
-            results = {one.name: one for one in traced.departures if not one.match.reading.quantity.is_row}
-            rows = [one for one in traced.departures if one.name not in results]
-            traced = Trace(traced.matches, {**traced.statuses, **dict.fromkeys(results, "inherits")}, rows)
-        described = list(describe(anatomy, reference, traced.departures))
-        faults = [fault for fault, _ in described] + of_length
-        if shortfall := _shortfall(anatomy, reference, traced):
+            results = {one.name: one for one in reconciled.discrepancies if not one.match.scaled.quantity.is_row}
+            rows = [one for one in reconciled.discrepancies if one.name not in results]
+            reconciled = Reconciliation(
+                reconciled.matches, {**reconciled.statuses, **dict.fromkeys(results, "inherits")}, rows
+            )
+        own_lines = _own_lines(matcher, reconciled)
+        described = list(describe(anatomy, reference, reconciled.discrepancies, own_lines))
+        faults = [one.fault for one in described] + of_length
+        if shortfall := _shortfall(anatomy, reference, reconciled):
             advice = "Check that it is this case, or name its rows in a mapping file."
             message = f'Too little of the workbook matches "{self.case.name}" to vouch for it: {shortfall}. {advice}'
             faults.append(Fault("error", (), message))
-        data = {"case": self.case.name, "ok": not faults, "departures": [data for _, data in described]}
-        return faults, _supplement(reference, matcher, traced, data)
+        mistakes = [one.data for one in described if not one.convention]
+        data = {
+            "case": self.case.name,
+            "ok": not mistakes and not any(fault.severity == "error" for fault in faults),
+            "departures": mistakes,
+            "conventions": [one.data for one in described if one.convention],
+            "warnings": list(self.case.warnings),
+        }
+        return faults, _supplement(reference, matcher, _with_conventions(reference, reconciled, described), data)
 
 
-def _is_another_project(traced: Trace) -> bool:
+def _own_lines(matcher: Matcher, reconciled: Reconciliation) -> list[Series]:
+    """The sheet's rows that are none of the model's, nor show a matched row again."""
+    known = [match.scaled.series.numbers for match in reconciled.matches.values() if match.scaled.quantity.is_row]
+    sizes = {np.abs(np.nan_to_num(numbers)).tobytes() for numbers in known}
+    rows = (series for table in matcher.tables for series in table.series if series.figures.label)
+    return [series for series in rows if np.abs(np.nan_to_num(series.numbers)).tobytes() not in sizes]
+
+
+def _with_conventions(reference: Reference, reconciled: Reconciliation, described: list[Description]) -> Reconciliation:
+    statuses: dict[str, Status] = dict(reconciled.statuses)
+    for name, match in reconciled.matches.items():
+        if statuses[name] == "agrees" and _shown_otherwise(reference, match):
+            statuses[name] = "convention"
+    for _, data, convention in described:
+        if convention:
+            statuses[data["row"]] = "negligible" if convention.kind == "negligible" else "convention"
+    return reconciled._replace(statuses=statuses)
+
+
+def _shown_otherwise(reference: Reference, match: Match) -> str:
+    """In words, how a row differs in periods that aren't compared. That changes no result, so it is no finding."""
+    series, quantity, _ = match.scaled
+    has_own, due = np.abs(series.numbers) > 0, reference.values[quantity.name][0]
+    if quantity.is_row and (has_own & np.isnan(due)).any():
+        return "has figures in periods for which the model has none, such as those after the loan's term"
+    is_passed_over = np.isnan(match.scaled.values) & ~np.isnan(series.numbers)
+    if is_balance(quantity) and (is_passed_over & (has_own != (due != 0))).any():
+        return "first shows its balance in another period than the model does"
+    return ""
+
+
+def _is_another_project(reconciled: Reconciliation) -> bool:
     """Whether the rows share little but their names with the model's."""
     right = [
-        name for name, status in traced.statuses.items() if status == "agrees" and traced.matches[name].fit.agreement
+        name
+        for name, status in reconciled.statuses.items()
+        if status == "agrees" and reconciled.matches[name].fit.agreement
     ]
-    is_mapped = any(match.is_mapped for match in traced.matches.values())
-    return len(right) < 2 and len(traced.departures) > max(2, len(traced.matches) / 3) and not is_mapped
+    is_mapped = any(match.is_mapped for match in reconciled.matches.values())
+    return len(right) < 2 and len(reconciled.discrepancies) > max(2, len(reconciled.matches) / 3) and not is_mapped
 
 
-def _shortfall(anatomy: Anatomy, reference: Reference, traced: Trace) -> str:
+def _shortfall(anatomy: Anatomy, reference: Reference, reconciled: Reconciliation) -> str:
     """What is lacking for a verdict, if anything: some rows, and among them one that nearly all the inputs reach."""
-    cells = (key for match in traced.matches.values() for key in match.reading.series.cells if key)
+    cells = (key for match in reconciled.matches.values() for key in match.scaled.series.cells if key)
     unknown = [key for key in cells if anatomy.is_calculated(key) and not isinstance(anatomy.value(key), float | str)]
-    if anatomy.recalculator.unsaved and not anatomy.recalculator.is_on and (unknown or not traced.matches):
+    if anatomy.recalculator.unsaved and not anatomy.recalculator.is_on and (unknown or not reconciled.matches):
         return "its formulas have no saved values, and recalculation is off"
     if unknown:
         return f"{anatomy.describe(min(unknown))} has no value to compare"
-    matched = [name for name, status in traced.statuses.items() if status != "differs"]
+    matched = [name for name, status in reconciled.statuses.items() if status != "differs"]
     spec, inputs = reference.spec, reference.case.inputs
     behind = reference.needs(reference.target.name)
     steps = [one for one in reference.quantities if one.name in behind and reference.values[one.name].any()]
@@ -101,19 +151,20 @@ def _shortfall(anatomy: Anatomy, reference: Reference, traced: Trace) -> str:
     return ""
 
 
-def _supplement(reference: Reference, matcher: Matcher, traced: Trace, data: dict[str, Any]) -> Supplement:
-    in_order = [name for name in reference.spec.quantities if name in traced.matches]
+def _supplement(reference: Reference, matcher: Matcher, reconciled: Reconciliation, data: dict[str, Any]) -> Supplement:
+    in_order = [name for name in reference.spec.quantities if name in reconciled.matches]
     matches = sorted(
-        (traced.matches[name] for name in in_order), key=lambda match: match.reading.series.figures.cells[0]
+        (reconciled.matches[name] for name in in_order), key=lambda match: match.scaled.series.figures.cells[0]
     )
-    entries = [_entry(match, traced) for match in matches]
+    entries = [_entry(match, reconciled) for match in matches]
     used = {match.pair[1] for match in matches}
     tables = [table for table in matcher.tables if any(one.figures.cells in used for one in table.series)]
     spare = [one for table in tables or matcher.tables[:1] for one in table.series if one.figures.cells not in used]
     missing = [
-        one for one in reference.quantities if one.name not in traced.matches and reference.values[one.name].any()
+        one for one in reference.line_items if one.name not in reconciled.matches and reference.values[one.name].any()
     ]
     missing = [quantity for quantity in missing if reference.matters(quantity) and reference.is_main(quantity)]
+    missing = [one for one in missing if not any(reference.are_alike(one.name, name) for name in reconciled.matches)]
     data |= {
         "timelines": [_timeline(reference, table) for table in tables],
         "matches": entries,
@@ -125,6 +176,10 @@ def _supplement(reference: Reference, matcher: Matcher, traced: Trace, data: dic
         f"Timeline: {one['cells']}, which starts in the model's {period} {one['starts_in']}."
         for one in data["timelines"]
     ]
+    notes += [f"The case: {warning}" for warning in reference.case.warnings]
+    for match in matches:
+        if how := _shown_otherwise(reference, match):
+            notes.append(f"{shorten(match.scaled.series.figures.label, 40)} ({_place(match.scaled.series)}) {how}.")
     notes += _listing("Of the model, not found in the sheet", [quantity.label for quantity in missing])
     notes += _listing(
         "Of the sheet, not matched and so not checked",
@@ -144,9 +199,9 @@ def _supplement(reference: Reference, matcher: Matcher, traced: Trace, data: dic
     return Supplement("against", RULE, data, f"Against {reference.case.name}", _HEADERS, rows, notes)
 
 
-def _entry(match: Match, traced: Trace) -> dict[str, Any]:
-    name, series = match.reading.quantity.name, match.reading.series
-    outcome = traced.statuses[name]
+def _entry(match: Match, reconciled: Reconciliation) -> dict[str, Any]:
+    name, series = match.scaled.quantity.name, match.scaled.series
+    outcome = reconciled.statuses[name]
     evidence = ["label"] * match.is_alike + ["values"] * (
         outcome != "differs" and (outcome != "departs" or not match.is_named)
     )
@@ -155,7 +210,7 @@ def _entry(match: Match, traced: Trace) -> dict[str, Any]:
         "row": name,
         "label": series.figures.label,
         "cells": _place(series),
-        "scale": match.reading.scale,
+        "scale": match.scaled.scale,
         "by": by,
         "outcome": outcome,
     }
@@ -166,7 +221,7 @@ def _place(series: Series) -> str:
     return f"{quote_sheet(first[0])}!{Area(*first, *last[1:]).address}"
 
 
-def _timeline(reference: Reference, table: Table) -> dict[str, Any]:
+def _timeline(reference: Reference, table: FittedTable) -> dict[str, Any]:
     timeline = table.timeline
     assert timeline is not None
     area = Area(*timeline.key(min(timeline.periods)), *timeline.key(max(timeline.periods))[1:])

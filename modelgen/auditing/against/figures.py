@@ -9,14 +9,13 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.axes import filled_places, key_at, line_of
 from modelgen.anatomy.lines import means_nothing, step
 from modelgen.anatomy.timelines import TimeAxis, Timelines
+from modelgen.cases.unit_words import is_unit
 from modelgen.reader import Key
 
 _MOST_FIGURES, _MOST_TIMELINES = 2_000, 300
 _LONGEST_GAP = 12
-"""So many empty lines end a table."""
-_UNIT_WORDS = re.compile(
-    r"in|a|per|x|rs|inr|usd|eur|cr|crores?|la[ck]h?s?|mn?|millions?|[kmg]wh|units?|years?|factor|flag|ratio|number"
-)
+"""After so many empty lines, only a row that fills most of the periods goes on with the table."""
+_RESULT_WORDS = re.compile(r"npv|irr\b|present (value|worth)|rate\b|payback|\bcrf\b|lcoe|level+i[sz]ed|recovery factor")
 
 
 class Figures(NamedTuple):
@@ -78,18 +77,27 @@ def _series_under(
         for line in filled_places(anatomy, timeline.sheet, not timeline.across, place)
     }
     for line in sorted(line for line in lines if timeline.line < line < end):
-        if line - last > _LONGEST_GAP:
-            return
-        last = line
         cells = tuple(timeline.key(place, line) for place in timeline.periods)
         numbers = [key for key in cells if anatomy.number(key) is not None]
+        if line - last > _LONGEST_GAP and 2 * sum(map(anatomy.is_calculated, numbers)) <= len(cells):
+            continue
+        last = line
         is_words = sum(not means_nothing(anatomy.value(key)) for key in cells) > 2 * len(numbers)
         is_counter = any(
             one.periods.keys() <= timeline.periods.keys() and len(one.periods) > len(cells) / 2
             for one in finder.along(timeline.sheet, timeline.across, line)
         )
-        if numbers and not is_words and not is_counter and not _is_a_result(anatomy, cells, numbers):
+        if not numbers or is_words or is_counter:
+            continue
+        if not _is_a_result(anatomy, cells, numbers) and not is_in_a_side_table(anatomy, cells, numbers):
             yield Figures(_texts_before(anatomy, cells[0], timeline.across), cells, timeline)
+
+
+def is_in_a_side_table(anatomy: Anatomy, cells: tuple[Key, ...], numbers: list[Key]) -> bool:
+    """True for a few figures that have a label of their own among the periods: a block of inputs under a timeline."""
+    texts = (anatomy.value(key) for key in cells[: cells.index(numbers[-1])])
+    has_label = any(isinstance(text, str) and not means_nothing(text) for text in texts)
+    return has_label and 2 * len(numbers) < len(cells)
 
 
 def _is_a_result(anatomy: Anatomy, cells: tuple[Key, ...], numbers: list[Key]) -> bool:
@@ -102,7 +110,7 @@ def _is_a_result(anatomy: Anatomy, cells: tuple[Key, ...], numbers: list[Key]) -
         return isinstance(beside, str) and not means_nothing(beside)
     labels = " ".join(_texts_before(anatomy, numbers[0], True)).lower()
     sums_up = any(not area.is_cell for area in anatomy.areas(numbers[0]))
-    return sums_up or bool(re.search(r"npv|irr\b|present (value|worth)|rate\b|payback|\bcrf\b", labels))
+    return sums_up or bool(_RESULT_WORDS.search(labels))
 
 
 def _texts_before(anatomy: Anatomy, key: Key, across: bool) -> tuple[str, ...]:
@@ -119,7 +127,8 @@ def _texts_before(anatomy: Anatomy, key: Key, across: bool) -> tuple[str, ...]:
 
 
 def _is_a_unit(text: str) -> bool:
-    return all(map(_UNIT_WORDS.fullmatch, re.findall(r"[^\W\d]+", text.lower())))
+    """True for "Rs Cr", and for a serial number such as "2.1" or "(3)"."""
+    return is_unit(text) or not any(map(str.isalpha, text))
 
 
 def _single_figures(anatomy: Anatomy) -> Iterator[Figures]:

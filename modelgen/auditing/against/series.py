@@ -28,7 +28,7 @@ class Series(NamedTuple):
     rounding: float
 
 
-class Reading(NamedTuple):
+class ScaledSeries(NamedTuple):
     """A series read as one of the model's quantities. `scale` is negative where the signs are the other way."""
 
     series: Series
@@ -38,10 +38,10 @@ class Reading(NamedTuple):
     @property
     def values(self) -> Array:
         """In the model's units."""
-        return known(self.series.numbers, self.quantity) * self.scale
+        return comparable(self.series.numbers, self.quantity) * self.scale
 
     @property
-    def blur(self) -> Array:
+    def rounding_error(self) -> Array:
         """How far each figure may be from what was rounded to it."""
         return np.where(np.nan_to_num(self.values), self.series.rounding * abs(self.scale), 0.0)
 
@@ -52,7 +52,9 @@ class Reading(NamedTuple):
         """Where it differs from what is expected."""
         values = self.values
         agrees = np.abs(values - expected) <= self.tolerance(expected, precision) + slack
-        return np.asarray(~agrees & ~np.isnan(values))
+        # A ratio that the model leaves empty, such as a DSCR after the loan's term, may show anything.
+        is_compared = ~np.isnan(values) & ~(np.isnan(expected) & self.quantity.is_row)
+        return np.asarray(~agrees & is_compared)
 
     def filled(self, expected: Array) -> Array:
         """Its values, with the expected ones where it has none, shaped as the engine takes them."""
@@ -60,9 +62,21 @@ class Reading(NamedTuple):
         return np.where(np.isnan(values), expected, values)[:, None]
 
 
-def known(numbers: Array, quantity: Quantity) -> Array:
-    """A price or a factor that is left out in some years is unknown there, not zero."""
-    is_level = quantity.is_row and not quantity.unit.adds_up and not quantity.unit.is_money
+def is_balance(quantity: Quantity) -> bool:
+    return quantity.is_row and quantity.unit.is_money and not quantity.unit.adds_up
+
+
+def comparable(numbers: Array, quantity: Quantity) -> Array:
+    """The numbers, with NaN in the periods that say nothing about the quantity.
+
+    A price or a factor that is left out in some years is unknown there, not zero. A balance may first show in the
+    period in which it arises or in the next, so it is not compared in the first period, nor before its first figure.
+    """
+    if is_balance(quantity):
+        has_begun = np.cumsum(np.abs(np.nan_to_num(numbers)), axis=-1) > 0
+        is_early = (~has_begun & has_begun[..., -1:]) | (np.arange(numbers.shape[-1]) == 0)
+        return np.where(is_early, np.nan, numbers)
+    is_level = quantity.is_row and not quantity.unit.adds_up
     return np.where(numbers == 0, np.nan, numbers) if is_level else numbers
 
 
@@ -81,23 +95,39 @@ def lay_out(anatomy: Anatomy, table: Sequence[Figures], start: int, periods: int
             figures.cells[at - start] if 0 <= at - start < len(figures.cells) else None for at in range(periods)
         )
         laid.append(Series(figures, cells, np.array([_number(anatomy, key) for key in cells]), 0.0))
-    telling = sorted(_last_digit(series.numbers) for series in laid if _variety(series.numbers) >= _VARIED) or [0.0]
-    return [series._replace(rounding=_step(series.numbers, telling[len(telling) // 2]) / 2) for series in laid]
+    telling = sorted(_last_digit(series.numbers) for series in laid if variety(series.numbers) >= _VARIED) or [0.0]
+    usual = telling[len(telling) // 2]
+    return [
+        one if _is_exact_share(anatomy, one) else one._replace(rounding=_step(one.numbers, usual) / 2) for one in laid
+    ]
 
 
-def _variety(numbers: Array) -> int:
+def _is_exact_share(anatomy: Anatomy, series: Series) -> bool:
+    """True for 1, 0.995, 0.99 from =1-$C$5*H4: short figures, but nothing rounded them."""
+    cells = [key for key in series.cells if key and anatomy.number(key)]
+    if not cells or np.nanmax(np.abs(series.numbers)) > 1 or cells[-1] not in anatomy.shape_of:
+        return False
+    shapes = (
+        anatomy.shape_of[key] for key in anatomy.graph.upstream(cells[-1:]) | {cells[-1]} if key in anatomy.shape_of
+    )
+    is_link = len(anatomy.graph.precedents(cells[-1])) == 1 and not anatomy.shape_of[cells[-1]].numbers
+    return not is_link and not any("ROUND" in name for shape in shapes for name in shape.functions)
+
+
+def variety(numbers: Array) -> int:
+    """How many different figures there are, other than 0."""
     return len(np.unique(numbers[np.abs(numbers) > 0]))
 
 
 def _step(numbers: Array, usual: float) -> float:
     """What the numbers were rounded to. A few round ones are trusted, unless the whole table is rounded so."""
     step, largest = _last_digit(numbers), float(np.abs(np.nan_to_num(numbers)).max())
-    if _variety(numbers) >= _VARIED:
+    if variety(numbers) >= _VARIED:
         return step
     if step <= largest / 500:
         return min(step, max(usual, 1.0))
     # A price that never changes is more likely a mistake than a rounding.
-    return min(step, usual, largest / 50 if _variety(numbers) == 1 else usual)
+    return min(step, usual, largest / 50 if variety(numbers) == 1 else usual)
 
 
 def single(anatomy: Anatomy, figures: Figures) -> Series:

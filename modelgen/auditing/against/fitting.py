@@ -1,6 +1,5 @@
 """A person's table: where its timeline starts, the scale of its money, and how well its series fit a model's row."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,23 +9,30 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.timelines import TimeAxis
 from modelgen.auditing.against.figures import Figures
 from modelgen.auditing.against.labels import similarity
-from modelgen.auditing.against.readings import SCALE_NAMES, Series, known, lay_out, tolerance
 from modelgen.auditing.against.reference import Reference
+from modelgen.auditing.against.series import SCALE_NAMES, Series, comparable, lay_out, tolerance
+from modelgen.cases.unit_words import scale_in
 from modelgen.engine.operations import Array
 from modelgen.language.spec import Quantity
 
-_SCALE_WORDS = {
-    1e7: re.compile(r"\bcr\b|crore", re.IGNORECASE),
-    1e5: re.compile(r"lakh|\blacs?\b", re.IGNORECASE),
-    1e6: re.compile(r"million|\bmn\b|\bmm\b|[₹$€£] ?m\b|\(m\)", re.IGNORECASE),
-    1e9: re.compile(r"billion|\bbn\b", re.IGNORECASE),
-    1e3: re.compile(r"thousand|['’]000|\b000s|\bk\b", re.IGNORECASE),
-}
 _STARTS = (0, 1, 2, -1, 3)
+"""The model's periods in which a sheet's timeline may begin, the likeliest first."""
 _SERIES_WEIGHED = 30
+"""A sample of this size places a table as well as all its rows do."""
 _LARGEST_FRACTION = 3
+"""A rate above this was typed in per cent: 15 for 15%."""
 _HEAD_START = 0.45
 """What the sheet's own scale for money counts for, against agreement and nearness of up to 1 each."""
+_SHARE_OF_TOTAL = 0.25
+"""Of nearness, the part that the totals decide: a flow that is only in the wrong year still has the right total."""
+_CLEARLY_BETTER = 1.15
+"""A timeline is taken at its word unless another start fits so many times better."""
+_GOOD_ENOUGH = 0.75
+"""With this share of the series matched, no other start can do much better."""
+_NEAR_ENOUGH_TO_COUNT = 0.6
+"""A series that is further than this from a row says nothing about where the table starts."""
+_PARTIAL_FIT = 0.2
+"""Level rows nearly agree wherever the timeline starts, so a partial fit is worth this much of a whole one."""
 
 
 class Fit(NamedTuple):
@@ -38,7 +44,7 @@ class Fit(NamedTuple):
     is_usual_scale: bool
 
 
-class Table:
+class FittedTable:
     """Series that are fitted together. Single figures make a table with no timeline.
 
     `start` is the model's period, counted from 0, in which the timeline begins. `weight` is how much of it matched,
@@ -67,12 +73,13 @@ class Table:
             quantity.is_row & (ratio >= 0.01) & (ratio <= 100) & ~is_usual & (np.abs(factors) != self.money_scale)
         )
         best = np.where(is_barred, -1, agreement + nearness + _HEAD_START * is_usual).argmax(axis=1)
-        for index, (series, at) in enumerate(zip(self.series, best, strict=True)):
-            as_usual = bool(is_usual[index, at] or not usual[index, 0])
-            yield series, Fit(float(factors[at]), float(agreement[index, at]), float(nearness[index, at]), as_usual)
+        at = np.arange(len(best)), best
+        as_usual = is_usual[at] | (usual[:, 0] == 0)
+        columns = factors[best].tolist(), agreement[at].tolist(), nearness[at].tolist(), as_usual.tolist()
+        return zip(self.series, map(Fit, *columns), strict=True)
 
     def _compare(self, quantity: Quantity, expected: Array, factors: Array) -> tuple[Array, Array]:
-        numbers = known(self._numbers, quantity)
+        numbers = comparable(self._numbers, quantity)
         is_known = ~np.isnan(numbers) & ~np.isnan(expected)
         numbers, due, allowed = (
             np.where(is_known, numbers, 0),
@@ -86,14 +93,13 @@ class Table:
         gaps = np.abs(own - due)
         agreement = ((gaps <= allowed + self._rounding * np.abs(factors) * 1.001) & (has_own & has_due)).sum(axis=2)
         by_period = np.where(counted, 1 - gaps / (np.abs(own) + np.abs(due)), 0).sum(axis=2)
-        # A flow that is only in the wrong year still has the right total.
         totals = own.sum(axis=2), due.sum(axis=2)
         in_all = np.nan_to_num(1 - np.abs(totals[0] - totals[1]) / (np.abs(totals[0]) + np.abs(totals[1])))
-        return agreement / count, 0.75 * by_period / count + 0.25 * in_all
+        return agreement / count, (1 - _SHARE_OF_TOTAL) * by_period / count + _SHARE_OF_TOTAL * in_all
 
 
 def _stated_scale(figures: Figures) -> float:
-    return next((scale for scale, words in _SCALE_WORDS.items() if words.search(" ".join(figures.texts))), 0.0)
+    return next((scale for scale in map(scale_in, figures.texts) if scale in SCALE_NAMES and scale), 0.0)
 
 
 def _factors(quantity: Quantity) -> Array:
@@ -107,7 +113,7 @@ def _factors(quantity: Quantity) -> Array:
     return np.array([1.0, 0.01, 0.001] if "/" in unit.label else [1.0, 0.01] if unit.percent else [1.0])
 
 
-def fit_table(anatomy: Anatomy, reference: Reference, figures: list[Figures], first_year: int | None) -> Table:
+def fit_table(anatomy: Anatomy, reference: Reference, figures: list[Figures], first_year: int | None) -> FittedTable:
     """The series under one timeline, laid on the model's periods where they fit best."""
     timeline = figures[0].timeline
     assert timeline is not None
@@ -118,27 +124,27 @@ def fit_table(anatomy: Anatomy, reference: Reference, figures: list[Figures], fi
     sample = figures[:: -(-len(figures) // _SERIES_WEIGHED)]
     best = None
     for start in starts:
-        tried = _weighed(reference, Table(lay_out(anatomy, sample, start, reference.periods), timeline, start))
-        # The timeline is taken at its word unless another start fits clearly better.
-        if best is None or tried.weight > best.weight * (1.15 if best.start == starts[0] else 1):
+        tried = _weighed(reference, FittedTable(lay_out(anatomy, sample, start, reference.periods), timeline, start))
+        if best is None or tried.weight > best.weight * (_CLEARLY_BETTER if best.start == starts[0] else 1):
             best = tried
-        if best.weight > 0.75 * len(sample):
+        if best.weight > _GOOD_ENOUGH * len(sample):
             break
     assert best is not None
-    table = Table(lay_out(anatomy, figures, best.start, reference.periods), timeline, best.start)
+    table = FittedTable(lay_out(anatomy, figures, best.start, reference.periods), timeline, best.start)
     table.weight, table.fidelity = best.weight * len(figures) / len(sample), best.fidelity
     table.money_scale = best.money_scale
     return table
 
 
-def _weighed(reference: Reference, table: Table) -> Table:
+def _weighed(reference: Reference, table: FittedTable) -> FittedTable:
     """Finds how much of a table is like some row of the model, and at which scale most of its money is."""
     likest: dict[int, tuple[float, float]] = {}
-    for row in reference.quantities:
+    for row in reference.line_items:
         expected = reference.values[row.name][0]
         if row.is_row and expected.any() and (reference.is_main(row) or reference.matters(row)):
             for index, (series, fit) in enumerate(table.fits(row, expected)):
-                if fit.nearness > 0.6 and (worth := _worth(series, row, fit)) > likest.get(index, (0.2, 0))[0]:
+                worth = _worth(series, row, fit) if fit.nearness > _NEAR_ENOUGH_TO_COUNT else 0.0
+                if worth > likest.get(index, (_PARTIAL_FIT, 0))[0]:
                     likest[index] = worth, abs(fit.scale) * row.unit.is_money
     scales: dict[float, float] = {}
     for worth, scale in likest.values():
@@ -151,7 +157,7 @@ def _weighed(reference: Reference, table: Table) -> Table:
 
 
 def _worth(series: Series, row: Quantity, fit: Fit) -> float:
-    """Level rows nearly agree wherever the timeline starts, so only a whole fit counts for much."""
+    """How much a fit says for a start: 1 if it is whole. Nearness counts only when it is close to 1."""
     if fit.agreement == 1:
         return 1.0
-    return 0.2 * fit.agreement + 0.2 * fit.nearness**4 * (1 + similarity(series.figures.label, row))
+    return _PARTIAL_FIT * (fit.agreement + fit.nearness**4 * (1 + similarity(series.figures.label, row)))
