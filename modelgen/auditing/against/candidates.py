@@ -8,7 +8,7 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.against.fitting import Fit
 from modelgen.auditing.against.labels import LIKE_LABEL, SAME_LABEL, is_understood
 from modelgen.auditing.against.reference import Reference
-from modelgen.auditing.against.series import ScaledSeries, variety
+from modelgen.auditing.against.series import DUST, ScaledSeries, variety
 from modelgen.engine.operations import Array
 from modelgen.language import FACTOR, RATIO
 from modelgen.reader import Key
@@ -129,7 +129,7 @@ def _has_the_same_few_years(candidate: Candidate) -> bool:
 def is_empty_and_unnamed(candidate: Candidate) -> bool:
     """A row that is 0 throughout, in the sheet or in the model, has no figures to go by. It needs the same label."""
     match = candidate.match
-    has_figures = np.nan_to_num(match.scaled.series.numbers).any() and np.nan_to_num(candidate.expected).any()
+    has_figures = np.nan_to_num(match.scaled.series.numbers).any() and (np.abs(candidate.expected) > DUST).any()
     return match.scaled.quantity.is_row and not has_figures and not match.is_named
 
 
@@ -160,7 +160,7 @@ def is_a_target_ratio(candidate: Candidate) -> bool:
 
 
 def is_minor_working(candidate: Candidate) -> bool:
-    """A share or a factor in the model's workings needs a like label and very near figures, and must be one that the case uses."""
+    """A share or a factor in the workings must be one that the case uses, with a like label and very near figures."""
     reference, match = candidate.reference, candidate.match
     quantity = match.scaled.quantity
     if reference.is_main(quantity) or not (quantity.unit.percent or quantity.unit.label == FACTOR.label):

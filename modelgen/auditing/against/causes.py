@@ -17,7 +17,7 @@ from modelgen.reader import Key
 
 _ZOOMS, _POINTS = 7, 33
 """Each zoom narrows the range 16 times, so seven find the most digits that are told."""
-_FEW_DIGITS, _MOST_DIGITS = 3, 7
+_FEWEST_DIGITS, _FEW_DIGITS, _MOST_DIGITS = 2, 3, 7
 """People type rates and prices of up to three digits. More can be tuned to fit nearly anything."""
 _EXACT = 1e-7
 _LARGEST_COUNT = 200
@@ -27,7 +27,8 @@ _MOST_TERMS, _MOST_ROWS_COMBINED = 3, 16
 class OtherInput(NamedTuple):
     """A value of an input, or a constant, with which the model gives the person's figures.
 
-    `is_written` says that the sheet has the value, in a cell or a formula behind the row.
+    `is_written` says that the sheet has the value, in a cell or a formula behind the row, and `is_telling`
+    that it explains more figures than one free number would by chance.
     """
 
     quantity: Quantity
@@ -35,6 +36,7 @@ class OtherInput(NamedTuple):
     digits: int = 0
     is_exact: bool = True
     is_written: bool = False
+    is_telling: bool = True
 
     @property
     def is_round(self) -> bool:
@@ -84,14 +86,16 @@ def is_the_value(numbers: list[float], other: OtherInput) -> bool:
     return bool(np.isclose(_forms(numbers, other.quantity), abs(other.value), rtol=1e-6, atol=0).any())
 
 
-def is_made_up(other: OtherInput) -> bool:
+def is_made_up(other: OtherInput, *, has_formulas: bool) -> bool:
     """True for a number that fits but that the sheet doesn't have, unless it is plainly what a person would type.
 
     A rate of 3% that gives a row of pasted values exactly is a finding. A cost of 30,565,912 is only a fit.
+    Where one figure differs, only a pasted one can hide its inputs, and they must be rounder still.
     """
     if other.is_written or not isinstance(other.value, float):
         return False
-    return not (other.is_round and other.is_exact) or isinstance(other.quantity.declared, Constant)
+    is_borne_out = other.is_telling or other.value in (0, 1) or (other.digits <= _FEWEST_DIGITS and not has_formulas)
+    return not (other.is_round and other.is_exact and is_borne_out) or isinstance(other.quantity.declared, Constant)
 
 
 class Causes(NamedTuple):
@@ -126,8 +130,9 @@ class CauseFinder:
             declared = quantity.declared
             if isinstance(declared, Input | Constant) and not isinstance(declared, Yearly) and quantity.name in free:
                 found += _Search(reference, scaled, given, slack, quantity).run(written)
+        has_formulas = any(self._anatomy.is_calculated(key) for key in scaled.series.cells if key)
         found = [other._replace(is_written=written.has(other)) for other in found]
-        found = [other for other in found if not is_made_up(other)]
+        found = [other for other in found if not is_made_up(other, has_formulas=has_formulas)]
         found = [other for other in found if other.is_exact] or found
         return sorted(
             found, key=lambda one: (not one.is_written, one.digits, isinstance(one.quantity.declared, Constant))
@@ -146,8 +151,11 @@ class _Search(NamedTuple):
     @property
     def is_telling(self) -> bool:
         """One free number can explain any one figure that differs, so there it has to be round and to fit exactly."""
-        misses = self.scaled.misses(self.reference.value(self.scaled.quantity.name, self.given)[0], self.slack)
-        return variety(self.scaled.values[misses]) > 2 or self.quantity.name in self.scaled.quantity.reads()
+        own, due = self.scaled.values, self.reference.value(self.scaled.quantity.name, self.given)[0]
+        misses = self.scaled.misses(due, self.slack)
+        # A flow that runs for a year more or less shows its count of years.
+        shows_a_count = self.quantity.unit.whole and ((own == 0) != (due == 0))[misses].any()
+        return bool(variety(own[misses]) > 2 or shows_a_count or self.quantity.name in self.scaled.quantity.reads())
 
     def run(self, written: WrittenNumbers) -> Iterator[OtherInput]:
         declared = self.quantity.declared
@@ -173,7 +181,7 @@ class _Search(NamedTuple):
         values = np.hstack([one.given[self.quantity.name][0] for one in tried] or [[]])
         for precision in (_EXACT, PRECISION)[: 1 + self.is_telling] if tried else ():
             for index in np.flatnonzero(self._misfit(values, precision) <= 1)[:1]:
-                yield tried[index]._replace(is_exact=precision == _EXACT)
+                yield tried[index]._replace(is_exact=precision == _EXACT, is_telling=self.is_telling)
                 return
 
     def _roundings(self, value: float | None) -> list[OtherInput]:

@@ -69,7 +69,7 @@ class Against:
                 reconciled.matches, {**reconciled.statuses, **dict.fromkeys(results, "inherits")}, rows
             )
         own_lines = _own_lines(matcher, reconciled)
-        described = list(describe(anatomy, reference, reconciled.discrepancies, own_lines))
+        described = list(describe(anatomy, reference, reconciled, own_lines))
         faults = [one.fault for one in described] + of_length
         if shortfall := _shortfall(anatomy, reference, reconciled):
             advice = "Check that it is this case, or name its rows in a mapping file."

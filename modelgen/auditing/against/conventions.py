@@ -31,7 +31,10 @@ class Convention(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """A discrepancy, the deciding result before and after it, and the sheet's rows that the model doesn't have."""
+    """A discrepancy, the deciding result before and after it, and the sheet's rows that the model doesn't have.
+
+    `is_built_otherwise` says that those outnumber the matched rows, as in a real model and unlike in an assignment.
+    """
 
     anatomy: Anatomy
     reference: Reference
@@ -39,6 +42,7 @@ class Gap(NamedTuple):
     before: float
     after: float
     own_lines: Sequence[Series]
+    is_built_otherwise: bool
 
     @property
     def scaled(self) -> ScaledSeries:
@@ -96,18 +100,13 @@ def straight_line_degradation(gap: Gap) -> Convention | None:
 def counted_by_days(gap: Gap) -> Convention | None:
     """Interest that is 366/365 of the model's in every fourth year, or 365/360 of it in the others."""
     expected = gap.discrepancy.expected
-    if not gap.scaled.quantity.is_row or np.count_nonzero(expected) < 3:
+    if np.count_nonzero(gap.discrepancy.misses) < 2:
         return None
+    slack = gap.discrepancy.slack
     for days, basis in _DAY_COUNTS:
-        common, leap = (
-            gap.scaled.misses(expected * count / basis, gap.discrepancy.slack) for count in (days, days + 1)
-        )
+        not_common, not_leap = (gap.scaled.misses(expected * count / basis, slack) for count in (days, days + 1))
         # Leap years are four apart. A first year that is cut short may lack its extra day.
-        if (
-            not (common & leap).any()
-            and len(set(np.flatnonzero(common) % 4)) <= 1
-            and np.count_nonzero(gap.discrepancy.misses) > 1
-        ):
+        if not (not_common & not_leap).any() and len(set(np.flatnonzero(not_common) % 4)) <= 1:
             return Convention("day-count", f"The sheet counts each year's days over {basis:g}; the model doesn't.")
     return None
 
@@ -147,7 +146,11 @@ def line_that_the_case_lacks(gap: Gap) -> Convention | None:
 
 def extra_line(gap: Gap) -> Convention | None:
     """A total that is the model's but for one row of the sheet's own, such as an inverter's replacement."""
-    for line in gap.lines_read():
+    lines = gap.lines_read()
+    each_once = np.abs(np.nansum([line.numbers for line in lines], axis=0) * gap.scaled.scale)
+    if np.allclose(each_once, np.abs(gap.discrepancy.expected)):
+        return None  # The lines are the model's, and one of them is counted twice.
+    for line in lines:
         if _is_the_gap(gap, line):
             return Convention("extra-line", f"The gap is {name_lines([line])}, which the case doesn't have.")
     return None
@@ -156,7 +159,7 @@ def extra_line(gap: Gap) -> Convention | None:
 def step_in_a_line(gap: Gap) -> Convention | None:
     """A total that is the model's until one of its own lines starts or stops, as a lease does that is renewed."""
     first = int(np.argmax(gap.discrepancy.misses))
-    if np.count_nonzero(np.nan_to_num(gap.scaled.values[:first])) < 2:
+    if not gap.is_built_otherwise or np.count_nonzero(np.nan_to_num(gap.scaled.values[:first])) < 2:
         return None
     stepping = list(_starting_or_stopping(gap.lines_read(), first))
     if not stepping:

@@ -75,6 +75,15 @@ def is_carried_on(anatomy: Anatomy, discrepancy: Discrepancy, matches: Mapping[s
     return False
 
 
+def passes_its_gap_to(anatomy: Anatomy, part: Discrepancy, total: Discrepancy) -> bool:
+    """True for interest that a sheet adds into its debt service, where the model works the debt service out first."""
+    if not all(one.match.scaled.quantity.is_row and one.match.is_named for one in (part, total)):
+        return False
+    gap = np.nan_to_num(part.match.scaled.values - part.expected)
+    is_same_gap = not total.match.scaled.misses(total.expected + gap, total.slack + part.slack).any()
+    return is_same_gap and not anatomy.graph.upstream(total.cells).isdisjoint(part.cells)
+
+
 def _has_round_cause(discrepancy: Discrepancy) -> bool:
     return discrepancy.match.scaled.quantity.is_row and any(other.is_round for other in discrepancy.inputs)
 

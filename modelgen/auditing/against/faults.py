@@ -14,7 +14,7 @@ from modelgen.auditing.against.conventions import Convention, Gap, convention_of
 from modelgen.auditing.against.discrepancies import Discrepancy, input_cells
 from modelgen.auditing.against.reconciliation import Reconciliation
 from modelgen.auditing.against.reference import Reference
-from modelgen.auditing.against.series import SCALE_NAMES, ScaledSeries, Series
+from modelgen.auditing.against.series import DUST, SCALE_NAMES, ScaledSeries, Series
 from modelgen.auditing.finance.calls import percent
 from modelgen.auditing.rule import Fault
 from modelgen.engine.operations import Array
@@ -37,17 +37,18 @@ class Description(NamedTuple):
 
 
 def describe(
-    anatomy: Anatomy, reference: Reference, discrepancies: list[Discrepancy], own_lines: Sequence[Series]
+    anatomy: Anatomy, reference: Reference, reconciled: Reconciliation, own_lines: Sequence[Series]
 ) -> Iterator[Description]:
     """Effects are taken one after another, so that they add up to the whole gap."""
     target, given = reference.target, dict[str, Array]()
     before = float(reference.values[target.name][0, -1])
-    for discrepancy in discrepancies:
+    is_built_otherwise = len(own_lines) > sum(match.scaled.quantity.is_row for match in reconciled.matches.values())
+    for discrepancy in reconciled.discrepancies:
         given |= {**discrepancy.unaffected, **discrepancy.given}
         given |= discrepancy.inputs[0].given if discrepancy.input_spreads else {}
         after = float(reference.value(target.name, given)[0, -1])
         cells = _cells_to_fix(anatomy, discrepancy)
-        gap = Gap(anatomy, reference, discrepancy, before, after, own_lines)
+        gap = Gap(anatomy, reference, discrepancy, before, after, own_lines, is_built_otherwise)
         convention = convention_of(gap)
         severity, why = _verdict(gap, convention)
         where = _where(anatomy, reference, discrepancy, "differs" if convention else "departs")
@@ -77,7 +78,7 @@ def _verdict(gap: Gap, convention: Convention | None) -> tuple[Severity, str]:
         return "error", why
     if left_out := gap.lines_left_out():
         return "error", f"It leaves out {name_lines(left_out[:1])}."
-    if lines := gap.lines_read():
+    if gap.is_built_otherwise and (lines := gap.lines_read()):
         return "warning", f"It is worked out from {name_lines(lines)}, for which the model has no row."
     return "error", ""
 
@@ -232,7 +233,7 @@ def length_faults(anatomy: Anatomy, reference: Reference, reconciled: Reconcilia
             f"{reference.show(before, reference.target)} to {reference.show(after, reference.target)}."
         )
         yield Fault("error", [last], message)
-    elif extra := [key for key in cells[cells.index(last) + 1 :] if abs(anatomy.number(key) or 0) > 1e-6]:
+    elif extra := [key for key in cells[cells.index(last) + 1 :] if abs(anatomy.number(key) or 0) > DUST]:
         ending = timeline.name(anatomy, place_of(last, timeline.across))
         total = anatomy.show(sum(anatomy.number(key) or 0 for key in extra))
         yield Fault("error", extra, f"{anatomy.describe(extra)} adds {total} after {ending}, in which the case ends.")

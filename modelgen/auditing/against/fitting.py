@@ -95,7 +95,11 @@ class FittedTable:
         by_period = np.where(counted, 1 - gaps / (np.abs(own) + np.abs(due)), 0).sum(axis=2)
         totals = own.sum(axis=2), due.sum(axis=2)
         in_all = np.nan_to_num(1 - np.abs(totals[0] - totals[1]) / (np.abs(totals[0]) + np.abs(totals[1])))
-        return agreement / count, (1 - _SHARE_OF_TOTAL) * by_period / count + _SHARE_OF_TOTAL * in_all
+        # A long tail of small figures, where the model has none, leaves the row near in all that counts.
+        by_size = np.nan_to_num(1 - gaps.sum(axis=2) / (np.abs(own) + np.abs(due)).sum(axis=2))
+        return agreement / count, (1 - _SHARE_OF_TOTAL) * np.maximum(
+            by_period / count, by_size
+        ) + _SHARE_OF_TOTAL * in_all
 
 
 def _stated_scale(figures: Figures) -> float:

@@ -164,7 +164,7 @@ def _score(match: Match, expected: Array, best_likeness: float) -> float:
 
 
 def _sizes(series: Series) -> bytes:
-    return np.abs(np.nan_to_num(series.numbers)).astype(np.float32).tobytes()
+    return bytes(np.abs(np.nan_to_num(series.numbers)).astype(np.float32).tobytes())
 
 
 def is_a_link(anatomy: Anatomy, series: Series, in_rows: Collection[Key | None]) -> bool:

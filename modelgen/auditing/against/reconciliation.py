@@ -14,10 +14,10 @@ import numpy as np
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.against.candidates import Match, Pair
 from modelgen.auditing.against.causes import CauseFinder
-from modelgen.auditing.against.discrepancies import Discrepancy, input_cells, is_believed
+from modelgen.auditing.against.discrepancies import Discrepancy, input_cells, is_believed, passes_its_gap_to
 from modelgen.auditing.against.matching import Matcher, View
 from modelgen.auditing.against.reference import Given, Reference
-from modelgen.auditing.against.series import PRECISION, ScaledSeries
+from modelgen.auditing.against.series import DUST, PRECISION, ScaledSeries, is_balance
 from modelgen.engine.operations import Array
 from modelgen.language.spec import Quantity
 from modelgen.reader import Key
@@ -66,7 +66,7 @@ def _follow_the_sheet(anatomy: Anatomy, discrepancies: list[Discrepancy], status
     for row, figure in combinations(discrepancies.copy(), 2):
         causes = [{(other.quantity, other.value) for other in one.inputs} for one in (row, figure)]
         is_built_on = row in discrepancies and not anatomy.graph.upstream(row.cells).isdisjoint(figure.cells)
-        if is_built_on and causes[0] & causes[1]:
+        if is_built_on and (causes[0] & causes[1] or passes_its_gap_to(anatomy, figure, row)):
             figure.given, figure.inherited_by = (
                 {**row.given, **figure.given},
                 [row.name, *row.inherited_by, *figure.inherited_by],
@@ -87,7 +87,7 @@ class _Walk:
         self._anatomy, self._reference, self.matches, self.pairing = anatomy, reference, matches, _pairing(matches)
         self.statuses: dict[str, Status] = {}
         self.discrepancies: list[Discrepancy] = []
-        # What each row so far is taken to be, exactly where the model can say, and how far rounding may have moved that.
+        # What each row so far is taken to be, exactly where the model can say, and how far rounding may move that.
         self._rows: dict[str, Array] = {}
         self._rounding_error = {name: match.scaled.rounding_error for name, match in matches.items()}
         for quantity in reference.quantities:
@@ -95,7 +95,14 @@ class _Walk:
                 self.statuses[quantity.name] = self._judge(matches[quantity.name])
 
     def doubtful(self) -> list[Discrepancy]:
-        return [one for one in self.discrepancies if not is_believed(self._anatomy, self._reference, one, self.matches)]
+        anatomy, found = self._anatomy, self.discrepancies
+        believed = {one for one in found if is_believed(anatomy, self._reference, one, self.matches)}
+        believed |= {
+            part
+            for total, part in combinations(found, 2)
+            if total in believed and passes_its_gap_to(anatomy, part, total)
+        }
+        return [one for one in found if one not in believed]
 
     def views(self, but: Discrepancy | None = None) -> Iterator[View]:
         """What every quantity would be after each mistake, and with the inputs that explain the mistakes too."""
@@ -156,9 +163,14 @@ class _Walk:
     def _loop_of(self, name: str) -> dict[str, Array]:
         """In a balance that is carried forward, each row is judged on the person's figures for the others."""
         others = [other for other in self._reference.in_loop_with(name) if other in self.matches]
-        return {
-            other: self.matches[other].scaled.filled(self._reference.value(other, self._rows)[0]) for other in others
-        }
+        return {other: self._as_shown(self.matches[other].scaled) for other in others}
+
+    def _as_shown(self, scaled: ScaledSeries) -> Array:
+        """A balance that a mistake leaves standing after the loan's term is taken as repaid: it bears no interest."""
+        name = scaled.quantity.name
+        shown = scaled.filled(self._reference.value(name, self._rows)[0])
+        is_left_over = (shown == shown[-1]) & (np.abs(self._reference.values[name].T) < DUST)
+        return np.where(is_left_over, 0.0, shown) if is_balance(scaled.quantity) else shown
 
     def _agrees(self, scaled: ScaledSeries, given: Given, slack: Array | float) -> bool:
         return not scaled.misses(self._reference.answers(scaled.quantity.name, given), slack).any(axis=1).all()
@@ -201,7 +213,7 @@ class _Walk:
             is_linked = not has_formulas or not sources.isdisjoint(
                 [*discrepancy.cells, *input_cells(self._anatomy, discrepancy)]
             )
-            if not is_linked and not self._share_an_unwritten_cause(discrepancy, sources):
+            if not is_linked and not self._share_an_unwritten_cause(discrepancy, cells, sources):
                 continue
             for other, rows in product(discrepancy.inputs, (given, self._rows)):
                 changed = {**rows, **spreading, **other.given}
@@ -216,10 +228,12 @@ class _Walk:
                         return self._inherit(discrepancy, name, expected + sign * error)
         return False
 
-    def _share_an_unwritten_cause(self, discrepancy: Discrepancy, sources: set[Key]) -> bool:
+    def _share_an_unwritten_cause(self, discrepancy: Discrepancy, cells: list[Key], sources: set[Key]) -> bool:
         """Payment and interest may both come from a loan that lacks a reserve, for which the sheet has no cell."""
-        is_unwritten = any(not other.is_written for other in discrepancy.inputs)
-        shared = sources & self._anatomy.graph.upstream(discrepancy.cells) if is_unwritten else set()
+        behind = self._anatomy.graph.upstream(discrepancy.cells)
+        if all(other.is_written for other in discrepancy.inputs) or not behind.isdisjoint(cells):
+            return False
+        shared = sources & behind
         return any(self._anatomy.is_calculated(key) and not self._anatomy.labels.is_period(key) for key in shared)
 
     def _inherit(self, discrepancy: Discrepancy, name: str, values: Array) -> bool:

@@ -15,6 +15,9 @@ SCALE_NAMES = {1.0: "", 1e3: "thousands", 1e5: "lakhs", 1e6: "millions", 1e7: "c
 PRECISION = 2e-4
 """What a rounded factor typed into a formula, such as 0.1698, can leave."""
 
+DUST = 1e-6
+"""What is left of 0 when large amounts cancel."""
+
 _VARIED = 4
 """So many different figures that all end at one digit were rounded there; fewer may just be round."""
 
