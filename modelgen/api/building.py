@@ -12,8 +12,8 @@ from modelgen.workbook.rendering import draft
 
 def build(
     case: CaseSource,
-    output: str | os.PathLike[str] | Mapping[str, object] = DEFAULT_FOLDER,
-    *,
+    *given: str | os.PathLike[str] | Mapping[str, object],
+    output: str | os.PathLike[str] = DEFAULT_FOLDER,
     overrides: Overrides = None,
     scenarios: Scenarios = None,
     verify: bool = True,
@@ -21,12 +21,15 @@ def build(
 ) -> Build:
     """Writes the workbook to `output`, a file if it ends in .xlsx and else a folder, and verifies it.
 
-    Without `force`, it replaces no file but its own untouched output. Inputs may stand in place of `output`, as in
-    `run(Model, inputs)`; the workbook then goes to the usual folder.
+    Without `force`, it replaces no file but its own untouched output. After the case may come its inputs, the output,
+    or both: `build(Model, inputs, "folder")`.
     """
-    if isinstance(output, Mapping):
-        overrides = {**output, **(overrides or {})}
-        output = DEFAULT_FOLDER
+    places = [one for one in given if not isinstance(one, Mapping)]
+    if len(places) > 1:
+        raise ModelgenError(f"build takes one output, not {len(places)}. Give any inputs as overrides={{...}}.")
+    for inputs in (one for one in given if isinstance(one, Mapping)):
+        overrides = {**inputs, **(overrides or {})}
+    output = places[0] if places else output
     if not isinstance(output, str | os.PathLike):
         raise ModelgenError(f"output is {output!r}. Give a file or folder, and any inputs as overrides={{...}}.")
     case = load_case(case, with_scenarios(overrides, scenarios))

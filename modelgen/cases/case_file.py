@@ -21,6 +21,7 @@ from modelgen.files import read_bytes
 from modelgen.language.inputs import InputValue
 from modelgen.language.model import Model
 from modelgen.limits import MAX_CASE_FILE_BYTES, MAX_SCENARIOS
+from modelgen.models import model_names
 
 CaseSource: TypeAlias = "str | os.PathLike[str] | Case | type[Model]"
 Overrides: TypeAlias = Mapping[str, object] | None
@@ -55,6 +56,10 @@ def read_case(case: CaseSource, overrides: Overrides = None) -> Case:
         source = find_model(case)
         name = source.name.rpartition(":")[2]
         case = Case(name, name, source, {}, {}, name)
+    elif not isinstance(case, Case | str | os.PathLike):
+        raise ModelgenError(
+            f"The case is a {type(case).__name__} object. Give a template's name, a path, or a model's class."
+        )
     elif not isinstance(case, Case):
         case = _read(*_locate(os.fspath(case), Path()), ())
     if overrides is not None and not hasattr(overrides, "items"):
@@ -83,6 +88,10 @@ def _locate(name: str, folder: Path) -> tuple[Path, str]:
         return path, str(path)
     if os.path.exists(f"{path}.toml"):  # noqa: PTH110
         return Path(f"{path}.toml"), f"{path}.toml"
+    if name in model_names():
+        raise ModelgenError(
+            f'"{name}" is a model, and not a template. Write a case file with model = "{name}", or see `modelgen list`.'
+        )
     hint = did_you_mean(name, templates) or " `modelgen list` shows the templates."
     raise ModelgenError(f'There is no template or case file "{name}".{hint}')
 

@@ -72,7 +72,8 @@ def _figure_as_typed(declared: Input, number: float, grouping: Grouping | None, 
     if declared.unit.percent and abs(number) >= 1:  # as a bare number it would be taken for a slip
         return f"{number * 100:.15g}%"
     words = [f"{number * 100:.12g}%"] if declared.unit.percent and number else []
-    for size, name in LARGE_UNITS[grouping][::-1] if grouping and declared.unit.grouped else ():
+    is_large = declared.unit.grouped and declared.unit.label != "kW"  # nobody says a lakh of kilowatts
+    for size, name in LARGE_UNITS[grouping][::-1] if grouping and is_large else ():
         words += [f"{round(number / size, _MOST_DECIMALS_IN_WORDS):.12g} {name}"] * (abs(number) >= size)
     for text in words:
         with suppress(ModelgenError):

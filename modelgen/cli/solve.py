@@ -14,6 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--vary", required=True, metavar="INPUT", help=varied)
     parser.add_argument("--target", required=True, metavar="RESULT=VALUE", help="such as npv=0 or irr=12%%")
     parser.add_argument("--between", metavar="LOW:HIGH", help="search only this range of the input")
+    loan = "keep the base case's debt and repayments, or size them for each value (the default)"
+    parser.add_argument("--loan", choices=("signed", "resized"), help=loan)
     add_output(parser, "also write the workbook with the solution in it")
 
 

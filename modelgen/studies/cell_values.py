@@ -162,7 +162,20 @@ def read_content(
         return float(days - _DAYS_TO_1904 * anatomy.book.counts_from_1904)
     cell = CellInput(anatomy, full_address(*key), Area(*key, *key[1:]), {key: anatomy.number(key) or 0.0})
     cell.notation = notation
-    return cell.read(raw, place)
+    number = cell.read(raw, place)
+    if cell.unit.label == _POINTS and _is_number(raw) and not notation.heading.is_percent:
+        _require_points(number, cell.base, place)
+    return number
+
+
+def _require_points(number: float, held: float, place: str) -> None:
+    """0.28 for a cell that holds 25 for 25% is far likelier to mean 28% than 0.28%."""
+    if (
+        abs(number) < 1 < abs(held)
+        and 1 / _TIMES_TOO_LARGE_FOR_A_SHARE < number * 100 / held < _TIMES_TOO_LARGE_FOR_A_SHARE
+    ):
+        advice = f'Write "{number * 100:g}%" or "{number:g}%".'
+        raise ModelgenError(f"{place} is {number:g}, and the cell holds {held:g} for {held:g}%. {advice}")
 
 
 def read_cell_number(raw: object, unit: Unit, held: float, place: str, notation: Notation = _AS_TYPED) -> float:

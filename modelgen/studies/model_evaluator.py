@@ -32,6 +32,9 @@ from modelgen.workbook.rendering import draft
 
 SIGNED, RESIZED = "signed", "resized"
 _RESIZE = "resize_loan"
+_CALENDAR = ("periods_per_year", "year_end_month")
+# Once a loan is signed the plant's size is no risk, and a smaller plant on the same loan would only seem to earn more.
+_PLANT_SIZE = ("capacity_mw",)
 _ABOUT_THE_LOAN = {
     SIGNED: "The loan is signed: every point keeps the base case's debt and repayments, unless it moves one of the "
     "loan's own terms, such as the tenor or the target DSCR. To size it afresh, use --loan resized.",
@@ -58,7 +61,8 @@ class ModelEvaluator(Evaluator):
         return AllLines(self.case, name, place) if name in self.case.spec.lines else ModelInput(self.case, name, place)
 
     def usual_inputs(self, watched: StudiedResult) -> UsualInputs:
-        return UsualInputs(list(numbers_in_use(self.case)))
+        settled = (*_CALENDAR, *(_PLANT_SIZE if self.loan == SIGNED else ()))
+        return UsualInputs([varied for varied in numbers_in_use(self.case) if varied.name not in settled])
 
     def outcomes(self, settings: Settings, *, confirm: bool = True) -> Outcomes:
         return self._variants(settings).evaluate(self._roots, base=self._base)

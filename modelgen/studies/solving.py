@@ -94,6 +94,7 @@ def solve(
     target: Mapping[str, object],
     *,
     between: Sequence[object] | None = None,
+    loan: str | None = None,
     overrides: Overrides = None,
     output: str | os.PathLike[str] | None = None,
     verify: bool = True,
@@ -101,7 +102,8 @@ def solve(
 ) -> Solution:
     """Finds the value of the input `vary` at which a result meets `target`, as {"irr": "12%"}.
 
-    `case` may be any workbook. With `output`, a workbook with the solution in it is written too.
+    `case` may be any workbook. With `output`, a workbook with the solution in it is written too. Each value tried
+    sizes its own loan, unless `loan` is "signed".
     """
     if not isinstance(target, Mapping) or len(target) != 1:
         raise ModelgenError('The target must name one result and its value, as in {"npv": 0}.')
@@ -109,6 +111,10 @@ def solve(
     with evaluator_for(case, overrides) as evaluator:
         varied, result = evaluator.input(vary, "--vary"), evaluator.result(name, "--target")
         wanted = result.read(raw, f"--target {name}")
+        if loan == "signed" and output is not None:
+            raise ModelgenError("A workbook of the solved case would size its own loan. Leave out -o or --loan signed.")
+        if loan is not None or (evaluator.case and result.is_cover_ratio):
+            evaluator.hold_base(loan or "resized", "--loan")
         evaluator.watch_usual_results()
         solution = None
         while solution is None:

@@ -61,6 +61,8 @@ class WorkbookEvaluator(Evaluator):
             if key in self.overrides:
                 raise ModelgenError(f"--set gives {self.anatomy.describe(key)} two values. Leave one out.")
             self.require_editable(key, "--set")
+            if overrides[name] is None:
+                raise ModelgenError(f"--set {name} has no value, and a sheet would read that as 0. Give it one.")
             self.overrides[key] = read_content(self.anatomy, key, overrides[name], f"--set {name}")
 
     @cached_property

@@ -49,3 +49,15 @@ def test_frames_and_notebook_views(tmp_path):
     assert "&lt;b&gt;" in html and "<b>" not in html and "−77,96,63,636.94" in html
     assert modelgen.catalogue().to_frame().loc["mortgage", "model"] == "loan"
     assert "discount_rate" in modelgen.describe("heat-pump")._repr_html_()
+
+
+def test_inputs_and_an_output_may_both_follow_the_case(tmp_path):
+    inputs = {"coupon_rate": "7%"}
+    for built in (modelgen.build("bond", inputs, tmp_path), modelgen.build("bond", inputs, output=tmp_path)):
+        assert (built.path, built.run.inputs["coupon_rate"]) == (tmp_path / "bond.xlsx", 0.07)
+
+
+@pytest.mark.parametrize(("case", "says"), [("appraisal", "is a model, and not a template"), (3, "a model's class")])
+def test_what_is_no_case_is_named(case, says):
+    with pytest.raises(modelgen.ModelgenError, match=says):
+        modelgen.run(case)

@@ -137,3 +137,12 @@ def test_the_solved_case_is_built(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "wind-farm-solved.xlsx", data_only=True)
     assert solution.workbook.ok and support.named_cells(book, "out_npv")[0].value == pytest.approx(0, abs=1)
     assert sum(solution.workbook.run.inputs["capex"]) == pytest.approx(solution.value)
+
+
+def test_the_energy_at_which_a_signed_loan_breaks_its_covenant():
+    target, signed = {"min_dscr": 1.15}, {"resize_loan": False}
+    solution = modelgen.solve("india-wind-project", "annual_energy", target, loan="signed")
+    run = modelgen.run("india-wind-project", scenarios={"weak": {"annual_energy": solution.value, **signed}})
+    assert run.scenarios["weak"].results["min_dscr"] == pytest.approx(1.15)
+    assert run.scenarios["weak"].results["debt"] == pytest.approx(run.results["debt"])
+    assert "signed" in solution.notes[0]

@@ -159,3 +159,9 @@ def test_the_solved_copy_has_true_saved_values(path, tmp_path):
 def test_a_workbook_in_another_format(path, tmp_path):
     run = run_workbook(support.through_libreoffice(path, tmp_path, "ods"), {"Tariff": 5}, ["NPV"])
     assert run.results == approx({"NPV": npv(tariff=5)})
+
+
+@pytest.mark.parametrize(("value", "words"), [(0.9, 'Write "90%" or "0.9%"'), (None, "has no value")])
+def test_a_fraction_for_a_cell_in_per_cent_and_no_value_at_all_are_refused(path, value, words):
+    with pytest.raises(ModelgenError, match=words):
+        run_workbook(path, {"Availability": value})

@@ -24,7 +24,7 @@ def write_packs(files: Sequence[FileAudit], packs: Sequence[Pack | None], path: 
         # It may hold a reviewer's signatures, or be the workbook under review.
         is_audited = name.exists() and any(file.path.exists() and name.samefile(file.path) for file in files)
         if is_audited or (name.is_file() and not is_untouched(name.read_bytes())):
-            raise ModelgenError(f"{name} exists, and is not an untouched pack. Choose another name, or delete it.")
+            raise ModelgenError(f"{name} exists, and is not an untouched pack. Choose another name.")
     for name, (file, pack) in zip(names, packed, strict=True):
         write_atomically(name, pack_workbook(file.path.name, pack, file.findings))
     return names
@@ -35,6 +35,8 @@ def _names(files: Sequence[FileAudit], path: Path) -> list[Path]:
         if len(files) > 1:
             raise ModelgenError(f"{path} can hold the pack of only one workbook. Name a folder, or a .json file.")
         return [path] * len(files)
+    if path.suffix and not path.is_dir():
+        raise ModelgenError(f"{path}: a pack's name must end in .xlsx or .json, or be a folder's.")
     names: list[Path] = []
     for file in files:
         tried = (path / f"{file.path.stem}-pack{f'-{number}' * (number > 1)}.xlsx" for number in count(1))
