@@ -14,7 +14,9 @@ from modelgen.workbook.seal import require_replaceable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("cases", metavar="CASE", nargs="*", help="templates' names or case files")
+    parser.add_argument(
+        "cases", metavar="CASE", nargs="*", help="templates' names, case files, or workbooks that modelgen built"
+    )
     parser.add_argument("--all", dest="every_template", action="store_true", help="build every template")
     add_overrides(parser)
     where = "a file if it ends in .xlsx, else a folder (default: %(default)s)"

@@ -6,7 +6,9 @@ from modelgen.cli.output import print_json, print_table, say
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a model, my_models.py:Battery, a template or a case file")
+    parser.add_argument(
+        "model", metavar="MODEL", help="a model, my_models.py:Battery, a template, a case file or a workbook of ours"
+    )
     add_json(parser)
 
 

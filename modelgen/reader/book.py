@@ -42,7 +42,7 @@ class DefinedName(NamedTuple):
     hidden: bool = False
 
 
-class Table(NamedTuple):
+class SheetTable(NamedTuple):
     name: str
     area: Area
     columns: tuple[str, ...]
@@ -136,7 +136,7 @@ class Book:
     sheets: dict[str, Sheet] = field(default_factory=dict, repr=False)
     names: list[DefinedName] = field(default_factory=list, repr=False)
     properties: dict[str, str] = field(default_factory=dict, repr=False)
-    tables: list[Table] = field(default_factory=list, repr=False)
+    tables: list[SheetTable] = field(default_factory=list, repr=False)
     external_links: list[str] = field(default_factory=list)
     """The files that formulas call [1], [2] and so on."""
     calculation: dict[str, str] = field(default_factory=dict)

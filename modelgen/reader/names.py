@@ -3,7 +3,7 @@
 import re
 
 from modelgen.reader.addresses import Key
-from modelgen.reader.book import Book, Table
+from modelgen.reader.book import Book, SheetTable
 from modelgen.reader.references import Reference, split_sheet
 from modelgen.reader.tokens import Token, tokenize
 
@@ -80,7 +80,7 @@ class Resolver:
         return Reference(table.area.sheet, min(rows), min(columns), max(rows), max(columns), fixed, True, fixed, True)
 
 
-def _row_spans(table: Table) -> dict[str, list[int]]:
+def _row_spans(table: SheetTable) -> dict[str, list[int]]:
     _, top, _, bottom, _ = table.area
     return {
         "#all": [top, bottom],

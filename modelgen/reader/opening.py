@@ -10,7 +10,7 @@ from modelgen import limits
 from modelgen.errors import ModelgenError
 from modelgen.files import read_bytes
 from modelgen.reader.addresses import Area
-from modelgen.reader.book import Book, DefinedName, Sheet, Table
+from modelgen.reader.book import Book, DefinedName, Sheet, SheetTable
 from modelgen.reader.formats import detect_format
 from modelgen.reader.package import Package, is_on, unescape
 from modelgen.reader.sheet_xml import OverLimitError, SheetReader, check_cell_count, read_shared_strings
@@ -107,8 +107,8 @@ def _defined_name(entry: Element, sheets: list[Element]) -> DefinedName:
     return DefinedName(entry.attrib["name"], (entry.text or "").removeprefix("="), scope, is_on(entry.get("hidden")))
 
 
-def _table(root: Element, sheet: str) -> Table:
-    return Table(
+def _table(root: Element, sheet: str) -> SheetTable:
+    return SheetTable(
         name=root.get("displayName") or root.get("name", ""),
         area=Area.parse(sheet, root.attrib["ref"]),
         columns=tuple(unescape(column.get("name", "")) for column in root.iterfind("tableColumns/tableColumn")),

@@ -24,7 +24,7 @@ from modelgen.studies.studied_results import Scale, StudiedResult
 from modelgen.studies.study import Study, left_out, roots_followed, settings_of
 from modelgen.studies.varied_inputs import VariedInput
 from modelgen.workbook.layout import STUDY_SHEETS
-from modelgen.workbook.plan import ChartPlan, Series
+from modelgen.workbook.plan import ChartPlan, ChartSeries
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -348,5 +348,5 @@ def _draw_tornado(snapshot: Snapshot, study: Sensitivity) -> None:
         figures += [None if figure is None or base is None else figure - base for figure in figures]
         snapshot.line(bar.label, (bar.low, unit), (bar.high, unit), *((scale.of(at), scale.unit) for at in figures))
     labels, lows, highs = (snapshot.column(column, len(bars))._replace(length=drawn) for column in (1, 6, 7))
-    series = Series("Input at its low value", lows, labels), Series("Input at its high value", highs, labels)
+    series = ChartSeries("Input at its low value", lows, labels), ChartSeries("Input at its high value", highs, labels)
     place_chart(ChartPlan(f"Change in {result.label}{in_unit}", "tornado", series, "", scale.unit))

@@ -25,7 +25,7 @@ from modelgen.studies.sources import evaluator_for
 from modelgen.studies.studied_results import Scale, StudiedResult
 from modelgen.studies.study import Study, left_out, roots_followed, settings_of
 from modelgen.workbook.layout import STUDY_SHEETS
-from modelgen.workbook.plan import ChartPlan, Series
+from modelgen.workbook.plan import ChartPlan, ChartSeries
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -291,7 +291,7 @@ def _draw_histogram(snapshot: Snapshot, result: StudiedResult, figures: Array) -
     bands = [f"below {ends[1]}", *map("{} to {}".format, ends[1:-2], ends[2:-1]), f"from {ends[-2]}"]
     for band, count in zip(bands, counts.tolist(), strict=True):
         snapshot.line(band, (count / len(figures), FRACTION))
-    series = Series("Share of the draws", snapshot.column(2, len(counts)), snapshot.column(1, len(counts)))
+    series = ChartSeries("Share of the draws", snapshot.column(2, len(counts)), snapshot.column(1, len(counts)))
     return ChartPlan(f"{result.caption(scale)}: share of the draws", "histogram", (series,), "", FRACTION)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from modelgen.workbook.plan import ChartPlan, Place, Series, reference
+from modelgen.workbook.plan import ChartPlan, ChartSeries, Place, reference
 from modelgen.workbook.styles import FONT, MUTED, NAVY, RED, RULE, SERIES_COLOURS
 
 _TYPES = {
@@ -51,7 +51,7 @@ def add_chart(workbook: Any, plan: ChartPlan) -> Any:
     return chart
 
 
-def _series(plan: ChartPlan, series: Series, index: int) -> dict[str, Any]:
+def _series(plan: ChartPlan, series: ChartSeries, index: int) -> dict[str, Any]:
     overlaid = any(each.as_line for each in plan.series)
     colours = [colour for colour in SERIES_COLOURS if not (overlaid and colour == NAVY)]  # the line over them is navy
     colour = colours[index % len(colours)]

@@ -85,7 +85,7 @@ class Cell(NamedTuple):
     gap: str | None = None
 
 
-class Series(NamedTuple):
+class ChartSeries(NamedTuple):
     name: str
     values: Place
     categories: Place
@@ -100,7 +100,7 @@ class ChartPlan(NamedTuple):
 
     title: str
     kind: str
-    series: tuple[Series, ...]
+    series: tuple[ChartSeries, ...]
     category_title: str
     unit: Unit
     unit_title: Place | None = None

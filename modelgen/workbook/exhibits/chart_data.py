@@ -33,7 +33,7 @@ from modelgen.workbook.display import FINANCIAL_YEAR
 from modelgen.workbook.exhibits.chart_rows import ChartRows
 from modelgen.workbook.exhibits.members import Members, of, side_by_side
 from modelgen.workbook.exhibits.years import FinancialYears, year_zero
-from modelgen.workbook.plan import ChartPlan, Part, Plan, Series
+from modelgen.workbook.plan import ChartPlan, ChartSeries, Part, Plan
 from modelgen.workbook.shape import Shape
 
 MOST_SCENARIOS_DRAWN = 8
@@ -79,7 +79,7 @@ class ChartData:
         for title, sketch in self._sketches:
             key, rows = sketch.rows.members.key, sketch.rows
             series = tuple(
-                Series(name, plan.places[key, values.name], plan.places[key, categories.name], as_line)
+                ChartSeries(name, plan.places[key, values.name], plan.places[key, categories.name], as_line)
                 for name, values, categories, as_line in sketch.lines
             )
             unit_cell = plan.places.get((key, rows.unit_title or ""))
