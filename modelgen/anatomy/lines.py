@@ -12,9 +12,19 @@ from modelgen.reader import Key, Reference, Value
 
 _NOTHING = re.compile(r"[\s\-–—]*|nil|n\.?/?a\.?", re.IGNORECASE)
 _LONGEST_LABEL = 80
+"""A longer text is a note, whose words say nothing of the figures after it."""
 _LONGEST_UNIT = 16
+"""A text no longer than "Rs crore a year" may be a unit."""
 _LONGEST_SECTION = 20
-_MOSTLY = 0.6
+"""A title more rows above a cell than this is probably another block's."""
+_WIDEST_GAP = 3
+"""A column may skip a row or two. After a longer step, the figures are another table's."""
+_FEWEST_DOWN = 3
+"""One or two figures under a label are as likely to be those of the next labels."""
+_CELLS_COMPARED = 3
+"""Two lines of one table overlap within their first few cells, even if one starts in year 0."""
+_MOST_TOTALS, _MOSTLY = 2, 0.6
+"""A line follows a timeline if all but a total or two, and at least this share, of its figures lie in periods."""
 _LABELS: WeakKeyDictionary[LabelledCells, dict[str, dict[str, list[Key]]]] = WeakKeyDictionary()
 
 
@@ -39,7 +49,8 @@ class Series(NamedTuple):
         """How many lines later `other` comes, if it belongs to the same table."""
         if (self.cells[0][0], self.across) != (other.cells[0][0], other.across):
             return None
-        return other.number - self.number if any(self.beside(key) in self.cells for key in other.cells[:3]) else None
+        overlaps = any(self.beside(key) in self.cells for key in other.cells[:_CELLS_COMPARED])
+        return other.number - self.number if overlaps else None
 
     def when(self, anatomy: LabelledCells, key: Key) -> str:
         """Such as " in year 8"; empty without a timeline."""
@@ -73,10 +84,11 @@ def _labels(anatomy: LabelledCells) -> dict[str, dict[str, list[Key]]]:
 def labelled_lines(
     anatomy: LabelledCells, words: re.Pattern[str], shortest: int = 3, sheet: str | None = None
 ) -> list[Series]:
+    """The figures after each label that has these words: along its row or down its column, whichever has more."""
     lines: dict[tuple[Key, bool], Series] = {}
     for key, label in texts(anatomy, words, sheet):
         found = [_line_after(anatomy, key, label, across) for across in (True, False)]
-        line = max(found, key=lambda one: len(one.cells) if one.across or len(one.cells) > 2 else 0)
+        line = max(found, key=lambda one: len(one.cells) if one.across or len(one.cells) >= _FEWEST_DOWN else 0)
         if len(line.cells) >= shortest and not _is_a_header(anatomy, line):
             lines[line.cells[0], line.across] = line
     return list(lines.values())
@@ -96,7 +108,7 @@ def _line_after(anatomy: LabelledCells, label_key: Key, label: str, across: bool
         if place <= start:
             continue
         value = anatomy.value(key := key_at(sheet, across, line, place))
-        if not across and place - last > 3:
+        if not across and place - last > _WIDEST_GAP:
             break
         if isinstance(value, float):
             cells.append(key)
@@ -105,8 +117,7 @@ def _line_after(anatomy: LabelledCells, label_key: Key, label: str, across: bool
         last = place
     timeline = anatomy.timelines.over(cells[len(cells) // 2], across) if len(cells) > 1 else None
     inside = [key for key in cells if timeline and timeline.period(key) is not None]
-    # A total or two may lie outside the periods. If more does, the timeline is another table's, or is broken.
-    if timeline and len(inside) >= max(len(cells) - 2, len(cells) * _MOSTLY):
+    if timeline and len(inside) >= max(len(cells) - _MOST_TOTALS, len(cells) * _MOSTLY):
         return Series(label, across, inside, timeline)
     return Series(label, across, cells, None)
 
@@ -133,7 +144,7 @@ def section_of(anatomy: LabelledCells, key: Key) -> str:
 
 
 def _is_in_a_period(anatomy: LabelledCells, key: Key) -> bool:
-    """What stands over a figure in a row of periods is a period, or the heading of some other table."""
+    """Whether the figure is one of a row under a timeline. The text above it is then no name for it."""
     beside = (step(key, True, side) for side in (-1, 1))
     return anatomy.timelines.over(key) is not None and any(anatomy.number(one) is not None for one in beside)
 

@@ -20,7 +20,10 @@ _PAYMENT = re.compile(r"instal+ment|\bemi\b|payment|debt service", re.IGNORECASE
 _INTEREST = re.compile(r"^(?!.*(rate|%|cumul|cover|income|earn|shield|flag|before|after|total|date)).*interest", re.I)
 _NO_LOAN = re.compile(r"reserve|dsra|cash|equity|asset|book|depreci|tax|loss|date|^period|sheet|check|average", re.I)
 _LOAN = re.compile(r"loan|debt|mortgage|principal|borrow|repa[yi]|interest|facility|tranche", re.IGNORECASE)
-_LONGEST_ACCOUNT, _NEAR = 10, 5
+_LONGEST_ACCOUNT = 10
+"""Lines from a loan's opening balance to its closing one, with room for drawdowns, fees and a sweep."""
+_NEAR = 5
+"""Interest and repayments that stand outside the two balances are within so many lines of them."""
 
 
 class Account(NamedTuple):
@@ -67,7 +70,7 @@ def _within(balance: Series, gaps: range, lines: list[Series]) -> list[Series]:
 
 
 def _is_a_loan(anatomy: Anatomy, account: Account) -> bool:
-    """An intangible asset has a balance that is amortised too."""
+    """Whether its title or labels speak of a loan. An intangible asset also has a balance that is amortised."""
     labels = (
         line.label
         for line in (account.opening or account.closing, account.closing, *account.repayments, *account.interest)

@@ -12,8 +12,11 @@ from modelgen.reader import Area, Key, Sheet, tokenize
 _VAGUE = frozenset({"rate", "year", "yearly", "annual", "per", "the", "income", "corporate", "factor", "expense"})
 _ADDING = frozenset({"@", "+", "-", "(", ")", ",", "SUM(", "AVERAGE("})
 _WIDEST_GAP = 3
-# An OFFSET picks one of a few scenarios, or moves along its row.
+"""A list may skip a row or two for a subheading. A longer step starts another list."""
 _REACH_OF_OFFSET = 12
+"""An OFFSET picks one of a few scenarios, or moves along its row, so it reaches no more rows than this."""
+_READERS_SAMPLED = 5
+"""The readers of an input are mostly copies of one formula, so a few show how it is used."""
 _CALENDAR_YEARS = range(1900, 2101)
 
 
@@ -26,7 +29,7 @@ class Assumption(NamedTuple):
 
     @property
     def matters(self) -> bool:
-        """Zero changes nothing anyway, and a year is as likely to be a heading."""
+        """False for a zero, which would change nothing, and for a calendar year, which may be a heading."""
         return bool(self.number) and self.number not in _CALENDAR_YEARS
 
 
@@ -49,7 +52,7 @@ def assumptions(anatomy: Anatomy) -> list[Assumption]:
 
 
 def lists_of_assumptions(anatomy: Anatomy) -> list[list[Assumption]]:
-    """Each run of them down a column."""
+    """The assumptions, grouped into the lists in which they stand one under another."""
     if anatomy not in _LISTS:
         others = _read_by_other_means(anatomy)
         sheets = anatomy.book.sheets.values() if anatomy.shapes else ()
@@ -72,7 +75,7 @@ def may_be_read_unnamed(anatomy: Anatomy, key: Key) -> bool:
 
 def drives_a_calculation(anatomy: Anatomy, one: Assumption) -> bool:
     """False for the items of a statement or a cost list, which are only added up or averaged."""
-    readers = (anatomy.shape_of.get(key) for key in anatomy.graph.some_dependents(one.key, 5))
+    readers = (anatomy.shape_of.get(key) for key in anatomy.graph.some_dependents(one.key, _READERS_SAMPLED))
     return any(shape and (shape.outline == ("@",) or not _ADDING.issuperset(shape.outline)) for shape in readers)
 
 

@@ -16,9 +16,13 @@ from modelgen.reader.recalc.calculator import Calculator
 
 FLOW_ARGUMENT = {"NPV": 1, "XNPV": 1, "IRR": 0, "XIRR": 0, "MIRR": 0}
 _MOST_CELLS_OF_A_BLOCK = 200
+"""Copies of one call share its fault, so judging more of them would only cost time."""
 _SAMPLE = 8
 """The other copies of a formula are judged only if one of about so many fails."""
 _LONGEST_FLOW = 5_000
+"""A longer range is a whole column or a table of data: even a century of months is 1,200 cells."""
+_COPIES_COMPARED = 2
+"""The first copies of a formula, with its last, show whether its range moves."""
 
 
 class Call(NamedTuple):
@@ -60,7 +64,7 @@ def judge_calls(
                 return replace(fault, cause=cause(call) if cause else block.area[1:])
         return None
 
-    # A lone result speaks for a cause better than one cell of a grid does.
+    # Lone cells come first, so that a merged finding quotes the headline result and not a cell of a grid.
     for block in sorted(anatomy.blocks_calling(*functions), key=lambda one: not one.area.is_cell):
         cells = block.cells[-_MOST_CELLS_OF_A_BLOCK:]
         sample = {key: judged(key, block) for key in cells[:: -max(len(cells) // _SAMPLE, 1)]}
@@ -104,7 +108,7 @@ def sole_flow(anatomy: Anatomy, call: Call) -> Flow | None:
 
 
 def is_running(anatomy: Anatomy, call: Call, flow: Flow) -> bool:
-    """Whether the call is one of a series whose range grows or slides, and so is meant to take only a part."""
+    """True for =IRR($B3:D3) copied along a row: its range grows or slides, so it is meant to take only a part."""
     sheet, line = flow.cells[0][0], line_of(flow.cells[0], flow.across)
 
     def ranges(key: Key) -> set[Area]:
@@ -114,7 +118,7 @@ def is_running(anatomy: Anatomy, call: Call, flow: Flow) -> bool:
         }
 
     copies, own = anatomy.shape_of[call.key].cells, ranges(call.key)
-    return any(ranges(key) - own for key in (*copies[:2], copies[-1]))
+    return any(ranges(key) - own for key in (*copies[:_COPIES_COMPARED], copies[-1]))
 
 
 def resized(node: Node, across: bool, first: Key, last: Key) -> Node:

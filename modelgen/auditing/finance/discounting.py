@@ -14,6 +14,9 @@ _DISCOUNTING = re.compile(
 )
 _FACTOR = re.compile(r"(discount\w*|\bpv|present \w+) factor|\b(df|pvf|pvif|pwf)\b", re.IGNORECASE)
 _MOST_SOURCES = 12
+"""The cells of a summed row are alike, so the first dozen show whether it is discounted."""
+_FEWEST_PERIODS = 4
+"""Fewer figures after such a label are a few results side by side, and no line of periods."""
 _SUMMED = re.compile(r"cumul|annuity|running", re.IGNORECASE)
 
 
@@ -31,7 +34,8 @@ class Power(NamedTuple):
 
 
 def discounting_lines(anatomy: Anatomy) -> list[Series]:
-    return [line for line in labelled_lines(anatomy, _DISCOUNTING, shortest=4) if not _SUMMED.search(line.label)]
+    lines = labelled_lines(anatomy, _DISCOUNTING, shortest=_FEWEST_PERIODS)
+    return [line for line in lines if not _SUMMED.search(line.label)]
 
 
 def power_in(tree: Node | None) -> Power | None:

@@ -19,9 +19,15 @@ _COUNTED = re.compile(r"payments|instal+ments|periods|coupons")
 _PER_PERIOD = re.compile(r"period")
 _LOWEST_YEARLY_RATE = 0.03
 """A rate that the sheet doesn't describe is taken as yearly from here up: 3% a month would be 43% a year."""
-_USUALLY_YEARLY, _LOWEST_NAMED_RATE = re.compile(r"(interest|discount|mortgage|loan) rate"), 0.021
+_USUALLY_YEARLY = re.compile(r"(interest|discount|mortgage|loan) rate")
+_LOWEST_NAMED_RATE = 0.021
+"""A rate with such a name is taken as yearly from just over 2%, which lenders do charge by the month."""
 _MOST_YEARS = 100
+"""No loan runs for more years, so a larger count that divides by 12 is of months."""
 _DEEPEST = 5
+"""Links that are followed back from a rate or a count. The limit also ends a circle."""
+_LEFT_BY_ARITHMETIC = 1e-6
+"""1/(1/12) need not come to exactly 12."""
 
 
 def stated(text: str) -> int | None:
@@ -32,6 +38,7 @@ def stated(text: str) -> int | None:
 
 
 def of_rate(anatomy: Anatomy, node: Node, at: Key, depth: int = 0) -> int | None:
+    """Periods a year for a rate: 12 for B1/12, 1 for a cell called "Annual rate", and None if nothing tells."""
     if key := cell_of(anatomy, node, at):
         words, tree = wording(anatomy, key), anatomy.tree(key)
         worked_out = of_rate(anatomy, tree, key, depth + 1) if tree and depth < _DEEPEST else None
@@ -61,6 +68,7 @@ def _of_scaled_rate(anatomy: Anatomy, node: Node, at: Key, depth: int) -> int | 
 
 
 def of_count(anatomy: Anatomy, node: Node, at: Key, depth: int = 0) -> int | None:
+    """Periods a year for a count: 12 for years*12, 1 for a cell called "Term (years)", and None if nothing tells."""
     if key := cell_of(anatomy, node, at):
         tree = anatomy.tree(key)
         worked_out = of_count(anatomy, tree, key, depth + 1) if tree and depth < _DEEPEST else None
@@ -84,7 +92,7 @@ def of_count(anatomy: Anatomy, node: Node, at: Key, depth: int = 0) -> int | Non
 
 
 def _known(count: float) -> int | None:
-    return round(count) if abs(count - round(count)) < 1e-6 and round(count) in ADJECTIVES else None
+    return round(count) if abs(count - round(count)) < _LEFT_BY_ARITHMETIC and round(count) in ADJECTIVES else None
 
 
 def _by_size(rate: float | None, lowest: float = _LOWEST_YEARLY_RATE) -> int | None:

@@ -31,16 +31,22 @@ _TERM = re.compile(
     r"|(number|no\.?) of (payments|instal+ments|periods|months|years)|^(years|months)\W*$",
     re.IGNORECASE,
 )
-# The rows of a loan's account stand within so many of its balance.
 _NEAR = 7
-# Payments that are rounded to the unit leave about this share of the loan.
+"""The rows of a loan's account stand within so many of its balance."""
 _LEFT_BY_ROUNDING = 0.002
-# A schedule that shows this much of the term is meant to show all of it.
+"""Payments that are rounded to the unit leave about this share of the loan."""
 _MOST_OF_THE_TERM = 0.8
+"""A schedule that shows this much of the term is meant to show all of it."""
+_MOST_OF_THE_LOAN = 1 / 2
+"""With no term stated, a schedule that has repaid this share is taken to be meant to repay it all."""
+_FEWEST_PAYMENTS = 3
+"""One or two entries may be fees. So many show that the loan is being paid."""
+_PAYMENT_ROUNDING = 0.01
+"""Rounded interest and balances can miss a payment by this share of it."""
 
 
 def unpaid_loans(anatomy: Anatomy) -> list[Fault]:
-    """Of schedules that end on the same amount, one is a copy of the other; the one with more formulas counts."""
+    """Schedules that don't end at zero. Of two that end on the same amount, only the one with more formulas."""
     faults: dict[float | None, Fault] = {}
     for fault in sorted(_every_unpaid_loan(anatomy), key=lambda one: -len(anatomy.graph.upstream(one.cells))):
         faults.setdefault(anatomy.number(fault.cells[0]), fault)
@@ -49,7 +55,7 @@ def unpaid_loans(anatomy: Anatomy) -> list[Fault]:
 
 def _every_unpaid_loan(anatomy: Anatomy) -> Iterator[Fault]:
     for line in labelled_lines(anatomy, _OWED):
-        if OPENING.search(line.label) or _NO_LOAN.search(line.label) or _INTEREST.search(line.label):
+        if is_no_loan_balance(line):
             continue
         balances = [anatomy.number(key) or 0 for key in line.cells]
         first = next((balance for balance in balances if balance), 0)
@@ -58,10 +64,10 @@ def _every_unpaid_loan(anatomy: Anatomy) -> Iterator[Fault]:
         falls = [earlier - later for earlier, later in pairwise(owed[peak:])]
         is_falling = sum(map(bool, falls)) > 1 and min(falls) >= 0
         never_falls = all(later >= earlier for earlier, later in pairwise(owed))
-        if not (is_falling or never_falls) or abs(owed[-1]) <= _LEFT_BY_ROUNDING * max(owed):
+        if not (is_falling or never_falls) or is_left_by_rounding(owed):
             continue
         repayment = _repayment_of(anatomy, line)
-        if not repayment or any(texts(anatomy, _MEANT_TO_REMAIN, line.cells[0][0])):
+        if not repayment or is_meant_to_remain(anatomy, line):
             continue
         if is_falling:
             yield from _judge(anatomy, line, repayment, owed, falls)
@@ -73,13 +79,12 @@ def _judge_growing(anatomy: Anatomy, line: Series, repayment: Series) -> Iterato
     """A balance that never falls, though payments are made and nothing more is borrowed."""
     sheet, last = line.cells[0][0], line.cells[-1]
     payments = sum(bool(anatomy.number(repayment.beside(key))) for key in line.cells)
-    if payments < 3 or _NO_REPAYMENT.search(repayment.label) or not any(texts(anatomy, _LOAN, sheet)):
+    if payments < _FEWEST_PAYMENTS or _NO_REPAYMENT.search(repayment.label) or not any(texts(anatomy, _LOAN, sheet)):
         return
-    if not line.timeline or not _moves_by_payments(anatomy, line, repayment):
+    if not line.timeline or rises_for_another_reason(anatomy, line, repayment):
         return
     term = _term(anatomy, line)
-    # With no term stated, a level balance may be an interest-only loan that outlasts the sheet.
-    if not term and isclose(anatomy.number(last) or 0, anatomy.number(line.cells[0]) or 0):
+    if may_be_interest_only(anatomy, line, term):
         return
     yield Fault(
         "error" if term and payments >= term else "warning",
@@ -88,19 +93,6 @@ def _judge_growing(anatomy: Anatomy, line: Series, repayment: Series) -> Iterato
         f"though {anatomy.describe(repayment.cells)} shows {payments} payments. Check that they are taken off with "
         "the right sign, and that they exceed the interest.",
     )
-
-
-def _moves_by_payments(anatomy: Anatomy, line: Series, repayment: Series) -> bool:
-    """Whether the last rise is made of the payment and the interest alone, with whatever signs."""
-    before, last = line.cells[-2:]
-
-    def size(one: Series) -> float:
-        return abs(anatomy.number(one.beside(last)) or 0)
-
-    rise, paid = size(line) - abs(anatomy.number(before) or 0), size(repayment)
-    near = labelled_lines(anatomy, _INTEREST, sheet=last[0])
-    interest = [0.0, *(size(one) for one in near if 0 < abs(line.distance(one) or 0) <= _NEAR)]
-    return any(isclose(rise, one + sign * paid, abs_tol=paid / 100) for one in interest for sign in (-1, 0, 1))
 
 
 def _repayment_of(anatomy: Anatomy, line: Series) -> Series | None:
@@ -126,13 +118,11 @@ def _repayment_of(anatomy: Anatomy, line: Series) -> Series | None:
 
 def _judge(anatomy: Anatomy, line: Series, repayment: Series, owed: list[float], falls: list[float]) -> Iterator[Fault]:
     last, left = line.cells[-1], owed[-1]
-    paid_last = abs(anatomy.number(repayment.beside(last)) or 0)
-    # A balance that is taken before each payment ends one payment above zero.
-    if left > 0 and _is_before_payment(anatomy, line, repayment) and left <= paid_last * (1 + _LEFT_BY_ROUNDING):
+    if left > 0 and is_one_payment_behind(anatomy, line, repayment, left):
         return
     periods, term = len(line.cells), _term(anatomy, line)
     has_stopped = not falls[-1]
-    if left > 0 and not has_stopped and _outlasts_the_sheet(periods, term, left / max(owed)):
+    if left > 0 and not has_stopped and outlasts_the_sheet(periods, term, left / max(owed)):
         return
     end = line.cells[len(owed) - 1 - next(index for index, fall in enumerate(reversed(falls)) if fall)]
     state = "is still owed" if left > 0 else "has been overpaid"
@@ -143,11 +133,6 @@ def _judge(anatomy: Anatomy, line: Series, repayment: Series, owed: list[float],
     )
     is_certain = left < 0 or has_stopped or (term and periods >= term)
     yield Fault("error" if is_certain else "warning", [last], message)
-
-
-def _outlasts_the_sheet(periods: int, term: float | None, share_left: float) -> bool:
-    """True for the first 5 years of a 20-year loan. With no term stated, more than half must still be owed."""
-    return periods < _MOST_OF_THE_TERM * term if term else share_left > 1 / 2
 
 
 def _is_before_payment(anatomy: Anatomy, line: Series, repayment: Series) -> bool:
@@ -181,3 +166,51 @@ def _counts_in(anatomy: Anatomy, key: Key) -> Iterator[float]:
     for call in tree.calls("PMT") if tree else ():
         if len(call.args) > 1 and (count := number_of(anatomy, call.args[1], key)):
             yield count
+
+
+# Exemptions
+
+
+def is_no_loan_balance(line: Series) -> bool:
+    """An opening balance, a reserve or accrued interest need not end at zero."""
+    return any(words.search(line.label) for words in (OPENING, _NO_LOAN, _INTEREST))
+
+
+def is_left_by_rounding(owed: list[float]) -> bool:
+    """Payments of 1,066 for 1,066.19 leave a little at the end."""
+    return abs(owed[-1]) <= _LEFT_BY_ROUNDING * max(owed)
+
+
+def is_meant_to_remain(anatomy: Anatomy, line: Series) -> bool:
+    """The sheet speaks of a balloon payment or a refinancing, which would clear the rest."""
+    return any(texts(anatomy, _MEANT_TO_REMAIN, line.cells[0][0]))
+
+
+def is_one_payment_behind(anatomy: Anatomy, line: Series, repayment: Series, left: float) -> bool:
+    """A balance that is shown before each period's payment ends one payment above zero."""
+    paid_last = abs(anatomy.number(repayment.beside(line.cells[-1])) or 0)
+    return _is_before_payment(anatomy, line, repayment) and left <= paid_last * (1 + _LEFT_BY_ROUNDING)
+
+
+def outlasts_the_sheet(periods: int, term: float | None, share_left: float) -> bool:
+    """The sheet shows only the first 5 years of a 20-year loan or, with no term stated, most is still owed."""
+    return periods < _MOST_OF_THE_TERM * term if term else share_left > 1 - _MOST_OF_THE_LOAN
+
+
+def may_be_interest_only(anatomy: Anatomy, line: Series, term: float | None) -> bool:
+    """With no term stated, a level balance may be a loan that is repaid after the sheet's last period."""
+    return not term and isclose(anatomy.number(line.cells[-1]) or 0, anatomy.number(line.cells[0]) or 0)
+
+
+def rises_for_another_reason(anatomy: Anatomy, line: Series, repayment: Series) -> bool:
+    """The payment and the interest, with whatever signs, don't explain the last rise: more was borrowed, say."""
+    before, last = line.cells[-2:]
+
+    def size(one: Series) -> float:
+        return abs(anatomy.number(one.beside(last)) or 0)
+
+    rise, paid = size(line) - abs(anatomy.number(before) or 0), size(repayment)
+    near = labelled_lines(anatomy, _INTEREST, sheet=last[0])
+    interest = [0.0, *(size(one) for one in near if 0 < abs(line.distance(one) or 0) <= _NEAR)]
+    explained = (one + sign * paid for one in interest for sign in (-1, 0, 1))
+    return not any(isclose(rise, amount, abs_tol=paid * _PAYMENT_ROUNDING) for amount in explained)

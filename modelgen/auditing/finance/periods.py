@@ -11,8 +11,9 @@ from modelgen.anatomy.timelines import TimeAxis
 from modelgen.reader import Key, Node, Reference
 
 _SHORTEST = 3
-# The lines of a deeper block are all alike, as the vintages of a depreciation table are.
+"""Two like formulas side by side may be two cases, and no line of periods."""
 _MOST_LINES_OF_A_BLOCK = 30
+"""The lines of a deeper block are all alike, as the vintages of a depreciation table are."""
 
 
 class Run(NamedTuple):

@@ -8,8 +8,12 @@ from modelgen.anatomy.anatomy import Anatomy
 from modelgen.auditing.finance.calls import Call, Flow, flow_of, is_running, is_taken, sole_flow
 
 _DAYS_A_YEAR = 365
-# Opposite flows a few days apart give true roots far outside this range, which mean nothing.
 _LOWEST, _HIGHEST = -0.99, 100.0
+"""Opposite flows a few days apart give true roots far outside this range, which mean nothing."""
+_LARGEST_EXPONENT = 600
+"""exp() overflows a little past 700, as it would for a late flow at a rate near -100%."""
+_LEFT_AT_A_ROOT = 1e-4
+"""A spreadsheet's search stops near the root, and may leave this share of the discounted flows."""
 
 
 class Payments(NamedTuple):
@@ -21,11 +25,10 @@ class Payments(NamedTuple):
     is_dated: bool
 
     def present_values(self, rate: float) -> list[float]:
-        return [
-            amount * exp(min(-time * log1p(rate), 600)) for amount, time in zip(self.amounts, self.times, strict=True)
-        ]
+        exponents = (min(-time * log1p(rate), _LARGEST_EXPONENT) for time in self.times)
+        return [amount * exp(exponent) for amount, exponent in zip(self.amounts, exponents, strict=True)]
 
-    def is_root(self, rate: float, precision: float = 1e-4) -> bool:
+    def is_root(self, rate: float, precision: float = _LEFT_AT_A_ROOT) -> bool:
         values = self.present_values(rate) if rate > -1 else [1.0]
         return abs(sum(values)) <= precision * sum(map(abs, values))
 

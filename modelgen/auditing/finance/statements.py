@@ -19,16 +19,25 @@ _LIABILITIES = re.compile(r"^\W*(total )?liabilities\W*$", re.IGNORECASE)
 _EQUITY = re.compile(
     r"^\W*(total )?((share|stock)holders?\W* |owners?\W* )?(equity|funds|net worth)\W*$", re.IGNORECASE
 )
-_LONGEST_STATEMENT, _LONGEST_EQUITY_SECTION = 70, 20
-_MOST_LEFT_BY_ROUNDING, _LEFT_BY_ARITHMETIC = 2e-3, 1e-6
+_LONGEST_STATEMENT = 70
+"""Totals that are more lines apart belong to different statements."""
+_LONGEST_EQUITY_SECTION = 20
+"""A minority's share stands within so many lines of the total liabilities."""
+_FEWEST_PERIODS = 3
+"""A statement with fewer dates is narrow enough to have its two sides abreast."""
+_ROUNDED_DECIMALS, _LAST_DIGITS_OUT = (0, 1, 2), 2
+"""Accounts are published to so many decimals, and totals of rounded parts can differ by 2 in the last of them."""
+_MOST_LEFT_BY_ROUNDING = 2e-3
+"""No more than this share is put down to rounding: 10 against 12 is a real gap."""
+_LEFT_BY_ARITHMETIC = 1e-6
+"""What floating point, or a circle that is solved by iteration, leaves between two equal figures."""
 
 
 def differ(one: float, other: float, share: float = _LEFT_BY_ARITHMETIC) -> bool:
-    """By more than this share, and more than rounding the parts of a statement could explain."""
+    """Whether two figures are further apart than this share, and than rounding could explain: not 870 and 871."""
     size = max(abs(one), abs(other))
-    rounding = next(
-        (2 / 10**digits for digits in (0, 1, 2) if round(one, digits) == one and round(other, digits) == other), 0.0
-    )
+    shown = (digits for digits in _ROUNDED_DECIMALS if round(one, digits) == one and round(other, digits) == other)
+    rounding = next((_LAST_DIGITS_OUT / 10**digits for digits in shown), 0.0)
     return abs(one - other) > max(min(rounding, size * _MOST_LEFT_BY_ROUNDING), size * share, _LEFT_BY_ARITHMETIC)
 
 
@@ -81,10 +90,10 @@ def _every_unbalanced_sheet(anatomy: Anatomy) -> Iterator[Fault]:
 
 
 def _is_in_the_same_statement(assets: Series, other: Series) -> bool:
-    """Under the same periods; or, for a single date, anywhere near, since the two sides may stand abreast."""
+    """Whether a line is near the total assets and under the same periods, or else abreast of them."""
     if (assets.cells[0][0], assets.across, len(assets.cells)) != (other.cells[0][0], other.across, len(other.cells)):
         return False
-    is_abreast = len(assets.cells) < 3 or assets.number == other.number
+    is_abreast = len(assets.cells) < _FEWEST_PERIODS or assets.number == other.number
     is_under = assets.beside(other.cells[0]) == assets.cells[0]
     return abs(other.number - assets.number) <= _LONGEST_STATEMENT and (is_under or is_abreast)
 
@@ -109,11 +118,24 @@ def _balances(anatomy: Anatomy, assets: Series, own: Key, others: list[Key]) -> 
         return True
     if len(parts) == 1:
         return False
-    # "Total liabilities" may hold the equity already, and a minority's share may stand between the two totals.
+    return liabilities_include_equity(held, parts[0]) or has_a_third_claim(anatomy, assets, own, others)
+
+
+# Exemptions
+
+
+def liabilities_include_equity(assets: float, liabilities: float) -> bool:
+    """Some statements call the whole of that side "Total liabilities", so it equals the assets by itself."""
+    return not differ(assets, liabilities)
+
+
+def has_a_third_claim(anatomy: Anatomy, assets: Series, own: Key, others: list[Key]) -> bool:
+    """One more line near the liabilities and the equity, such as a minority's share, makes up the difference."""
+    held, claimed = anatomy.number(own) or 0, sum(anatomy.number(key) or 0 for key in others)
     place, first = place_of(others[0], assets.across), min(line_of(key, assets.across) for key in others)
     lines = filled_places(anatomy, own[0], not assets.across, place)
     between = (
         key_at(own[0], assets.across, line, place) for line in lines if 0 < line - first < _LONGEST_EQUITY_SECTION
     )
     extras = (anatomy.number(key) or 0 for key in between)
-    return not differ(held, parts[0]) or any(not differ(held, sum(parts) + extra) for extra in extras)
+    return any(not differ(held, claimed + extra) for extra in extras)

@@ -14,9 +14,12 @@ _PLAIN = {0, 0.5, 1, 2, 3, 4, 7, 12, 24, 52, 60, 360, 365, 365.25, 366, 3.6, 360
 _PLAIN |= {10.0**power for power in (*range(1, 13), *range(-15, -2))}
 _RATE_TAKERS = {"NPV", "XNPV", "PMT", "PV", "FV", "IPMT", "PPMT", "NPER", "MIN", "MAX", "SUM", "POWER", "IF"}
 _GROWS = re.compile(r"growth|inflation|escalat|increase|index|cpi|discount|wacc|interest", re.IGNORECASE)
-# 5% or 5,000 turns up by chance; 4.65% or 7,250 seldom does.
 _TELLING_DIGITS = 3
-_SMALLEST_AMOUNT, _LARGEST_GROWTH = 100, 1.5
+"""5% or 5,000 turns up by chance; 4.65% or 7,250 seldom does."""
+_SMALLEST_AMOUNT = 100
+"""Whole numbers up to this are counts and years, which equal one another too often to mean anything."""
+_LARGEST_GROWTH = 1.5
+"""A factor between 1 and this, such as 1.05, may be 1 + a rate."""
 
 
 class StandIn(NamedTuple):
@@ -43,7 +46,7 @@ def typed_numbers(shape: Shape) -> list[float]:
 
 
 def stand_ins(anatomy: Anatomy) -> Iterator[StandIn]:
-    """At most one for each formula."""
+    """The typed numbers that repeat an input, as in =B3*0.3 beside a tax rate of 30%. At most one for each formula."""
     by_value: dict[float, list[Assumption]] = {}
     idle_rates: dict[frozenset[str], Assumption] = {}
     for one in assumptions(anatomy):
@@ -60,20 +63,10 @@ def stand_ins(anatomy: Anatomy) -> Iterator[StandIn]:
             for is_plus_one in (False, True)[: 1 + (1 < number < _LARGEST_GROWTH)]
             for one in by_value.get(round(number - is_plus_one, 12), ())
         ]
-        found = [one for one in found if _is_no_chance(one, words)]
+        found = [one for one in found if not may_be_chance(one, words)]
         if words in idle_rates:
             found += [StandIn(shape, number, idle_rates[words], False) for number in numbers if 0 < number < 1]
-        yield from [one for one in found if not (_reads_it_too(anatomy, one) or _is_a_step_of_a_table(one))][:1]
-
-
-def _is_no_chance(found: StandIn, words: frozenset[str]) -> bool:
-    """Equal figures need a second sign: the same name, or an input that feeds nothing and fits the formula."""
-    source = found.source
-    if source.words and source.words <= words:
-        return True
-    digits = len(f"{abs(source.number):.10e}".partition("e")[0].replace(".", "").rstrip("0"))
-    grows = _GROWS.search(source.label) and (found.is_plus_one or _is_added_to_one(found))
-    return not source.is_read and bool(source.words & words or grows or digits >= _TELLING_DIGITS)
+        yield from [one for one in found if not (is_an_increment(anatomy, one) or is_a_step_of_a_table(one))][:1]
 
 
 def _is_added_to_one(found: StandIn) -> bool:
@@ -81,12 +74,25 @@ def _is_added_to_one(found: StandIn) -> bool:
     return found.shape.tree is not None and growth in found.shape.tree.walk()
 
 
-def _reads_it_too(anatomy: Anatomy, found: StandIn) -> bool:
+# Exemptions
+
+
+def may_be_chance(found: StandIn, words: frozenset[str]) -> bool:
+    """Equal figures need a second sign: the same name, or an input that feeds nothing and fits the formula."""
+    source = found.source
+    if source.words and source.words <= words:
+        return False
+    grows = _GROWS.search(source.label) and (found.is_plus_one or _is_added_to_one(found))
+    digits = len(f"{abs(source.number):.10e}".partition("e")[0].replace(".", "").rstrip("0"))
+    return source.is_read or not (source.words & words or grows or digits >= _TELLING_DIGITS)
+
+
+def is_an_increment(anatomy: Anatomy, found: StandIn) -> bool:
     """In =F17+65000, where F17 is 65,000, the number is an increment and no copy."""
     return any(area.holds(found.source.key) for area in anatomy.areas(found.shape.anchor))
 
 
-def _is_a_step_of_a_table(found: StandIn) -> bool:
+def is_a_step_of_a_table(found: StandIn) -> bool:
     """One of the many figures in =IF(A1<200,3000,IF(A1<500,5000,7000)) may well equal an input."""
     tree = found.shape.tree
     return tree is not None and len(tree.calls("IF")) > 1 and len(typed_numbers(found.shape)) > 2

@@ -16,8 +16,11 @@ _NOT_A_BALANCE = re.compile(
     r"date|period (start|end|beg)|flag|price|rate|%|^(start|end) (of )?(year|month|period)$", re.I
 )
 _LONGEST_ACCOUNT = 14
-# A balance that is carried over by way of a figure typed to two decimals is out by about this share.
+"""Lines from an opening balance to its closing one. Further apart, they belong to different accounts."""
 _LEFT_BY_RETYPING = 1e-4
+"""A balance that is carried over by way of a figure typed to two decimals is out by about this share."""
+_MOST_BROKEN = 1 / 2
+"""If more of the periods disagree, the two lines were probably never meant to follow one another."""
 
 
 @rule(
@@ -30,15 +33,12 @@ _LEFT_BY_RETYPING = 1e-4
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     breaks = list(_broken_chains(anatomy))
     yield from breaks
-    # A loan that is left over because its chain is broken has one fault, not two.
-    broken = [key for fault in breaks for key in fault.cells]
-    inheriting = anatomy.graph.downstream(broken) if broken else set()
-    unpaid = [fault for fault in unpaid_loans(anatomy) if fault.cells[0] not in inheriting]
+    unpaid = [fault for fault in unpaid_loans(anatomy) if not follows_from_a_break(anatomy, fault, breaks)]
     yield from (_with_its_check(anatomy, fault) for fault in (*unpaid, *unbalanced_sheets(anatomy)))
 
 
 def _with_its_check(anatomy: Anatomy, fault: Fault) -> Fault:
-    """A check of the workbook's own that fails on the same figure is a second sign, and is told of here."""
+    """Raises the fault to an error, and names the check, if one of the workbook's own checks fails on its cells."""
     failing = failing_checks_on(anatomy, fault.cells)
     if not failing:
         return fault
@@ -48,8 +48,7 @@ def _with_its_check(anatomy: Anatomy, fault: Fault) -> Fault:
 
 def _broken_chains(anatomy: Anatomy) -> Iterator[Fault]:
     openings, closings = (
-        [line for line in labelled_lines(anatomy, words) if not _NOT_A_BALANCE.search(line.label)]
-        for words in (OPENING, CLOSING)
+        [line for line in labelled_lines(anatomy, words) if not is_no_balance(line)] for words in (OPENING, CLOSING)
     )
     for opening in openings:
         reach = min([_LONGEST_ACCOUNT, *(gap for other in openings if (gap := opening.distance(other) or 0) > 0)])
@@ -70,16 +69,13 @@ def _breaks(anatomy: Anatomy, opening: Series, closing: Series) -> dict[Key, Key
         key: source
         for key, source in links.items()
         if differ(abs(anatomy.number(key) or 0), abs(anatomy.number(source) or 0), _LEFT_BY_RETYPING)
-        and source not in anatomy.graph.precedents(key)
+        and not adjusts_the_closing_balance(anatomy, key, source)
     }
-    # The wrong line carried forward breaks every link, and its formulas show that it was meant as a chain.
-    is_miswired = opening.timeline is not None and all(
-        _reads_the_account(anatomy, key, opening, closing) for key in breaks
-    )
-    return breaks if links and (len(breaks) <= len(links) / 2 or is_miswired) else None
+    return None if not links or are_unrelated_lines(anatomy, opening, closing, breaks, len(links)) else breaks
 
 
 def _reads_the_account(anatomy: Anatomy, key: Key, opening: Series, closing: Series) -> bool:
+    """Whether an opening cell is a plain link to an earlier period of some line of its own account."""
     tree, sources = anatomy.tree(key), anatomy.graph.precedents(key)
     if tree is None or tree.kind != "reference" or len(sources) != 1 or sources[0][0] != key[0]:
         return False
@@ -96,3 +92,33 @@ def _chain_fault(anatomy: Anatomy, opening: Series, breaks: dict[Key, Key]) -> F
         f"{anatomy.show(anatomy.value(source), source)}. Expected {quote(fix[key])}."
     )
     return Fault("error", list(breaks), message, fix)
+
+
+# Exemptions
+
+
+def is_no_balance(line: Series) -> bool:
+    """An "Opening price" or a "Start date" need not equal the closing one before it."""
+    return bool(_NOT_A_BALANCE.search(line.label))
+
+
+def adjusts_the_closing_balance(anatomy: Anatomy, opening: Key, closing: Key) -> bool:
+    """=C9+100 reads the closing balance in C9, so it differs from it on purpose."""
+    return closing in anatomy.graph.precedents(opening)
+
+
+def are_unrelated_lines(anatomy: Anatomy, opening: Series, closing: Series, breaks: dict[Key, Key], links: int) -> bool:
+    """Most periods disagree, and no formula shows that one line was meant to carry the other forward.
+
+    A link to the wrong line of the account, such as =B6 for =B9, does show that, though it breaks every period.
+    """
+    is_miswired = opening.timeline is not None and all(
+        _reads_the_account(anatomy, key, opening, closing) for key in breaks
+    )
+    return len(breaks) > links * _MOST_BROKEN and not is_miswired
+
+
+def follows_from_a_break(anatomy: Anatomy, unpaid: Fault, breaks: list[Fault]) -> bool:
+    """A loan that is left over because one of its opening balances is wrong has one fault, not two."""
+    broken = [key for fault in breaks for key in fault.cells]
+    return bool(broken) and unpaid.cells[0] in anatomy.graph.downstream(broken)

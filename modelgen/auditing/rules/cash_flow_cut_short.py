@@ -27,6 +27,10 @@ from modelgen.reader import Key, Node
 _NET = re.compile(r"(npv|net present)(?!.*(inflows|future|operati|benefits|savings|revenue))", re.IGNORECASE)
 _PART = re.compile(r"\b(first|last|remaining|until|through|during|excl\w*|loan life|ppa)\b")
 _TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
+_NEGLIGIBLE = 1e-9
+"""A flow that is this share of the largest is what arithmetic leaves of a zero."""
+_FEWEST_PARTS = 3
+"""A typed figure may equal the sum of one or two flows by chance, but hardly that of so many."""
 
 
 @rule(
@@ -39,15 +43,17 @@ _TERMINAL = re.compile(r"terminal|perpetu|continuing|exit|residual")
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     def judge(call: Call) -> Fault | None:
         flow = sole_flow(anatomy, call)
-        if flow is None or is_running(anatomy, call, flow) or _is_one_of_two_ways(call):
+        if flow is None or is_running(anatomy, call, flow) or is_one_of_two_spans(call):
             return None
         timeline = anatomy.timelines.over(flow.cells[-1], flow.across)
         before, after = (_missed(anatomy, call, flow, timeline, direction) for direction in (-1, 1))
-        if call.function.endswith("NPV") and _is_counted_elsewhere(anatomy, call, before, timeline):
+        if call.function.endswith("NPV") and starts_after_the_outlay(anatomy, call, before, timeline):
             before = []
         if call.function == "SUM" and (timeline is None or _is_added_to(anatomy, call)):
             return None
-        if not (before or after) or _is_meant(anatomy, call, flow, timeline, before + after):
+        if not (before or after) or label_names_the_span(anatomy, call, flow, timeline):
+            return None
+        if rest_is_valued_apart(anatomy, flow, before + after):
             return None
         total = anatomy.show(sum(anatomy.number(key) or 0 for key in before + after), flow.cells[-1])
         why = f", which leaves out {anatomy.describe(before + after)}: {total} of the cash flow."
@@ -64,15 +70,6 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     yield from judge_calls(anatomy, tuple(FLOW_ARGUMENT), judge, cause=span)
     if any(texts(anatomy, _NET)):
         yield from judge_calls(anatomy, ("SUM",), lambda call: judge(call) if _is_npv(anatomy, call) else None)
-
-
-def _is_one_of_two_ways(call: Call) -> bool:
-    """True in =IF(loan=0,IRR(B2:K2),IRR(C2:K2)), where each branch has its own span on purpose."""
-    return any(
-        len({node.args[:2] for branch in choice.args[1:] for node in branch.calls(call.function)}) > 1
-        for choice in call.tree.calls("IF")
-        if all(branch.calls(call.function) for branch in choice.args[1:])
-    )
 
 
 def _is_npv(anatomy: Anatomy, call: Call) -> bool:
@@ -95,26 +92,18 @@ def _missed(anatomy: Anatomy, call: Call, flow: Flow, timeline: TimeAxis | None,
             beyond.append(key)
             key = step(key, flow.across, direction)
     read = anatomy.areas(call.key)
-    beyond = list(takewhile(lambda key: not _sums_up_the_flow(anatomy, key, flow), beyond))
+    beyond = list(takewhile(lambda key: not sums_up_the_flow(anatomy, key, flow), beyond))
     while beyond and (_is_nothing(anatomy, beyond[-1], flow) or any(area.holds(beyond[-1]) for area in read)):
         beyond.pop()
     return sorted(beyond) if call.key not in beyond else []
 
 
-def _sums_up_the_flow(anatomy: Anatomy, key: Key, flow: Flow) -> bool:
-    """True for a row's total or present value that stands at one end of it, even under the heading of year 0."""
-    if any(area.holds(flow.cells[0]) and area.holds(flow.cells[-1]) for area in anatomy.areas(key)):
-        return True
-    amounts = [amount for cell in flow.cells if (amount := anatomy.number(cell))]
-    return len(amounts) > 2 and isclose(anatomy.number(key) or 0, sum(amounts))
-
-
 def _is_nothing(anatomy: Anatomy, key: Key, flow: Flow) -> bool:
-    return abs(anatomy.number(key) or 0) <= 1e-9 * max(abs(anatomy.number(cell) or 0) for cell in flow.cells)
+    return abs(anatomy.number(key) or 0) <= _NEGLIGIBLE * max(abs(anatomy.number(cell) or 0) for cell in flow.cells)
 
 
 def _continues(anatomy: Anatomy, key: Key, edge: Key, flow: Flow) -> bool:
-    """With no timeline to go by: whether the cell is one more of the same figures."""
+    """Whether a cell past the range's `edge` is another flow: made and formatted like it, and no total or rate."""
     if anatomy.number(key) is None or anatomy.shape_of.get(key) is not anatomy.shape_of.get(edge):
         return False
     labels = anatomy.labels
@@ -123,38 +112,14 @@ def _continues(anatomy: Anatomy, key: Key, edge: Key, flow: Flow) -> bool:
     return labels.number_format(key) == labels.number_format(edge) and not is_setting
 
 
-def _is_counted_elsewhere(anatomy: Anatomy, call: Call, before: list[Key], timeline: TimeAxis | None) -> bool:
-    """An NPV rightly starts after the outlay, if that is added here or later, or it is only called a present value."""
-    if timeline and timeline.kind == "count" and any((timeline.period(key) or 0) > 0 for key in before):
-        added = [area.first for area in anatomy.areas(call.key) if area.is_cell]
-        return before[-1] in anatomy.graph.upstream(added) or not _NET.search(wording(anatomy, call.key))
-    return _is_added_to(anatomy, call) or not _NET.search(wording(anatomy, call.key))
-
-
 def _is_added_to(anatomy: Anatomy, call: Call) -> bool:
+    """Whether the call is only a part of its formula, or a cell that reads it adds something to it."""
     readers = (anatomy.tree(key) for key in anatomy.graph.dependents(call.key))
     return call.tree != call.node or any(tree and len(terms(tree)) > 1 for tree in readers)
 
 
-def _is_meant(anatomy: Anatomy, call: Call, flow: Flow, timeline: TimeAxis | None, missed: list[Key]) -> bool:
-    """Whether the label names the span, or the rest is valued apart, as a terminal value or a second stage."""
-    caption = wording(anatomy, call.key)
-    if anatomy.number(step(call.key, True, -1)) is not None or anatomy.number(step(call.key, True)) is not None:
-        caption += f" {anatomy.labels.heading(call.key).lower()}"
-    spans = {len(flow.cells), len(flow.cells) - 1, timeline.period(flow.cells[-1]) if timeline else None}
-    if timeline and timeline.per_year:
-        spans |= {span // timeline.per_year for span in spans if span and not span % timeline.per_year}
-    if spans & {int(number) for number in re.findall(r"(?<![\d.])\d+(?![\d.]*\s?%)", caption)} or _PART.search(caption):
-        return True
-    for reader in anatomy.graph.readers(missed):
-        discounts = reader in anatomy.shape_of and not anatomy.shape_of[reader].functions.isdisjoint(("NPV", "XNPV"))
-        is_second_stage = discounts and not any(area.holds(flow.cells[-2]) for area in anatomy.areas(reader))
-        if is_second_stage or _TERMINAL.search(wording(anatomy, reader)):
-            return True
-    return False
-
-
 def _widened(anatomy: Anatomy, call: Call, flow: Flow, before: list[Key], after: list[Key]) -> Node:
+    """The formula over the whole flow. The dates of an XNPV or XIRR widen too, and an NPV's outlay stays outside."""
     index, args = FLOW_ARGUMENT.get(call.function, 0), call.node.args
     cells = [*before, *flow.cells, *after]
     outlay = cells.pop(0) if call.function == "NPV" and before and call.tree == call.node else None
@@ -165,3 +130,53 @@ def _widened(anatomy: Anatomy, call: Call, flow: Flow, before: list[Key], after:
         changed[index + 1] = resized(args[index + 1], dates.across, *ends)
     mended = call.with_arguments(changed)
     return Node("operator", "+", (cell_node(outlay, call.key), mended)) if outlay else mended
+
+
+# Exemptions
+
+
+def is_one_of_two_spans(call: Call) -> bool:
+    """In =IF(sold_early,IRR(B2:F2),IRR(B2:K2)), each branch has its own span on purpose."""
+    return any(
+        len({node.args[:2] for branch in choice.args[1:] for node in branch.calls(call.function)}) > 1
+        for choice in call.tree.calls("IF")
+        if all(branch.calls(call.function) for branch in choice.args[1:])
+    )
+
+
+def sums_up_the_flow(anatomy: Anatomy, key: Key, flow: Flow) -> bool:
+    """A row's total or present value at one end of it is no flow, even under the heading of year 0."""
+    if any(area.holds(flow.cells[0]) and area.holds(flow.cells[-1]) for area in anatomy.areas(key)):
+        return True
+    amounts = [amount for cell in flow.cells if (amount := anatomy.number(cell))]
+    return len(amounts) >= _FEWEST_PARTS and isclose(anatomy.number(key) or 0, sum(amounts))
+
+
+def starts_after_the_outlay(anatomy: Anatomy, call: Call, before: list[Key], timeline: TimeAxis | None) -> bool:
+    """An NPV rightly leaves out the outlay if that is added here or later, or its label doesn't say "net"."""
+    if timeline and timeline.kind == "count" and any((timeline.period(key) or 0) > 0 for key in before):
+        added = [area.first for area in anatomy.areas(call.key) if area.is_cell]
+        return before[-1] in anatomy.graph.upstream(added) or not _NET.search(wording(anatomy, call.key))
+    return _is_added_to(anatomy, call) or not _NET.search(wording(anatomy, call.key))
+
+
+def label_names_the_span(anatomy: Anatomy, call: Call, flow: Flow, timeline: TimeAxis | None) -> bool:
+    """A "5-year IRR" over five years, or an "NPV during the PPA", says that it takes only a part."""
+    caption = wording(anatomy, call.key)
+    if anatomy.number(step(call.key, True, -1)) is not None or anatomy.number(step(call.key, True)) is not None:
+        caption += f" {anatomy.labels.heading(call.key).lower()}"
+    spans = {len(flow.cells), len(flow.cells) - 1, timeline.period(flow.cells[-1]) if timeline else None}
+    if timeline and timeline.per_year:
+        spans |= {span // timeline.per_year for span in spans if span and not span % timeline.per_year}
+    named = {int(number) for number in re.findall(r"(?<![\d.])\d+(?![\d.]*\s?%)", caption)}
+    return bool(spans & named or _PART.search(caption))
+
+
+def rest_is_valued_apart(anatomy: Anatomy, flow: Flow, missed: list[Key]) -> bool:
+    """The flows that are left out feed a terminal value, or a second NPV that takes over where this one stops."""
+    for reader in anatomy.graph.readers(missed):
+        discounts = reader in anatomy.shape_of and not anatomy.shape_of[reader].functions.isdisjoint(("NPV", "XNPV"))
+        is_second_stage = discounts and not any(area.holds(flow.cells[-2]) for area in anatomy.areas(reader))
+        if is_second_stage or _TERMINAL.search(wording(anatomy, reader)):
+            return True
+    return False

@@ -11,14 +11,35 @@ from modelgen.anatomy.lines import Series, reference, wording
 from modelgen.auditing.finance.calls import cell_of, composed, number_of, outcome, percent
 from modelgen.auditing.finance.discounting import Power, discounting_lines, power_in
 from modelgen.auditing.rule import Fault, rule
+from modelgen.findings import Severity
 from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Content, Formula
 
 _OPERATION = re.compile(r"operat|production|\bcod\b|commission|construction|building")
-# Outside these bounds a line holds amounts or shares, and no discount factors.
 _LARGEST_FACTOR, _SMALLEST_FIRST_FACTOR, _LOWEST_RATE = 1.5, 0.5, 0.0005
+"""Outside these bounds a line holds amounts or shares, and no discount factors."""
+_LARGEST_GROWTH = 2
+"""1 + rate is less than this, since nobody discounts at 100%."""
+_FEWEST_FACTORS = 4
+"""Three steps are the fewest among which an odd one can be told from the usual."""
+_USUAL_STEP = 1 / 3
+"""A step within this share of the median rate is one period long. A skipped or repeated one is a whole rate away."""
+_TYPED_DECIMALS = (2, 3, 4)
+"""Printed tables give discount factors to so many places."""
+_RATE_DECIMALS, _EXACT_DECIMALS = 3, 10
+"""Rounded factors tell their rate to a tenth of a per cent, and others as far as arithmetic goes."""
 _SLACK = 0.08
-"""Of a period: what rounding a factor can do to the period that it implies."""
+"""Rounding a factor can move the period that it implies by this much."""
+_STEP_SLACK = 2 * _SLACK
+"""The step between two factors has the rounding of both."""
+_HALF_A_PERIOD = 0.5
+"""Mid-year discounting moves a factor by this much, so only more is a skip or a repeat."""
+_EARLIEST_YEAR = 1900
+"""A power above this is a calendar year that was taken for a count of periods."""
+_FEW_JUMPS, _PERIODS_TO_A_JUMP = 2, 4
+"""A line may slip twice, or once in four periods. With more jumps, its periods are uneven by design."""
+_WIDEST_CONVENTION = 2
+"""Discounting from the start or the end of a year differs by one period. No convention explains so many."""
 
 
 class Discounted(NamedTuple):
@@ -39,7 +60,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     reported: set[Key] = set()
     for line in discounting_lines(anatomy):
         rate, cells = _from_powers(anatomy, line) or _from_factors(anatomy, line) or (0.0, [])
-        wrong = _mistimed(line, cells) if cells and not _starts_with_operation(anatomy, line, cells) else {}
+        wrong = _mistimed(line, cells) if cells and not starts_with_operation(anatomy, line, cells) else {}
         if wrong and not reported.issuperset((fault := _fault(anatomy, line, rate, wrong)).cells):
             reported.update(fault.cells)
             yield fault
@@ -48,7 +69,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 
 
 def _without_power(anatomy: Anatomy, line: Series) -> Iterator[Fault]:
-    """Every period divided by 1+rate just once, with nothing before or after it that compounds."""
+    """The fault of =C3/(1+$B$1) copied along the years, which lacks its ^C2."""
     last, timeline = line.cells[-1], line.timeline
     tree, shape = anatomy.tree(last), anatomy.shape_of.get(last)
     if not (tree and shape and timeline) or timeline.kind != "count" or tree.value != "/":
@@ -56,9 +77,9 @@ def _without_power(anatomy: Anatomy, line: Series) -> Iterator[Fault]:
     amount, growth = tree.args
     cells = [key for key in line.cells if anatomy.shape_of.get(key) is shape]
     rates = {number_of(anatomy, one.args[1], key) for key in cells if (one := anatomy.tree(key))}
-    if len(cells) < 4 or growth.value != "+" or len(rates) > 1 or not 1 < (rates.pop() or 0) < 2:
+    if len(cells) < _FEWEST_FACTORS or growth.value != "+" or len(rates) > 1:
         return
-    if _is_compounded(anatomy, cells):
+    if not 1 < (rates.pop() or 0) < _LARGEST_GROWTH or is_compounded_elsewhere(anatomy, cells):
         return
     mended = composed("{}/{}^{}", amount, growth, reference(timeline.key(place_of(last, line.across)), last))
     wrong = [key for key in cells if timeline.period(key) != 1]
@@ -68,19 +89,8 @@ def _without_power(anatomy: Anatomy, line: Series) -> Iterator[Fault]:
     yield Fault("error", wrong, f"{why} Expected {quote(fix[wrong[0]])}" + (f", which {gives}." if gives else "."), fix)
 
 
-def _is_compounded(anatomy: Anatomy, cells: list[Key]) -> bool:
-    """Whether the line, what it reads or what reads it builds on its own earlier periods or takes a power."""
-    for key in {cells[1], *anatomy.graph.precedents(cells[1]), *anatomy.graph.dependents(cells[1])}:
-        if shape := anatomy.shape_of.get(key):
-            is_chain = any(anatomy.shape_of.get(one) is shape for one in anatomy.graph.precedents(key))
-            is_chain = is_chain or any(anatomy.shape_of.get(one) is shape for one in anatomy.graph.dependents(key))
-            if is_chain or "^" in shape.outline or shape.functions & {"POWER", "PRODUCT", "NPV", "PV"}:
-                return True
-    return False
-
-
 def _from_powers(anatomy: Anatomy, line: Series) -> tuple[float, list[Discounted]] | None:
-    """From formulas such as flow/(1+rate)^n, if the line has them throughout and at one rate."""
+    """The rate and each cell's periods, read from formulas such as flow/(1+rate)^n. None unless all use one rate."""
     cells: list[Discounted] = []
     bases = set()
     for key in line.cells:
@@ -93,7 +103,7 @@ def _from_powers(anatomy: Anatomy, line: Series) -> tuple[float, list[Discounted
         cells.append(Discounted(key, periods, power))
     growth = bases.pop()
     is_timed = cells[-1].periods > cells[0].periods or _is_stuck(anatomy, line, cells)
-    return (growth - 1, cells) if is_timed and not bases and growth and 1 < growth < 2 else None
+    return (growth - 1, cells) if is_timed and not bases and growth and 1 < growth < _LARGEST_GROWTH else None
 
 
 def _is_stuck(anatomy: Anatomy, line: Series, cells: list[Discounted]) -> bool:
@@ -103,20 +113,24 @@ def _is_stuck(anatomy: Anatomy, line: Series, cells: list[Discounted]) -> bool:
 
 
 def _from_factors(anatomy: Anatomy, line: Series) -> tuple[float, list[Discounted]] | None:
-    """From the values of a line of factors, whatever made them."""
+    """The rate and each cell's periods, worked back from values such as 1, 0.909, 0.826, typed or calculated."""
     factors = {key: value for key in line.cells if (value := anatomy.number(key) or 0) > 0}
     values = list(factors.values())
-    if len(values) < 4 or max(values) > _LARGEST_FACTOR or values[0] < _SMALLEST_FIRST_FACTOR:
+    if len(values) < _FEWEST_FACTORS or max(values) > _LARGEST_FACTOR or values[0] < _SMALLEST_FIRST_FACTOR:
         return None
     growth = median(one / other for one, other in pairwise(values))
-    steps = [log(one / other) for one, other in pairwise(values) if abs(one / other - growth) < (growth - 1) / 3]
+    steps = [
+        log(one / other) for one, other in pairwise(values) if abs(one / other - growth) < (growth - 1) * _USUAL_STEP
+    ]
     if growth < 1 + _LOWEST_RATE or len(steps) < len(values) / 2:
         return None
     force = sum(steps) / len(steps)
     # The tail of a rounded line says too little about its period.
-    rounding = next((0.5 / 10**digits for digits in (2, 3, 4) if all(round(one, digits) == one for one in values)), 0)
+    rounding = next(
+        (0.5 / 10**digits for digits in _TYPED_DECIMALS if all(round(one, digits) == one for one in values)), 0
+    )
     sharp = {key: value for key, value in factors.items() if rounding / value < force * _SLACK}
-    rate = round(expm1(force), 3 if rounding else 10)
+    rate = round(expm1(force), _RATE_DECIMALS if rounding else _EXACT_DECIMALS)
     return (
         (rate, [Discounted(key, -log(value) / log(1 + rate), None) for key, value in sharp.items()]) if rate else None
     )
@@ -130,9 +144,9 @@ def _mistimed(line: Series, cells: list[Discounted]) -> dict[Discounted, float]:
     lags = [one.periods - period for one, period in zip(cells, due, strict=True)]
     if cells[0].periods == cells[-1].periods and timeline and timeline.kind == "count" and cells[0].power:
         return {one: period for one, period in zip(cells, due, strict=True) if one.periods != period}
-    if len(cells) < 4 or not isclose(median(b.periods - a.periods for a, b in pairwise(cells)), 1, abs_tol=0.5):
+    if len(cells) < _FEWEST_FACTORS or steps_by_another_unit(cells):
         return {}
-    if timeline and timeline.kind == "calendar" and cells[0].periods > 1900:
+    if timeline and timeline.kind == "calendar" and cells[0].periods > _EARLIEST_YEAR:
         return {one: period - timeline.first for one, period in zip(cells, due, strict=True)}
     right = lags[0]
     if timeline and timeline.kind == "count" and timeline.first in (0, 1):
@@ -141,33 +155,14 @@ def _mistimed(line: Series, cells: list[Discounted]) -> dict[Discounted, float]:
         is_early = abs(right + 1) < _SLACK and timeline.first == 0
         right = 0 if is_late or is_early else right
     errors = [lag - right for lag in lags]
-    jumps = [round(later - earlier) for earlier, later in pairwise(errors) if abs(later - earlier) > 0.5]
-    if any(abs(error - round(error)) > 2 * _SLACK for error in errors) or len(jumps) > max(2, len(cells) // 4):
-        return {}
-    # With no timeline, a long jump may be meant, and a repeat at the end may be a terminal value's.
-    if not timeline and (any(abs(jump) > 1 for jump in jumps) or not any(map(round, errors[:-1]))):
+    if has_uneven_periods(errors) or (not timeline and may_jump_on_purpose(errors)):
         return {}
     return {one: round(one.periods - round(error), 1) for one, error in zip(cells, errors, strict=True) if round(error)}
 
 
-def _starts_with_operation(anatomy: Anatomy, line: Series, cells: list[Discounted]) -> bool:
-    """Whether the periods are counted evenly from the start of operation, and not of the timeline: a convention.
-
-    The building years are then left undiscounted, or left out of the line, or the counter says that it counts so.
-    """
-    running = list(dropwhile(lambda one: abs(one.periods) < _SLACK, cells))
-    steps = [later.periods - earlier.periods for earlier, later in pairwise(running)]
-    if not steps or any(abs(step - 1) > 2 * _SLACK for step in steps):
-        return False
-    starts_late = line.timeline is not None and line.timeline.start < place_of(line.cells[0], line.across) - 1
-    last = cells[-1]
-    read = (
-        (area.first for node in last.power.periods.walk() if (area := anatomy.area(node, last.key[0])))
-        if last.power
-        else ()
-    )
-    is_said = any(_OPERATION.search(wording(anatomy, key)) for key in read)
-    return len(cells) - len(running) > 1 or starts_late or is_said
+def _jumps(errors: list[float]) -> list[int]:
+    """The periods that are skipped (+) or repeated (-) at each place where the line slips."""
+    return [round(later - earlier) for earlier, later in pairwise(errors) if abs(later - earlier) > _HALF_A_PERIOD]
 
 
 def _fault(anatomy: Anatomy, line: Series, rate: float, wrong: dict[Discounted, float]) -> Fault:
@@ -190,8 +185,9 @@ def _fault(anatomy: Anatomy, line: Series, rate: float, wrong: dict[Discounted, 
         + f"Expected {quote(mended)}"
     )
     # A line that is out by the same throughout may follow a convention; one that skips or repeats can't.
-    is_uniform = len(wrong) >= len(line.cells) and len(set(mistimed.values())) == 1 and abs(first.periods - due) < 2
-    return Fault("warning" if is_uniform else "error", cells, message + (f", which {gives}." if gives else "."), fix)
+    is_uniform = len(wrong) >= len(line.cells) and len(set(mistimed.values())) == 1
+    severity: Severity = "warning" if is_uniform and abs(first.periods - due) < _WIDEST_CONVENTION else "error"
+    return Fault(severity, cells, message + (f", which {gives}." if gives else "."), fix)
 
 
 def _is_period(line: Series, key: Key) -> bool:
@@ -207,3 +203,54 @@ def _mended(anatomy: Anatomy, line: Series, cell: Discounted, rate: float, perio
     inputs = (key for one in line.cells for key in anatomy.graph.precedents(one))
     source = next((key for key in inputs if isclose(anatomy.number(key) or 0, rate)), None)
     return composed("1/(1+{})^{}", reference(source, cell.key, fixed=True) if source else f"{rate:.10g}", exponent)
+
+
+# Exemptions
+
+
+def is_compounded_elsewhere(anatomy: Anatomy, cells: list[Key]) -> bool:
+    """One year's factor, =1/(1+$B$1), is right if it or a line linked to it is chained, =B5*C4, or takes a power."""
+    for key in {cells[1], *anatomy.graph.precedents(cells[1]), *anatomy.graph.dependents(cells[1])}:
+        if shape := anatomy.shape_of.get(key):
+            is_chain = any(anatomy.shape_of.get(one) is shape for one in anatomy.graph.precedents(key))
+            is_chain = is_chain or any(anatomy.shape_of.get(one) is shape for one in anatomy.graph.dependents(key))
+            if is_chain or "^" in shape.outline or shape.functions & {"POWER", "PRODUCT", "NPV", "PV"}:
+                return True
+    return False
+
+
+def starts_with_operation(anatomy: Anatomy, line: Series, cells: list[Discounted]) -> bool:
+    """Powers of 0, 0, 1, 2, 3 count from the start of operation, which is a convention.
+
+    The building years are then left undiscounted, or left out of the line, or the counter's label says so.
+    """
+    running = list(dropwhile(lambda one: abs(one.periods) < _SLACK, cells))
+    steps = [later.periods - earlier.periods for earlier, later in pairwise(running)]
+    if not steps or any(abs(step - 1) > _STEP_SLACK for step in steps):
+        return False
+    starts_late = line.timeline is not None and line.timeline.start < place_of(line.cells[0], line.across) - 1
+    last = cells[-1]
+    read = (
+        (area.first for node in last.power.periods.walk() if (area := anatomy.area(node, last.key[0])))
+        if last.power
+        else ()
+    )
+    is_said = any(_OPERATION.search(wording(anatomy, key)) for key in read)
+    return len(cells) - len(running) > 1 or starts_late or is_said
+
+
+def steps_by_another_unit(cells: list[Discounted]) -> bool:
+    """Powers of 0, 12, 24 under years count months, so they can't be set against the timeline."""
+    usual = median(later.periods - earlier.periods for earlier, later in pairwise(cells))
+    return not isclose(usual, 1, abs_tol=_HALF_A_PERIOD)
+
+
+def has_uneven_periods(errors: list[float]) -> bool:
+    """Powers that are out by fractions, as after a short first year, or that jump often, follow dates of their own."""
+    has_fractions = any(abs(error - round(error)) > _STEP_SLACK for error in errors)
+    return has_fractions or len(_jumps(errors)) > max(_FEW_JUMPS, len(errors) // _PERIODS_TO_A_JUMP)
+
+
+def may_jump_on_purpose(errors: list[float]) -> bool:
+    """With no timeline, powers of 4, 5, 10 may be the years chosen, and a last one repeated a terminal value's."""
+    return any(abs(jump) > 1 for jump in _jumps(errors)) or not any(map(round, errors[:-1]))

@@ -10,6 +10,9 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Formula
 
+_MOST_NAMED = 4
+"""More numbers than this would crowd the message, which quotes the formula anyway."""
+
 
 @rule(
     "embedded-constant",
@@ -34,7 +37,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             group = shape.anchor[0], shape.anchor[1] if len(shape.cells) == 1 else shape
             notes.setdefault(group, []).extend(shape.cells)
     for cells in notes.values():
-        listed = ", ".join(map(show_number, typed_numbers(anatomy.shape_of[min(cells)])[:4]))
+        listed = ", ".join(map(show_number, typed_numbers(anatomy.shape_of[min(cells)])[:_MOST_NAMED]))
         yield Fault(
             "info",
             cells,
@@ -67,7 +70,7 @@ def _linked(anatomy: Anatomy, found: StandIn) -> dict[Key, Formula]:
 
 
 def _adjusted_total(anatomy: Anatomy, shape: Shape) -> Fault | None:
-    """A number added to a total, as when it is forced to agree with something else."""
+    """The fault of =SUM(A1:A3)+37, a total that is forced to agree with something else."""
     tree = shape.tree
     if tree is None or tree.kind != "operator" or tree.value not in ("+", "-") or len(tree.args) != 2:
         return None

@@ -9,8 +9,12 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.errors import listed
 from modelgen.reader import Node
 
-# Any closing cost adds a root far below zero, which nobody would take for the project's return.
 _LOWEST_PLAUSIBLE, _HIGHEST_PLAUSIBLE = -0.25, 10.0
+"""Nobody would take a root outside these for the project's return."""
+_LEFT_BY_ROUNDING = 0.0051
+"""A text that says 20% stands for any rate within half a point, and each decimal narrows that tenfold."""
+_SAME_RATE = 1e-6
+"""Two searches that end on one root agree at least this well."""
 _PERCENTAGE = re.compile(r"([-−]?\d+(?:\.(\d+))?) ?%")
 _ABOUT_ROOTS = re.compile(r"irr|root|rates? of return|zero", re.IGNORECASE)
 
@@ -30,7 +34,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             return None
         shown = shown_rate(anatomy, call) or number_of(anatomy, call.node, call.key) or 0.0
         own = min(roots, key=lambda root: abs(root - shown))
-        others = [root for root in roots if root != own and _LOWEST_PLAUSIBLE < root <= _HIGHEST_PLAUSIBLE]
+        others = [root for root in roots if root != own and not is_implausible(root)]
         if not others:
             return None
         is_known = all(any(abs(root - rate) <= slack for rate, slack in named()) for root in others)
@@ -49,12 +53,20 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 
 
 def _rates_named(anatomy: Anatomy) -> Iterator[tuple[float, float]]:
-    """Each rate that the workbook gives as a rate of return, and how far its rounding reaches."""
+    """Each rate that the workbook gives as a rate of return, and how far from a root it may be and still mean it."""
     for name, sheet in anatomy.book.sheets.items():
         for position in sheet.cells:
             text = anatomy.value((name, *position))
             if isinstance(text, str) and "%" in text and _ABOUT_ROOTS.search(text):
                 for number, decimals in _PERCENTAGE.findall(text):
-                    yield float(number.replace("−", "-")) / 100, 0.0051 / 10 ** len(decimals)
+                    yield float(number.replace("−", "-")) / 100, _LEFT_BY_ROUNDING / 10 ** len(decimals)
     for block in anatomy.blocks_calling("IRR", "XIRR"):
-        yield from ((rate, 1e-6) for key in block.cells if (rate := anatomy.number(key)) is not None)
+        yield from ((rate, _SAME_RATE) for key in block.cells if (rate := anatomy.number(key)) is not None)
+
+
+# Exemptions
+
+
+def is_implausible(root: float) -> bool:
+    """Any cost of closing down adds a root far below zero, such as -77%, which misleads nobody."""
+    return not _LOWEST_PLAUSIBLE < root <= _HIGHEST_PLAUSIBLE

@@ -7,6 +7,9 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Node
 from modelgen.reader.recalc import Formula
 
+_LOWEST_RATE = -0.999
+"""There is no present value at -100% or below, so the message gives the one at this rate."""
+
 
 @rule(
     "irr-not-a-root",
@@ -26,7 +29,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         # An unsaved result is our engine's, which is no evidence against the workbook.
         rate = shown_rate(anatomy, call) if anatomy.saved(call.key) == anatomy.value(call.key) else None
         if rate is not None and call.key not in unsaved and not payments.is_root(rate):
-            left = anatomy.show(sum(payments.present_values(max(rate, -0.999))))
+            left = anatomy.show(sum(payments.present_values(max(rate, _LOWEST_RATE))))
             cause = " XIRR fails so when its first value is zero." if starts_with_zero else ""
             why = f"{place} and shows {percent(rate)}, at which the present value is {left}, not zero.{cause}"
             return _fault(anatomy, call, payments, why, is_shown=True)

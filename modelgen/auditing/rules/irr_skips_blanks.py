@@ -2,10 +2,14 @@ from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.lines import means_nothing, step
+from modelgen.anatomy.timelines import TimeAxis
 from modelgen.auditing.finance.calls import Call, Flow, judge_calls, outcome, sole_flow, value_if
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 from modelgen.reader.recalc import Content, Formula
+
+_LARGEST_AMOUNT = 1e300
+"""Python reads the texts "inf" and "1e999" as numbers, which no cell can hold."""
 
 
 @rule(
@@ -52,21 +56,19 @@ def _gaps(anatomy: Anatomy, call: Call, flow: Flow) -> list[Key]:
     for key in flow.cells[: flow.cells.index(flows[-1]) + 1]:
         if not (anatomy.value(key) is None or isinstance(anatomy.value(key), str)):
             continue
-        period = timeline.period(key) if timeline else None
         if key < flows[0]:
-            # A late start changes no IRR, but it does change an NPV, which counts from period 1.
-            start = 0 if timeline is None or timeline.kind == "count" else timeline.first
-            counts = call.function == "NPV" and period is not None and period > start
+            is_harmless = is_a_harmless_late_start(call, key, timeline)
         elif timeline and timeline.period(flows[0]) is not None:
-            counts = period is not None
+            is_harmless = is_between_periods(key, timeline)
         else:
-            counts = len(numbers) > len(flow.cells) / 2 + 1 or anatomy.is_filled(step(key, not flow.across, -1))
-        gaps += [key] if counts else []
+            is_harmless = is_a_spacer(anatomy, key, flow, len(numbers))
+        if not is_harmless:
+            gaps.append(key)
     return gaps
 
 
 def _amount(anatomy: Anatomy, key: Key) -> float:
-    """What a text stands for: its number, or else nothing."""
+    """The number that a text such as "(1,200)" stands for, or 0 if it is no number."""
     text = anatomy.value(key)
     if not isinstance(text, str) or means_nothing(text):
         return 0.0
@@ -75,10 +77,30 @@ def _amount(anatomy: Anatomy, key: Key) -> float:
         amount = -float(digits[1:-1]) if digits.startswith("(") else float(digits)
     except ValueError:
         return 0.0
-    return amount if abs(amount) < 1e300 else 0.0
+    return amount if abs(amount) < _LARGEST_AMOUNT else 0.0
 
 
 def _filled(anatomy: Anatomy, key: Key, amount: float) -> Content:
     tree = anatomy.tree(key)
     mended = tree and tree.replace(Node("text", anatomy.value(key)), Node("number", amount))
     return Formula(str(mended)) if mended != tree else amount
+
+
+# Exemptions
+
+
+def is_a_harmless_late_start(call: Call, key: Key, timeline: TimeAxis | None) -> bool:
+    """Blanks before the first flow change no IRR. They change an NPV only in period 1 or later."""
+    period = timeline.period(key) if timeline else None
+    start = 0 if timeline is None or timeline.kind == "count" else timeline.first
+    return not (call.function == "NPV" and period is not None and period > start)
+
+
+def is_between_periods(key: Key, timeline: TimeAxis) -> bool:
+    """An empty column between two years is no period, so it is rightly skipped."""
+    return timeline.period(key) is None
+
+
+def is_a_spacer(anatomy: Anatomy, key: Key, flow: Flow, numbers: int) -> bool:
+    """With no timeline, a blank is layout if about every other cell is blank and this one has no heading."""
+    return numbers <= len(flow.cells) / 2 + 1 and not anatomy.is_filled(step(key, not flow.across, -1))

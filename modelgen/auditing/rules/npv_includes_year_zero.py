@@ -25,16 +25,14 @@ _VALUATION_DATE = re.compile(r"valuation (date|year)|base year|discount(ed)? to|
 def find(anatomy: Anatomy) -> Iterator[Fault]:
     def judge(call: Call) -> Fault | None:
         severity = _starts_at_once(anatomy, call)
-        if severity is None or _is_compensated(anatomy, call):
+        if severity is None or is_compensated(anatomy, call):
             return None
         mended = call.tree
         for node in dict.fromkeys(call.tree.calls("NPV")):
             if _starts_at_once(anatomy, call._replace(node=node)):
                 one = call._replace(node=node)
                 mended = mended.replace(_with_its_division(anatomy, one), _without_the_first(anatomy, one))
-        # In a ratio of two present values, such as a levelised cost, the extra period cancels.
-        value = anatomy.evaluate(mended, call.key)
-        if value is not None and agree(value, anatomy.evaluate(call.tree, call.key)):
+        if cancels_out(anatomy, call, mended):
             return None
         first = "the year-0 flow" if severity == "error" else "the opening outlay, which is usually not discounted"
         why = f". Its first value is {first}; NPV() discounts that by one period, and every later flow by one too many."
@@ -51,7 +49,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 
 
 def _with_its_division(anatomy: Anatomy, call: Call) -> Node:
-    """NPV(r,…)/(1+r) as a whole, which tries to undo the extra period and doubles it; or else the call alone."""
+    """The part of the formula to replace: the call, together with a /(1+r) after it, which only adds to the error."""
     rate = number_of(anatomy, call.node.args[0], call.key) or 0
     for node in call.tree.walk():
         is_divided = node.kind == "operator" and node.value == "/" and node.args[0] == call.node
@@ -72,7 +70,7 @@ def _starts_at_once(anatomy: Anatomy, call: Call) -> Severity | None:
     if len(cells) < 2 or not flows[0] or (first := anatomy.number(cells[0])) is None:
         return None
     across = cells[-2][1] == cells[-1][1]
-    if any(area.is_cell and area.holds(step(cells[0], across, -1)) for area in anatomy.areas(call.key)):
+    if adds_the_flow_before(anatomy, call, step(cells[0], across, -1)):
         return None
     timeline = anatomy.timelines.over(cells[0], across)
     if timeline and timeline.kind == "count":
@@ -80,15 +78,31 @@ def _starts_at_once(anatomy: Anatomy, call: Call) -> Severity | None:
     caption = anatomy.labels.heading(cells[0]) if across else anatomy.labels.row_label(cells[0])
     is_outlay = first < 0 < sum(anatomy.number(key) or 0 for key in cells[1:])
     follows_another = anatomy.number(step(cells[0], across, -1)) is not None or len(terms(call.tree)) > 1
-    if not is_outlay or follows_another or _LATER.search(caption):
+    if not is_outlay or follows_another or is_said_to_fall_later(caption):
         return None
     if _AT_ONCE.search(caption):
         return "error"
-    return None if timeline and any(texts(anatomy, _VALUATION_DATE)) else "warning"
+    return None if timeline and has_a_valuation_date(anatomy) else "warning"
 
 
-def _is_compensated(anatomy: Anatomy, call: Call) -> bool:
-    """Whether the result is multiplied by 1 + rate, here or by a cell that reads it."""
+def _without_the_first(anatomy: Anatomy, call: Call) -> Node:
+    """B3+NPV(r,C3:G3) for NPV(r,B3:G3), or only NPV(r,C3:G3) if the formula adds B3 already."""
+    rate, first, *rest = call.node.args
+    if (flow := flow_of(anatomy, first, call.key[0])) and len(flow.cells) > 1:
+        rest.insert(0, resized(first, flow.across, flow.cells[1], flow.cells[-1]))
+        first = cell_node(flow.cells[0], call.key)
+    later = call.node._replace(args=(rate, *rest))
+    outlay = number_of(anatomy, first, call.key)
+    others = [(sign, number_of(anatomy, term, call.key)) for sign, term in terms(call.tree) if term != call.node]
+    is_added_already = any(value and sign * value == outlay for sign, value in others)
+    return later if is_added_already else Node("operator", "+", (first, later))
+
+
+# Exemptions
+
+
+def is_compensated(anatomy: Anatomy, call: Call) -> bool:
+    """=NPV(B1,B3:G3)*(1+B1) undoes the extra period, here or in a cell that reads it. At 0% there is none to undo."""
     rate = number_of(anatomy, call.node.args[0], call.key)
     if not rate:
         return rate == 0
@@ -102,13 +116,22 @@ def _is_compensated(anatomy: Anatomy, call: Call) -> bool:
     return grows(call.key) or any(map(grows, anatomy.graph.dependents(call.key)))
 
 
-def _without_the_first(anatomy: Anatomy, call: Call) -> Node:
-    rate, first, *rest = call.node.args
-    if (flow := flow_of(anatomy, first, call.key[0])) and len(flow.cells) > 1:
-        rest.insert(0, resized(first, flow.across, flow.cells[1], flow.cells[-1]))
-        first = cell_node(flow.cells[0], call.key)
-    later = call.node._replace(args=(rate, *rest))
-    outlay = number_of(anatomy, first, call.key)
-    others = [(sign, number_of(anatomy, term, call.key)) for sign, term in terms(call.tree) if term != call.node]
-    is_added_already = any(value and sign * value == outlay for sign, value in others)
-    return later if is_added_already else Node("operator", "+", (first, later))
+def cancels_out(anatomy: Anatomy, call: Call, mended: Node) -> bool:
+    """In a ratio of two present values, such as a levelised cost, the extra period changes nothing."""
+    value = anatomy.evaluate(mended, call.key)
+    return value is not None and agree(value, anatomy.evaluate(call.tree, call.key))
+
+
+def adds_the_flow_before(anatomy: Anatomy, call: Call, before: Key) -> bool:
+    """=B3+NPV(B1,C3:G3) takes B3 as today's flow, whatever the heading over C3 says."""
+    return any(area.is_cell and area.holds(before) for area in anatomy.areas(call.key))
+
+
+def is_said_to_fall_later(caption: str) -> bool:
+    """An outlay that is labelled "End of year 1" is rightly discounted."""
+    return bool(_LATER.search(caption))
+
+
+def has_a_valuation_date(anatomy: Anatomy) -> bool:
+    """A workbook that names a "Valuation year" may well discount its first calendar year back to that."""
+    return any(texts(anatomy, _VALUATION_DATE))

@@ -5,6 +5,7 @@ from math import isclose
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy, quote
+from modelgen.anatomy.axes import line_of
 from modelgen.anatomy.lines import Series, labelled_lines, reference, step, wording
 from modelgen.anatomy.sums import terms
 from modelgen.auditing.finance.calls import cell_of, number_of
@@ -34,8 +35,17 @@ _BOOK_VALUE = re.compile(r"book value|\b(nbv|wdv)\b|carrying|written.down value|
 _SALVAGE = re.compile(r"salvage|residual|scrap")
 _BY_FUNCTION = ("SLN", "SYD", "DB", "DDB", "VDB")
 _FURTHEST_SOURCE = 3
-# Charges that are rounded can overshoot the cost by this much, and miss a round share of it by this much.
-_LEFT_BY_ROUNDING, _ROUND_TO = 1.005, 0.002
+"""Formulas from a charge back to its cost: by way of a yearly amount and a base, at most."""
+_FEWEST_PERIODS = 3
+"""Fewer charges, or fewer outlays, show no habit."""
+_LEFT_BY_ROUNDING = 1.005
+"""Charges that are rounded can add up to this many times the cost."""
+_FIRST_EXCESS = 1.001
+"""Once the whole line is known to be over, a finer margin finds the period in which it passes the cost."""
+_ROUND_TO = 0.002
+"""A rounded charge misses a round share of the cost by this much."""
+_SMALLEST_AMOUNT = 100
+"""A figure up to this may be a life or a percentage."""
 _LARGEST_EXCESS = 8
 """Past this many times the cost, the two are more likely in different units."""
 
@@ -62,40 +72,18 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     for line in labelled_lines(anatomy, _DEPRECIATION):
         line = _without_its_total(anatomy, line)
         charges = tuple(abs(anatomy.number(key) or 0) for key in line.cells)
-        if _NOT_A_CHARGE.search(_bare(line.label)) or sum(map(bool, charges)) < 3:
+        if is_no_charge(line) or sum(map(bool, charges)) < _FEWEST_PERIODS or is_a_list_of_items(anatomy, line):
             continue
-        if not line.timeline and len(set(map(anatomy.labels.number_format, line.cells))) > 1:
-            continue  # A list of unlike things under a heading.
         basis = _basis_by_formula(anatomy, line) or _basis_by_label(anatomy, line, charges)
         basis = basis or _basis_by_book_value(anatomy, line, sum(charges))
         limit = basis.amount(anatomy) if basis else 0
         is_over = max(charges) <= limit and limit * _LEFT_BY_ROUNDING < sum(charges) < limit * _LARGEST_EXCESS
-        if basis and is_over and not (_has_a_wider_base(anatomy, line, basis) or _is_a_going_concern(line, basis)):
+        if basis and is_over and not (has_a_wider_base(anatomy, line, basis) or is_a_going_concern(line, basis)):
             fault, same = _fault(anatomy, line, charges, basis), tuple(filter(None, charges))
             if same not in faults or faults[same].cells[0] in anatomy.graph.downstream(fault.cells):
                 faults[same] = fault
-    # A total, or a line that only repeats another, inherits the excess.
-    for fault in faults.values():
-        sources = anatomy.graph.upstream(fault.cells)
-        if not any(other is not fault and sources.intersection(other.cells) for other in faults.values()):
-            yield fault
-
-
-def _has_a_wider_base(anatomy: Anatomy, line: Series, basis: Basis) -> bool:
-    """Whether, on the way from the cost to the charge, something is added to it.
-
-    That is so in =(capex+construction_interest)/life, and in =old_assets_charge+capex/life.
-    """
-    on_the_way = anatomy.graph.upstream(line.cells) & anatomy.graph.downstream(basis.costs) | set(line.cells)
-    carrying, known = on_the_way | set(basis.costs), {*basis.costs, *basis.salvage, *line.cells}
-    for key in sorted(on_the_way):
-        tree = anatomy.tree(key)
-        for node in tree.walk() if tree else ():
-            if node.value in ("+", "-", "SUM") and not carrying.isdisjoint(_cells_in(anatomy, node, key)):
-                sides = (_amounts_added(anatomy, node, key, sign, carrying) for sign in (1, -1))
-                if any(len(added) > 1 and not known.issuperset(added) for added in sides):
-                    return True
-    return False
+    found = list(faults.values())
+    yield from (fault for fault in found if not inherits_the_excess(anatomy, fault, found))
 
 
 def _cells_in(anatomy: Anatomy, node: Node, key: Key) -> Iterator[Key]:
@@ -114,16 +102,8 @@ def _amounts_added(anatomy: Anatomy, node: Node, key: Key, wanted: int, carrying
     return found
 
 
-def _is_a_going_concern(line: Series, basis: Basis) -> bool:
-    """A firm that invests in nearly every period also writes off what it bought before the first."""
-    return (
-        len(basis.costs) >= max(len(line.cells) - 1, 3)
-        and len({key[1 if line.across else 2] for key in basis.costs}) == 1
-    )
-
-
 def _bare(label: str) -> str:
-    """Without a remark such as "(10 years)" or "@ 10%"."""
+    """The label without a remark such as "(10 years)" or "@ 10%"."""
     return re.sub(r"\(.*\d.*\)|[@,].*|\d+ ?(%|years)|for the \w+", "", label)
 
 
@@ -173,13 +153,18 @@ def _sources(anatomy: Anatomy, keys: list[Key]) -> set[Key]:
 def _is_another_amount(anatomy: Anatomy, key: Key, largest: float) -> bool:
     """A typed sum of money that is not known as a cost, such as assets that were there before."""
     value = abs(anatomy.number(key) or 0)
-    return anatomy.is_typed_number(key) and value > max(largest, 100) and not anatomy.timelines.is_period(key)
+    return (
+        anatomy.is_typed_number(key) and value > max(largest, _SMALLEST_AMOUNT) and not anatomy.timelines.is_period(key)
+    )
 
 
 def _basis_by_label(anatomy: Anatomy, line: Series, charges: tuple[float, ...]) -> Basis | None:
-    """For figures that are typed, even into formulas: the sheet's cost, if the charge is a level, round share of it."""
+    """The largest labelled cost, for charges that link to none, such as =1000/5.
+
+    It counts only if the charge is level and a round share of it: a fifth, say, or 15%.
+    """
     sources = _sources(anatomy, line.cells) - set(line.cells)
-    if charges.count(max(charges)) < 3 or any(
+    if charges.count(max(charges)) < _FEWEST_PERIODS or any(
         _is_another_amount(anatomy, key, max(charges)) or _is_large_result(anatomy, key, charges) for key in sources
     ):
         return None
@@ -222,7 +207,7 @@ def _basis_by_book_value(anatomy: Anatomy, line: Series, total: float) -> Basis 
 def _fault(anatomy: Anatomy, line: Series, charges: tuple[float, ...], basis: Basis) -> Fault:
     limit, start = basis.amount(anatomy), line.cells[0]
     totals = dict(zip(line.cells, accumulate(charges), strict=True))
-    excess = [key for key, total in totals.items() if total > limit * 1.001 and anatomy.number(key)]
+    excess = [key for key, total in totals.items() if total > limit * _FIRST_EXCESS and anatomy.number(key)]
     sign = "-" if (anatomy.number(excess[0]) or 0) < 0 else ""
     cost = _as_formula(anatomy, basis, start)
     fix = {}
@@ -252,3 +237,45 @@ def _as_formula(anatomy: Anatomy, basis: Basis, seen_from: Key) -> str:
         for key, sign in signed
     ]
     return "".join(parts).removeprefix("+")
+
+
+# Exemptions
+
+
+def is_no_charge(line: Series) -> bool:
+    """Lines such as "Accumulated depreciation" and "Depreciation rate" have the word, but are no yearly charge."""
+    return bool(_NOT_A_CHARGE.search(_bare(line.label)))
+
+
+def is_a_list_of_items(anatomy: Anatomy, line: Series) -> bool:
+    """Figures in different formats, with no timeline, are unlike things under the heading "Depreciation"."""
+    return not line.timeline and len(set(map(anatomy.labels.number_format, line.cells))) > 1
+
+
+def has_a_wider_base(anatomy: Anatomy, line: Series, basis: Basis) -> bool:
+    """Something is added on the way from the cost to the charge, so there is more to write off than the cost.
+
+    That is so in =(capex+construction_interest)/life, and in =old_assets_charge+capex/life.
+    """
+    on_the_way = anatomy.graph.upstream(line.cells) & anatomy.graph.downstream(basis.costs) | set(line.cells)
+    carrying, known = on_the_way | set(basis.costs), {*basis.costs, *basis.salvage, *line.cells}
+    for key in sorted(on_the_way):
+        tree = anatomy.tree(key)
+        for node in tree.walk() if tree else ():
+            if node.value in ("+", "-", "SUM") and not carrying.isdisjoint(_cells_in(anatomy, node, key)):
+                sides = (_amounts_added(anatomy, node, key, sign, carrying) for sign in (1, -1))
+                if any(len(added) > 1 and not known.issuperset(added) for added in sides):
+                    return True
+    return False
+
+
+def is_a_going_concern(line: Series, basis: Basis) -> bool:
+    """A firm that invests in nearly every period also writes off what it bought before the first."""
+    is_one_line = len({line_of(key, line.across) for key in basis.costs}) == 1
+    return is_one_line and len(basis.costs) >= max(len(line.cells) - 1, _FEWEST_PERIODS)
+
+
+def inherits_the_excess(anatomy: Anatomy, fault: Fault, faults: list[Fault]) -> bool:
+    """A total, or a line that repeats another, is over only because the line that it reads is."""
+    sources = anatomy.graph.upstream(fault.cells)
+    return any(other is not fault and sources.intersection(other.cells) for other in faults)

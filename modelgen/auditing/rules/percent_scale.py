@@ -21,8 +21,10 @@ _OTHER_SCALE = re.compile(
 )
 _A_SPAN = re.compile(r"\b(years|months|period|life|term|start|tenor)\b")
 _HUNDRED, _ONE = Node("number", 100.0), Node("number", 1.0)
-# A yearly rate of tax, interest or discount lies between these. Below, it has been divided by 100 twice.
 _SMALLEST_MONEY_RATE, _HIGHEST_MONEY_RATE = 0.004, 0.4
+"""A yearly rate of tax, interest or discount lies between these. Below, it has been divided by 100 twice."""
+_PERIODS_A_YEAR = (1, 2, 4, 12)
+"""What a yearly rate is divided by to give the rate of one period."""
 
 
 class Use(NamedTuple):
@@ -50,7 +52,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         for use in dict.fromkeys(_uses(anatomy, shape.anchor, shape.tree)):
             if source := cell_of(anatomy, use.node, use.key):
                 raw.setdefault(source, []).append(use)
-            elif use.node.kind == "number" and use.role == "rate" and 1 < use.node.value <= 100:
+            elif use.node.kind == "number" and use.role == "rate" and _could_be_per_cent(use.node.value):
                 why = f"takes {use.node} as a rate, which is {percent(use.node.value)}"
                 yield _in_formula(anatomy, shape, use.node, composed("{}%", use.node), why)
                 break
@@ -58,15 +60,21 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         yield from _judge_source(anatomy, source, uses)
 
 
+def _could_be_per_cent(number: float) -> bool:
+    """True for 15, which may mean 15%. Up to 1 it is a fraction already, and past 100 an amount."""
+    return 1 < number <= 100
+
+
 def _may_have_rates(anatomy: Anatomy, shape: Shape) -> bool:
+    """A quick test that spares most formulas from being parsed."""
     if 1 in shape.numbers or 100 in shape.numbers or "%" in shape.outline or shape.functions & _RATE_FIRST:
         return True
     cells = (one.area(shape.anchor[0]).first for one in shape.references if one.is_cell and "*" in shape.outline)
-    return any(1 < (anatomy.number(key) or 0) <= 100 for key in cells)
+    return any(_could_be_per_cent(anatomy.number(key) or 0) for key in cells)
 
 
 def _uses(anatomy: Anatomy, key: Key, tree: Node) -> Iterator[Use]:
-    is_scaled = any(node.value in (100, 0.01, "%") for node in tree.walk() if node.kind in ("number", "operator"))
+    is_scaled = scales_by_a_hundred(tree)
     for node in tree.walk():
         if node.kind == "function" and node.value in _RATE_FIRST and node.args:
             yield Use(key, _yearly(anatomy, node.args[0], key), "rate")
@@ -83,18 +91,12 @@ def _uses(anatomy: Anatomy, key: Key, tree: Node) -> Iterator[Use]:
             for part, amount in (node.args, node.args[::-1]):
                 factor = _yearly(anatomy, part, key)
                 source = cell_of(anatomy, factor, key)
-                if source and _is_money_rate(anatomy, source) and _is_amount(anatomy, amount, key):
+                if source and _is_money_rate(anatomy, source) and not is_a_weight(anatomy, amount, key):
                     yield Use(key, factor, "factor")
 
 
-def _is_amount(anatomy: Anatomy, node: Node, key: Key) -> bool:
-    """Whether a factor is a sum of money. A weight or a share times a rate in per cent is rightly in per cent."""
-    last = anatomy.shape_of[key].cells[-1]
-    ends = node, node.moved(last[1] - key[1], last[2] - key[2])
-    return node.kind != "number" and any(abs(number_of(anatomy, end, key) or 0) > 1 for end in ends)
-
-
 def _added_to_one(node: Node) -> Node | None:
+    """The rate in 1+rate, 1-rate or rate+1."""
     if node.kind != "operator" or len(node.args) != 2:
         return None
     if node.value in ("+", "-") and node.args[0] == _ONE:
@@ -104,7 +106,9 @@ def _added_to_one(node: Node) -> Node | None:
 
 def _yearly(anatomy: Anatomy, node: Node, key: Key) -> Node:
     """The rate in rate/12."""
-    is_split = node.kind == "operator" and node.value == "/" and number_of(anatomy, node.args[1], key) in (1, 2, 4, 12)
+    is_split = (
+        node.kind == "operator" and node.value == "/" and number_of(anatomy, node.args[1], key) in _PERIODS_A_YEAR
+    )
     return node.args[0] if is_split else node
 
 
@@ -124,13 +128,13 @@ def _judge_source(anatomy: Anatomy, source: Key, uses: list[Use]) -> Iterator[Fa
             break
         source = earlier
     value, use = anatomy.number(source), min(uses, key=lambda one: one.role != "rate")
-    if value is None or not (1 < value <= 100 or 0 < value < _SMALLEST_MONEY_RATE):
+    if value is None or not (_could_be_per_cent(value) or 0 < value < _SMALLEST_MONEY_RATE):
         return
     if value < 1:
         if (
             anatomy.is_typed_number(source)
             and _is_money_rate(anatomy, source)
-            and "interest" not in wording(anatomy, source)
+            and not may_be_a_tiny_rate(anatomy, source)
         ):
             yield _in_input(anatomy, source, use, value * 100)
     elif use.role == "rate" or (_is_called_a_rate(wording(anatomy, source)) and anatomy.is_typed_number(source)):
@@ -147,15 +151,13 @@ def _judge_source(anatomy: Anatomy, source: Key, uses: list[Use]) -> Iterator[Fa
 
 
 def _divided_twice(anatomy: Anatomy, shape: Shape, tree: Node) -> Fault | None:
-    if any(node.value == "*" and _HUNDRED in node.args for node in tree.walk()):
+    if multiplies_back(tree):
         return None
     for node in tree.walk():
         factors = _factors(anatomy, node.args[0], shape.anchor) if _is_hundredth(node) else []
         fractions = [factor for factor in factors if _is_a_fraction(anatomy, factor, shape.anchor)]
-        # In amount * share * rate / 100, it may be the rate that is in per cent.
-        if fractions and not any(
-            _is_in_per_cent(anatomy, one, shape.anchor) for one in factors if one not in fractions
-        ):
+        others = [factor for factor in factors if factor not in fractions]
+        if fractions and not any(may_be_in_per_cent(anatomy, one, shape.anchor) for one in others):
             rate = fractions[0]
             source, value = cell_of(anatomy, rate, shape.anchor), number_of(anatomy, rate, shape.anchor) or 0
             what = anatomy.describe(source) if source else str(rate)
@@ -171,7 +173,7 @@ def _factors(anatomy: Anatomy, node: Node, key: Key) -> list[Node]:
 
 
 def _is_a_fraction(anatomy: Anatomy, node: Node, key: Key) -> bool:
-    """Whether the node is a rate that is known to be in hundredths already."""
+    """Whether the node is known to hold 0.15 for 15%: by its own /100, its % format, or its label and size."""
     source, value = cell_of(anatomy, node, key), number_of(anatomy, node, key)
     if not value or not 0 < value < 1:
         return False
@@ -183,11 +185,6 @@ def _is_a_fraction(anatomy: Anatomy, node: Node, key: Key) -> bool:
     return "%" in anatomy.labels.number_format(source) or (
         value <= _HIGHEST_MONEY_RATE and _is_money_rate(anatomy, source)
     )
-
-
-def _is_in_per_cent(anatomy: Anatomy, node: Node, key: Key) -> bool:
-    source = cell_of(anatomy, node, key)
-    return source is None or bool(re.search(r"%|rate|cent|paise|pence|¢", wording(anatomy, source)))
 
 
 def _is_hundredth(node: Node) -> bool:
@@ -214,3 +211,34 @@ def _in_input(anatomy: Anatomy, source: Key, use: Use, meant: float) -> Fault:
     )
     message += f", with which that formula {gives}." if gives else "."
     return Fault("error" if value > 1 else "warning", [source], message, {source: meant})
+
+
+# Exemptions
+
+
+def scales_by_a_hundred(tree: Node) -> bool:
+    """=B3*B1*0.01 turns the 8 in B1 into 8% itself."""
+    return any(node.value in (100, 0.01, "%") for node in tree.walk() if node.kind in ("number", "operator"))
+
+
+def is_a_weight(anatomy: Anatomy, node: Node, key: Key) -> bool:
+    """In =B1*0.6, a rate in per cent times a share is rightly in per cent. Only a sum of money needs the fraction."""
+    last = anatomy.shape_of[key].cells[-1]
+    ends = node, node.moved(last[1] - key[1], last[2] - key[2])
+    return node.kind == "number" or not any(abs(number_of(anatomy, end, key) or 0) > 1 for end in ends)
+
+
+def may_be_a_tiny_rate(anatomy: Anatomy, key: Key) -> bool:
+    """Interest of 0.25% is possible, unlike tax or a discount rate of that size."""
+    return "interest" in wording(anatomy, key)
+
+
+def multiplies_back(tree: Node) -> bool:
+    """In =ROUND(B1*100,0)/100, the division only undoes a multiplication."""
+    return any(node.value == "*" and _HUNDRED in node.args for node in tree.walk())
+
+
+def may_be_in_per_cent(anatomy: Anatomy, node: Node, key: Key) -> bool:
+    """In =share*tariff/100, the division may be for the other factor: a rate in per cent, or a price in cents."""
+    source = cell_of(anatomy, node, key)
+    return source is None or bool(re.search(r"%|rate|cent|paise|pence|¢", wording(anatomy, source)))

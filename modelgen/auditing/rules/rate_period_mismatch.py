@@ -19,7 +19,7 @@ from modelgen.auditing.finance.calls import (
 from modelgen.auditing.finance.discounting import discounting_lines, power_in
 from modelgen.auditing.finance.frequency import ADJECTIVES
 from modelgen.auditing.rule import Fault, rule
-from modelgen.reader import Node
+from modelgen.reader import Key, Node
 
 _COUNT_ARGUMENT = {"PMT": 1, "PV": 1, "FV": 1, "CUMIPMT": 1, "CUMPRINC": 1, "IPMT": 2, "PPMT": 2}
 _PAYMENT_ARGUMENT = {"PV": 2, "FV": 2, "NPER": 1}
@@ -71,7 +71,7 @@ def _judge_annuity(anatomy: Anatomy, call: Call, rate: int, said: str) -> Fault 
         return None
     count = frequency.of_count(anatomy, args[index], call.key) if index else None
     payments = _payment_frequency(anatomy, call)
-    # A loan whose rate and count agree is mended only for what its payment is called.
+    # The payment's label decides the frequency, unless the rate and the count name two others. Then the finer does.
     wanted = payments if payments and count in (None, rate, payments) else max(rate, count or rate)
     wanted = payments if payments == rate else wanted
     changed = {}
@@ -88,27 +88,20 @@ def _judge_annuity(anatomy: Anatomy, call: Call, rate: int, said: str) -> Fault 
 
 
 def _payment_frequency(anatomy: Anatomy, call: Call) -> int | None:
-    """How often the payment is made, by its label: an argument's, or the cell's own if it is nothing but a PMT."""
+    """Payments a year, by the label of the cell that holds the payment: an argument of the call, or a bare PMT."""
     index = _PAYMENT_ARGUMENT.get(call.function, len(call.node.args))
     parts = terms(call.node.args[index]) if index < len(call.node.args) else []
     if len(parts) == 1 and (area := anatomy.area(parts[0][1], call.key[0])):
         return frequency.stated(wording(anatomy, area.first))
     is_alone = call.function == "PMT" and [term for _, term in terms(call.tree)] == [call.node]
     words = wording(anatomy, call.key)
-    # People call any level payment an EMI, so in a line of years the word doesn't make it monthly.
-    lines = (
-        anatomy.timelines.over(call.key, across)
-        for across in (True, False)
-        if anatomy.strips.copies(call.key, across) > 1
-    )
-    if any(timeline and timeline.per_year == 1 for timeline in lines):
+    if is_in_a_line_of_years(anatomy, call.key):
         words = re.sub(r"\bemi\b", "", words)
-    # "Payment over 20 years" names the term, not how often it is paid.
-    return frequency.stated(words) if is_alone and not any(map(str.isdigit, words)) else None
+    return frequency.stated(words) if is_alone and not names_the_term(words) else None
 
 
 def _converted(node: Node, old: int, new: int) -> Node:
-    """A rate for another period. A count of periods converts the other way round."""
+    """A rate for `new` periods a year instead of `old`: B1/12 for B1, or B1 for B1/12. For a count, swap the two."""
     undone = "/" if old > new else "*"
     if node.value == undone and node.args[1:] == (Node("number", max(old, new) / min(old, new)),):
         return node.args[0]
@@ -141,3 +134,17 @@ def _judge_return(anatomy: Anatomy, call: Call) -> Fault | None:
         f", which is called yearly, but a {ADJECTIVES[periods or 1]} cash flow gives a {ADJECTIVES[periods or 1]} rate."
     )
     return correction(anatomy, "error", call, why, composed("(1+{})^{}-1", call.node, periods))
+
+
+# Exemptions
+
+
+def is_in_a_line_of_years(anatomy: Anatomy, key: Key) -> bool:
+    """People call any level payment an EMI, so in a line of years that word doesn't make it monthly."""
+    lines = (anatomy.timelines.over(key, across) for across in (True, False) if anatomy.strips.copies(key, across) > 1)
+    return any(timeline and timeline.per_year == 1 for timeline in lines)
+
+
+def names_the_term(words: str) -> bool:
+    """A label with a number, such as "Payment over 20 years", says how long it is paid and not how often."""
+    return any(map(str.isdigit, words))

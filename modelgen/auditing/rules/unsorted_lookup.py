@@ -14,6 +14,9 @@ _EXACT = {
     "HLOOKUP": (3, Node("logical", False)),
     "MATCH": (2, Node("number", 0.0)),
 }
+"""For each function, the place of the argument that asks for an exact match, and its value."""
+_PAST_ALL_KEYS = 1e15
+"""Excel keeps 15 digits, so no real key is this large."""
 
 
 class Search(NamedTuple):
@@ -36,8 +39,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             for key in anatomy.filled(keys)
             if type(anatomy.value(key)) is (str if is_text else float) and anatomy.value(key) != ""
         ]
-        # A whole column starts with its heading, which may well be out of order.
-        cells = cells[1:] if is_text and keys.height == LAST_ROW else cells
+        cells = cells[1:] if is_text and starts_with_a_heading(keys) else cells
         order: Any = {key: _folded(anatomy.value(key)) for key in cells}
         pairs = pairwise(cells[::-1] if descending else cells)
         return next(((one, other) for one, other in pairs if order[one] > order[other]), None)
@@ -49,7 +51,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             sought = anatomy.evaluate(search.call.args[0], first)
             if (
                 tree
-                and not _seeks_the_last(sought)
+                and not seeks_the_last(sought)
                 and (pair := disorder(search.keys, search.descending, isinstance(sought, str)))
             ):
                 yield _fault(anatomy, block.cells, tree, search, sought, pair)
@@ -59,13 +61,6 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 def _folded(value: Value) -> Value:
     # Excel's sorting ignores case, hyphens and apostrophes.
     return value.casefold().replace("-", "").replace("'", "") if isinstance(value, str) else value
-
-
-def _seeks_the_last(sought: Value) -> bool:
-    """Looking up a value past all others is the usual way to find the last entry."""
-    return (isinstance(sought, float) and abs(sought) >= 1e15) or (
-        isinstance(sought, str) and sought.lower().startswith("zzz")
-    )
 
 
 def _searches(anatomy: Anatomy, tree: Node, sheet: str) -> Iterator[Search]:
@@ -97,3 +92,18 @@ def _fault(
     wrong = value is not None and anatomy.value(first) is not None and not agree(value, anatomy.value(first))
     fix = {key: anatomy.copied(first, key, str(mended)) for key in cells}
     return Fault("error" if wrong else "warning", cells, f"{message} Expected {quote(mended)}.", fix, watch=[first])
+
+
+# Exemptions
+
+
+def starts_with_a_heading(keys: Area) -> bool:
+    """A whole column, A:A, starts with its heading, which may well be out of order."""
+    return keys.height == LAST_ROW
+
+
+def seeks_the_last(sought: Value) -> bool:
+    """=LOOKUP(1E+99,B:B) and =LOOKUP("zzz",A:A) are the usual ways to find the last entry, in any order."""
+    if isinstance(sought, str):
+        return sought.lower().startswith("zzz")
+    return isinstance(sought, float) and abs(sought) >= _PAST_ALL_KEYS

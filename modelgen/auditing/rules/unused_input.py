@@ -17,7 +17,14 @@ _LIFE = re.compile(
     re.IGNORECASE,
 )
 _MEMO = re.compile(r"total|memo|reference|actual|reported|benchmark|source|for info|\bnote|version", re.IGNORECASE)
-_MOST_IDLE, _FEWEST_IN_USE, _MOST_NAMED = 2, 3, 4
+_MOST_IDLE = 2
+"""One or two idle inputs are an oversight. More are a section that is kept for reference."""
+_FEWEST_IN_USE = 3
+"""Unless its sheet is named for inputs, it takes so many live figures to show that a list drives the model."""
+_MOST_NAMED = 4
+"""More labels than this would crowd the message."""
+_NEAR_THE_LIFE = 1 / 2
+"""A cash flow whose length is within this share of the life is taken to be that project's."""
 
 
 @rule(
@@ -36,7 +43,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         idle = [one for one in listed if not one.is_read and one.key not in typed_in]
         if fault := next(filter(None, (_ignored_life(anatomy, one) for one in idle)), None):
             yield fault
-        elif idle and 2 * len(idle) <= len(listed):
+        elif idle and not is_a_list_of_facts(idle, listed):
             cells = [one.key for one in idle]
             names = ", ".join(f'"{one.label}"' for one in idle[:_MOST_NAMED]) + " and more" * (len(idle) > _MOST_NAMED)
             what = f"holds {anatomy.content(cells[0])}" if len(idle) == 1 else f"holds the inputs {names}"
@@ -50,7 +57,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 
 def _stands_out(anatomy: Anatomy, idle: list[Assumption], listed: list[Assumption]) -> bool:
     """Whether a reader would take it for live: one or two idle figures in a list that drives the model."""
-    if len(idle) > _MOST_IDLE or not any(one.matters and not _MEMO.search(one.label) for one in idle):
+    if len(idle) > _MOST_IDLE or not any(one.matters and not is_a_memo(one) for one in idle):
         return False
     needed = 1 if _INPUT_SHEET.search(idle[0].key[0]) else max(_FEWEST_IN_USE, 2 * len(idle), len(listed) // 2)
     return sum(drives_a_calculation(anatomy, one) for one in listed) >= needed
@@ -66,7 +73,7 @@ def _ignored_life(anatomy: Anatomy, one: Assumption) -> Fault | None:
         for node in tree.calls("NPV", "IRR") if tree and key[0] == one.key[0] else ():
             if tree and (flow := sole_flow(anatomy, Call(key, tree, node))):
                 lengths[key] = sum(bool(anatomy.number(cell)) for cell in flow.cells) - (node.value == "IRR")
-    near = [key for key, length in lengths.items() if abs(length - one.number) <= one.number / 2]
+    near = [key for key, length in lengths.items() if abs(length - one.number) <= one.number * _NEAR_THE_LIFE]
     if not near or one.number in lengths.values():
         return None
     key = near[0]
@@ -76,3 +83,16 @@ def _ignored_life(anatomy: Anatomy, one: Assumption) -> Fault | None:
         f"{anatomy.describe(one.key)} holds {one.number:g}, which no formula reads, while the cash flow of "
         f"{anatomy.describe(key)} runs for {lengths[key]} periods. Let the life decide when the cash flow ends.",
     )
+
+
+# Exemptions
+
+
+def is_a_list_of_facts(idle: list[Assumption], listed: list[Assumption]) -> bool:
+    """A list in which most figures feed nothing is there to be read, and nobody expects it to drive the model."""
+    return 2 * len(idle) > len(listed)
+
+
+def is_a_memo(one: Assumption) -> bool:
+    """A label such as "Benchmark price" says that the figure is only for comparison, so it gets a note at most."""
+    return bool(_MEMO.search(one.label))
