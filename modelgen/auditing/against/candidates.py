@@ -1,5 +1,6 @@
 """Whether a person's figures may be one of the model's rows or results at all. Label and figures must both allow it."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ _SOME_PERIODS = 0.3
 """This share of a row's periods doesn't agree by chance."""
 _TELLING_STEPS = 2000
 """A figure that is known to one part in so many is unlikely to agree by chance."""
+_PER_UNIT = re.compile(r"(/|\bper )\s*([ad]c )?[kmg]w", re.IGNORECASE)
 
 
 class Match(NamedTuple):
@@ -84,6 +86,8 @@ def _figures_suffice(candidate: Candidate) -> bool:
     anatomy, reference, match = candidate[:3]
     series, quantity, _ = match.scaled
     if match.is_named_otherwise and not (quantity.is_row and reference.is_main(quantity)):
+        return False
+    if quantity.unit.label == RATIO.label and variety(series.numbers) < 2:
         return False
     is_telling = series.rounding < np.nanmax(np.abs(series.numbers)) / _TELLING_STEPS or len(set(series.numbers)) > 2
     return is_telling and (quantity.is_row or anatomy.is_calculated(match.pair[1][0]))
@@ -148,6 +152,13 @@ def is_a_round_figure(candidate: Candidate) -> bool:
     return not match.scaled.quantity.is_row and not match.is_alike and float(f"{number:.2g}") == number
 
 
+def is_a_cost_per_unit(candidate: Candidate) -> bool:
+    """A row of "Fixed cost ($/kW)" is not the fixed costs, even if it is near them when it is read in lakhs."""
+    series, quantity, _ = candidate.match.scaled
+    is_amount = quantity.is_row and quantity.unit.is_money
+    return is_amount and not candidate.match.fit.agreement and any(map(_PER_UNIT.search, series.figures.texts[:1]))
+
+
 def is_a_target_ratio(candidate: Candidate) -> bool:
     """A row that shows one input in every period is the DSCR that is aimed at, not the one that is reached."""
     anatomy, match = candidate.anatomy, candidate.match
@@ -193,6 +204,7 @@ _EXEMPTIONS = (
     is_one_of_several,
     is_empty_and_unnamed,
     is_a_flag,
+    is_a_cost_per_unit,
     is_a_round_figure,
     is_a_target_ratio,
     is_minor_working,

@@ -11,6 +11,7 @@ from modelgen.auditing.against.labels import LIKE_LABEL, similarity
 from modelgen.auditing.against.reference import Given, Reference
 from modelgen.auditing.against.series import PRECISION, SCALE_NAMES, ScaledSeries, variety
 from modelgen.engine.operations import Array
+from modelgen.language import PER_KWH
 from modelgen.language.inputs import Choice, Constant, Input, Switch, Yearly
 from modelgen.language.spec import Quantity
 from modelgen.reader import Key
@@ -74,10 +75,12 @@ class WrittenNumbers(NamedTuple):
 
 
 def _forms(numbers: list[float], quantity: Quantity) -> list[float]:
-    """What typed numbers may stand for: an amount in lakhs or millions, or a rate as 5 or as 1.05."""
+    """What typed numbers may stand for: an amount in lakhs, a rate as 5 or 1.05, a price in cents or for a MWh."""
     forms = [abs(number) * scale for number in numbers for scale in (SCALE_NAMES if quantity.unit.grouped else (1,))]
     rates = [abs(form) for number in numbers for form in (number / 100, number - 1)] if quantity.unit.percent else []
-    return [float(f"{form:.12g}") for form in forms + rates]
+    is_price = quantity.unit.label == PER_KWH.label
+    prices = [abs(number) / unit for number in numbers for unit in (100, 1000)] if is_price else []
+    return [float(f"{form:.12g}") for form in forms + rates + prices]
 
 
 def is_the_value(numbers: list[float], other: OtherInput) -> bool:

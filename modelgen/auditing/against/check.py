@@ -58,7 +58,7 @@ class Against:
         reference = Reference(self.case)
         matcher = Matcher(anatomy, reference, find_figures(anatomy), self._mapping)
         reconciled = reconcile(anatomy, reference, matcher)
-        if _is_another_project(reconciled):
+        if _is_another_project(reference, reconciled):
             reconciled = Reconciliation({}, {}, [])
         of_length = list(length_faults(anatomy, reference, reconciled))
         if of_length:
@@ -117,15 +117,17 @@ def _shown_otherwise(reference: Reference, match: Match) -> str:
     return ""
 
 
-def _is_another_project(reconciled: Reconciliation) -> bool:
-    """Whether the rows share little but their names with the model's."""
-    right = [
-        name
-        for name, status in reconciled.statuses.items()
-        if status == "agrees" and reconciled.matches[name].fit.agreement
-    ]
-    is_mapped = any(match.is_mapped for match in reconciled.matches.values())
-    return len(right) < 2 and len(reconciled.discrepancies) > max(2, len(reconciled.matches) / 3) and not is_mapped
+def _is_another_project(reference: Reference, reconciled: Reconciliation) -> bool:
+    """Whether the rows share little but their names with the model's: none fits, or few agree and many depart."""
+    matches, statuses = reconciled.matches, reconciled.statuses
+    if any(match.is_mapped for match in matches.values()):
+        return False
+    has_cause = any(one.inputs for one in reconciled.discrepancies)
+    if not has_cause and {"agrees", "inherits"}.isdisjoint(statuses.values()):
+        return True
+    right = [name for name, match in matches.items() if statuses[name] == "agrees" and match.fit.agreement]
+    right = [name for name in right if reference.is_main(reference.spec[name])]
+    return len(right) < 2 and len(reconciled.discrepancies) > max(2, len(matches) / 3)
 
 
 def _shortfall(anatomy: Anatomy, reference: Reference, reconciled: Reconciliation) -> str:

@@ -51,10 +51,12 @@ class Gap(NamedTuple):
     @property
     def moves_little(self) -> bool:
         allowed = _SMALL_MOVE_OF_A_RATE if self.reference.target.unit.percent else _SMALL_MOVE * abs(self.before)
-        return bool(np.isclose(self.after, self.before, rtol=0, atol=allowed, equal_nan=True))
+        return bool(np.isclose(self.after, self.before, rtol=0, atol=allowed))
 
     def is_closed_by(self, expected: Array) -> bool:
-        return not self.scaled.misses(expected, self.discrepancy.slack).any()
+        # A large figure in a period that isn't compared would widen the tolerance.
+        compared = np.where(np.isnan(self.scaled.values), 0, expected)
+        return not self.scaled.misses(compared, self.discrepancy.slack).any()
 
     def lines_read(self) -> list[Series]:
         """The sheet's own rows of amounts that this row's formulas read."""
@@ -68,7 +70,7 @@ class Gap(NamedTuple):
     def lines_left_out(self) -> list[Series]:
         """The sheet's own rows that would close the gap, and that this row doesn't read."""
         sources = self.anatomy.graph.upstream(self.discrepancy.cells)
-        if not sources or not self.scaled.quantity.is_row:
+        if not sources or not self.scaled.quantity.is_row or not self.scaled.quantity.unit.is_money:
             return []
         return [line for line in self.own_lines if sources.isdisjoint(line.cells) and _is_the_gap(self, line)]
 
@@ -191,5 +193,6 @@ def _is_the_gap(gap: Gap, line: Series) -> bool:
 
 
 def name_lines(lines: Sequence[Series]) -> str:
-    names = [f'"{shorten(line.figures.label, 40)}"' for line in lines[:_LINES_NAMED]]
-    return listed([*names, f"{len(lines) - _LINES_NAMED} more"] if len(lines) > _LINES_NAMED else names)
+    names = list(dict.fromkeys(f'"{shorten(line.figures.label, 40)}"' for line in lines))
+    more = len(names) - _LINES_NAMED
+    return listed([*names[:_LINES_NAMED], f"{more} more"] if more > 0 else names)

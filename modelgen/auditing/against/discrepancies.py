@@ -53,6 +53,8 @@ def is_believed(anatomy: Anatomy, reference: Reference, discrepancy: Discrepancy
         return True
     if match.is_named_otherwise or is_a_side_calculation(reference, discrepancy):
         return False
+    if is_another_scenarios(anatomy, discrepancy, matches):
+        return False
     if discrepancy.unaffected:
         return is_mistyped_and_unused(anatomy, discrepancy)
     if is_a_part_of_a_total(discrepancy) or is_far_off_for_no_reason(discrepancy):
@@ -93,6 +95,16 @@ def is_a_side_calculation(reference: Reference, discrepancy: Discrepancy) -> boo
     quantity, fit = discrepancy.match.scaled.quantity, discrepancy.match.fit
     is_aside = quantity.is_row and not reference.matters(quantity)
     return is_aside and not _has_round_cause(discrepancy) and fit.agreement < _SOME
+
+
+def is_another_scenarios(anatomy: Anatomy, discrepancy: Discrepancy, matches: Mapping[str, Match]) -> bool:
+    """True for an NPV that comes from a schedule on another sheet, and from none of the matched rows."""
+    rows = {key for match in matches.values() if match.scaled.quantity.is_row for key in match.pair[1]}
+    if discrepancy.match.scaled.quantity.is_row or not rows:
+        return False
+    sources, sheets = anatomy.graph.upstream(discrepancy.cells), {key[0] for key in rows}
+    elsewhere = (key for key in sources if key[0] not in sheets and anatomy.is_calculated(key))
+    return sources.isdisjoint(rows) and any(map(anatomy.timelines.over, elsewhere))
 
 
 def is_mistyped_and_unused(anatomy: Anatomy, discrepancy: Discrepancy) -> bool:

@@ -78,9 +78,12 @@ def _verdict(gap: Gap, convention: Convention | None) -> tuple[Severity, str]:
         return "error", why
     if left_out := gap.lines_left_out():
         return "error", f"It leaves out {name_lines(left_out[:1])}."
-    if gap.is_built_otherwise and (lines := gap.lines_read()):
-        return "warning", f"It is worked out from {name_lines(lines)}, for which the model has no row."
-    return "error", ""
+    if not gap.is_built_otherwise:
+        return "error", ""
+    if lines := gap.lines_read():
+        why = f"It is worked out from {name_lines(lines)}, for which the model has no row."
+        return "info" if gap.moves_little else "warning", why
+    return "warning" if gap.moves_little else "error", ""
 
 
 def _or_none(value: float) -> float | None:
@@ -200,7 +203,7 @@ def _effect(reference: Reference, before: float, after: float) -> str:
         return "" if old == new else f"It takes the {name} from {old} to {new}."
     if isclose(before, after, rel_tol=1e-9):
         return f"It doesn't move the {name}."
-    if old == new:
+    if change == reference.show(0.0, target):
         return f"It hardly moves the {name}."
     change = change.replace("%", " points")
     return f"It {'raises' if after > before else 'lowers'} the {name} by {change}, from {old} to {new}."

@@ -39,8 +39,7 @@ def find_figures(anatomy: Anatomy) -> list[Figures]:
     series = [one for timeline in timelines for one in _series_under(anatomy, finder, timeline, timelines)]
     taken = {key for one in series for key in one.cells}
     taken |= {timeline.key(place) for timeline in timelines for place in timeline.periods}
-    singles = [one for one in _single_figures(anatomy) if one.cells[0] not in taken]
-    return series[:_MOST_FIGURES] + singles[:_MOST_FIGURES]
+    return series[:_MOST_FIGURES] + list(islice(_single_figures(anatomy, taken), _MOST_FIGURES))
 
 
 def _outermost(finder: Timelines) -> list[TimeAxis]:
@@ -131,11 +130,11 @@ def _is_a_unit(text: str) -> bool:
     return is_unit(text) or not any(map(str.isalpha, text))
 
 
-def _single_figures(anatomy: Anatomy) -> Iterator[Figures]:
+def _single_figures(anatomy: Anatomy, taken: set[Key]) -> Iterator[Figures]:
     for name, sheet in anatomy.book.sheets.items():
         for position in sorted(sheet.cells):
             key = (name, *position)
-            if anatomy.number(key) is None:
+            if key in taken or anatomy.number(key) is None:
                 continue
             texts = _texts_before(anatomy, key, True) or _texts_before(anatomy, key, False)[:1]
             unit = anatomy.value(step(key, True))

@@ -1,5 +1,6 @@
 """A person's table: where its timeline starts, the scale of its money, and how well its series fit a model's row."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -13,10 +14,15 @@ from modelgen.auditing.against.reference import Reference
 from modelgen.auditing.against.series import SCALE_NAMES, Series, comparable, lay_out, tolerance
 from modelgen.cases.unit_words import scale_in
 from modelgen.engine.operations import Array
+from modelgen.language import PER_KWH
 from modelgen.language.spec import Quantity
 
 _STARTS = (0, 1, 2, -1, 3)
 """The model's periods in which a sheet's timeline may begin, the likeliest first."""
+_PRICE_UNITS = (
+    (re.compile(r"¢|\bcents?\b|\bpais[ae]\b|\b(c|ct|p) ?/ ?kwh"), 0.01),
+    (re.compile(r"(/|per) ?mwh"), 0.001),
+)
 _SERIES_WEIGHED = 30
 """A sample of this size places a table as well as all its rows do."""
 _LARGEST_FRACTION = 3
@@ -58,6 +64,7 @@ class FittedTable:
         self._numbers = np.array([one.numbers for one in series])[:, None]
         self._rounding = np.array([one.rounding for one in series])[:, None, None]
         self._stated = np.array([_stated_scale(one.figures) for one in series])[:, None]
+        self._stated_price = np.array([_stated_price_unit(one.figures) for one in series])[:, None]
 
     def fits(self, quantity: Quantity, expected: Array) -> Iterator[tuple[Series, Fit]]:
         """Each series at its best scale and sign. The arrays are shaped (series, scales, periods)."""
@@ -65,6 +72,8 @@ class FittedTable:
         with np.errstate(all="ignore"):
             agreement, nearness = self._compare(quantity, expected, factors[:, None])
         usual = np.where(self._stated, self._stated, self.money_scale or 0) * quantity.unit.is_money
+        if quantity.unit.label == PER_KWH.label:
+            usual = self._stated_price
         if quantity.unit.percent:
             usual = np.where(np.nan_to_num(np.abs(self._numbers)).max(axis=2) < _LARGEST_FRACTION, 1, 0.01)
         is_usual, ratio = np.abs(factors) == usual, np.abs(factors) / np.where(usual, usual, np.inf)
@@ -104,6 +113,11 @@ class FittedTable:
 
 def _stated_scale(figures: Figures) -> float:
     return next((scale for scale in map(scale_in, figures.texts) if scale in SCALE_NAMES and scale), 0.0)
+
+
+def _stated_price_unit(figures: Figures) -> float:
+    """What a price must be multiplied by to be for a kWh, if the label says that it is in cents or for a MWh."""
+    return next((factor for words, factor in _PRICE_UNITS if words.search(" ".join(figures.texts).lower())), 0.0)
 
 
 def _factors(quantity: Quantity) -> Array:

@@ -100,14 +100,13 @@ def lay_out(anatomy: Anatomy, table: Sequence[Figures], start: int, periods: int
         laid.append(Series(figures, cells, np.array([_number(anatomy, key) for key in cells]), 0.0))
     telling = sorted(_last_digit(series.numbers) for series in laid if variety(series.numbers) >= _VARIED) or [0.0]
     usual = telling[len(telling) // 2]
-    return [
-        one if _is_exact_share(anatomy, one) else one._replace(rounding=_step(one.numbers, usual) / 2) for one in laid
-    ]
+    rounded = [series._replace(rounding=_step(series.numbers, usual) / 2) for series in laid]
+    return [one._replace(rounding=0.0) if one.rounding and _is_exact_share(anatomy, one) else one for one in rounded]
 
 
 def _is_exact_share(anatomy: Anatomy, series: Series) -> bool:
     """True for 1, 0.995, 0.99 from =1-$C$5*H4: short figures, but nothing rounded them."""
-    cells = [key for key in series.cells if key and anatomy.number(key)]
+    cells = [key for key, number in zip(series.cells, series.numbers, strict=True) if key and abs(number) > 0]
     if not cells or np.nanmax(np.abs(series.numbers)) > 1 or cells[-1] not in anatomy.shape_of:
         return False
     shapes = (

@@ -23,6 +23,7 @@ from tests.auditing.against.test_real_models import SOLAR, solar
 from tests.auditing.workbooks import anatomy_of
 
 EXTRAS = {"A18": "Expenses", "D18:O18": "=-D9", "A24": "Term", "B24": "=5+5", "A25": "Ratio", "B25": "=10/7"}
+EXTRAS |= {"A19": "Cost ($/kW)", "D19:O19": "=D9/1000"}
 
 
 @cache
@@ -70,6 +71,22 @@ def test_is_a_flag():
 def test_is_a_round_figure():
     assert candidates.is_a_round_figure(candidate("Term", "payback", likeness=0))
     assert not candidates.is_a_round_figure(candidate("Ratio", "payback", likeness=0))
+
+
+def test_is_a_cost_per_unit():
+    assert candidates.is_a_cost_per_unit(candidate("Cost ($/kW)", "operating_costs"))
+    assert not candidates.is_a_cost_per_unit(candidate("Total expenses", "operating_costs"))
+
+
+@pytest.mark.parametrize(("formula", "is_other"), [("=IRR(Low!C2:O2)", True), ("=IRR(C17:O17)", False)])
+def test_is_another_scenarios(formula, is_other):
+    low = {"A1": "Year", "C1:O1": range(13), "C2:O2": "=C1*7-20"}
+    anatomy, result = (
+        anatomy_of(solar({"B20": formula}), sheets={"Low": low}),
+        discrepancy("Project IRR, levered", "irr"),
+    )
+    result.misses = np.array([True])
+    assert discrepancies.is_another_scenarios(anatomy, result, {"revenue": match("Revenue", "revenue")}) == is_other
 
 
 def test_is_a_target_ratio():

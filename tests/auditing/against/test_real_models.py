@@ -141,6 +141,19 @@ def test_a_fee_that_the_sheet_has_is_named():
     assert "(closing_costs) were 30,000" in faults[0].message
 
 
+def test_a_price_in_cents_is_read_in_cents():
+    changes = {"A18": "Price (¢/kWh)", "D18:O18": "=$B$23", "B23": 60, "D5:O5": "=D4*D18/100"}
+    faults, _, matches = check(changes)
+    assert matches["Price (¢/kWh)"]["scale"] == 0.01
+    assert "were 0.6; the case says 0.11" in faults[0].message
+
+
+def test_a_lone_row_that_only_shares_a_name_is_no_finding():
+    sheet = {"A1": "Year", "B1:L1": range(11), "A2": "Operating expenses", "C2:L2": "=35*1.017^C1+C1"}
+    [fault] = Against("wind-farm")(anatomy_of(sheet))[0]
+    assert "Too little" in fault.message
+
+
 def test_a_dated_case_is_refused():
     with pytest.raises(ModelgenError, match=r"dated timeline.*project-finance"):
         Against("india-solar-deal")
