@@ -11,6 +11,9 @@ from modelgen.reader import Key, Node
 _HELD = re.compile(r"\b(base|initial|first|original|real|constant|flat|fixed|year[ -]?(1|one|0)|start)\b", re.I)
 _TIMED = ("=", "<>", "<", "<=", ">", ">=", "^")
 _SHORTEST = 4
+"""Fewer cells side by side may be cases that share one input."""
+_READERS_TRIED = 3
+"""A cell's own row reads it once or twice at most, so a reader from outside is among the first three."""
 
 
 @rule(
@@ -37,7 +40,7 @@ def _has_an_anchor(run: Run) -> bool:
 def _why_it_should_move(anatomy: Anatomy, run: Run, node: Node, source: Key) -> str:
     first, across = run.cells[0], run.across
     timeline = anatomy.timelines.through(source, across) or anatomy.timelines.over(source, across)
-    if timeline is None or _reads_the_line_too(anatomy, run, source):
+    if timeline is None or reads_the_line_too(anatomy, run, source):
         return ""
     series = [key for key in series_through(anatomy, source, timeline) if key >= source]
     values = [float(value) for key in series if isinstance(value := anatomy.value(key), float | bool)]
@@ -57,7 +60,7 @@ def _why_it_should_move(anatomy: Anatomy, run: Run, node: Node, source: Key) -> 
 
 
 def _starts_level(anatomy: Anatomy, run: Run, source: Key) -> bool:
-    """Whether the formula would be right in its first cell, which is how the `$` goes unnoticed."""
+    """Whether the anchored cell is in the same period as the row's first cell, as $C$4 is for C9:L9."""
     first, across = run.cells[0], run.across
     if source[0] == first[0]:
         return place_of(source, across) == place_of(first, across)
@@ -65,7 +68,7 @@ def _starts_level(anatomy: Anatomy, run: Run, source: Key) -> bool:
     return other is not None and other.kind == run.timeline.kind and other.period(source) == run.timeline.period(first)
 
 
-def _reads_the_line_too(anatomy: Anatomy, run: Run, source: Key) -> bool:
+def reads_the_line_too(anatomy: Anatomy, run: Run, source: Key) -> bool:
     """True for an index such as =C5/$C$5, and for a row that is anchored to its own start."""
     across, last = run.across, run.cells[-1]
     line = source[0], line_of(source, across)
@@ -97,4 +100,4 @@ def _is_held_still(anatomy: Anatomy, run: Run, node: Node) -> bool:
 
 
 def _is_read_from_outside(anatomy: Anatomy, key: Key, series: list[Key]) -> bool:
-    return any(reader not in series for reader in anatomy.graph.some_dependents(key, 3))
+    return any(reader not in series for reader in anatomy.graph.some_dependents(key, _READERS_TRIED))

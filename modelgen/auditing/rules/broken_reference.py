@@ -9,6 +9,8 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.errors import did_you_mean
 from modelgen.reader import CellError, Key
 
+_MOST_NAMED = 8
+"""More names than this would crowd the message."""
 _MOST_APART = 12
 """Each broken formula needs its own mend, but more than this on one sheet are better told as one matter."""
 
@@ -36,7 +38,8 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         wrecked = (sheet, cause) if per_sheet[sheet] > _MOST_APART else None
         yield Fault("error", cells, message, cause=wrecked)
     if names := sorted({name.name for name in anatomy.book.names if "#REF!" in name.formula and not name.hidden}):
-        listed = ", ".join(names[:8]) + f" and {len(names) - 8:,} more" * (len(names) > 8)
+        more = len(names) - _MOST_NAMED
+        listed = ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
         yield Fault("info", [], f"These names point to cells that were deleted: {listed}. Mend or remove them.")
 
 

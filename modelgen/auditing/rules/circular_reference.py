@@ -12,6 +12,7 @@ _SELECTIVE = frozenset(
     {"IF", "IFS", "CHOOSE", "SWITCH", "INDEX", "SUMIF", "SUMIFS", "VLOOKUP", "HLOOKUP", "XLOOKUP", "LOOKUP"}
 )
 _LONGEST_TOLD = 6
+"""More cells of a loop than this would crowd the message."""
 
 
 @rule(

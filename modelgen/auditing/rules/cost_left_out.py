@@ -25,6 +25,7 @@ _NO_AMOUNT = re.compile(
 )
 _DECIDING = ("npv", "irr", "levelised cost")
 _NEIGHBOURS = (-1, 1, -2, 2, -3, 3)
+"""Rows this near belong to the same table. The nearest come first, since the message names one."""
 
 
 @rule(
@@ -35,7 +36,7 @@ _NEIGHBOURS = (-1, 1, -2, 2, -3, 3)
     yields_to=("range-omits-cells",),
 )
 def find(anatomy: Anatomy) -> Iterator[Fault]:
-    lines = [line for line in labelled_lines(anatomy, _COST) if line.timeline and not _NO_AMOUNT.search(line.label)]
+    lines = [line for line in labelled_lines(anatomy, _COST) if line.timeline and not is_no_cash_cost(line)]
     if not lines:
         return
     results = [key for key in anatomy.results if measure_of(anatomy, key) in _DECIDING]
@@ -45,7 +46,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         spent = [key for key in line.cells if anatomy.number(key)]
         sibling = _counted_sibling(line, counted) if spent and counted.isdisjoint(line.cells) else None
         if sibling and not (
-            may_be_read_unnamed(anatomy, spent[0]) or _is_counted_another_way(anatomy, line, spent, counted)
+            may_be_read_unnamed(anatomy, spent[0]) or is_counted_another_way(anatomy, line, spent, counted)
         ):
             yield _fault(anatomy, line, spent, sibling)
 
@@ -56,7 +57,12 @@ def _counted_sibling(line: Series, counted: set[Key]) -> Key | None:
     return next((key for key in near if key in counted), None)
 
 
-def _is_counted_another_way(anatomy: Anatomy, line: Series, spent: list[Key], counted: set[Key]) -> bool:
+def is_no_cash_cost(line: Series) -> bool:
+    """A "Cost per MWh", a total or a cost of financing is not meant to go into the cash flow as it stands."""
+    return bool(_NO_AMOUNT.search(line.label))
+
+
+def is_counted_another_way(anatomy: Anatomy, line: Series, spent: list[Key], counted: set[Key]) -> bool:
     """True for a row that only shows again, or breaks down, what the result takes from elsewhere.
 
     A cost that is truly lost has an input of its own, which reaches no result either.

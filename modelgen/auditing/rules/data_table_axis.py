@@ -5,6 +5,9 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Area, Key
 from modelgen.reader.book import DataTable
 
+_FEWEST_VALUES = 3
+"""Any two figures rise or fall, so it takes three to show an axis."""
+
 
 @rule(
     "data-table-axis",
@@ -45,4 +48,4 @@ def _axes(anatomy: Anatomy, table: DataTable) -> list[Key]:
 def _brackets(anatomy: Anatomy, edge: Area, value: float | None) -> bool:
     """Whether an edge is a run of rising or falling values, among which is the input's own."""
     values = [anatomy.number(key) or 0 for key in anatomy.filled(edge)]
-    return len(set(values)) > 2 and value in values and sorted(values) in (values, values[::-1])
+    return len(set(values)) >= _FEWEST_VALUES and value in values and sorted(values) in (values, values[::-1])

@@ -7,6 +7,9 @@ from modelgen.auditing.finance.profits import DEPRECIATION, EBIT, EBITDA, INTERE
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
 
+_FEWEST_EQUAL = 3
+"""Two lines that share so many different figures are the same line, and no chance."""
+
 
 @rule(
     "deducted-twice",
@@ -46,7 +49,7 @@ def _twice_in(anatomy: Anatomy, line: Series) -> Fault | None:
 
 
 def _fault(anatomy: Anatomy, charge: str, key: Key, *ways: Part) -> Fault:
-    """The row to mend is one whose name says that it should not bear the charge; or else where the two ways meet."""
+    """Blames a row whose name rules the charge out, as EBIT does interest, or else the row that takes it both ways."""
     shared = [one for one, other in zip(ways[0].through, ways[1].through, strict=False) if one == other]
     meeting = shared[-1]
     between = [cell for way in ways for cell in way.through[len(shared) :]]
@@ -89,9 +92,12 @@ def _ebitda_after_depreciation(anatomy: Anatomy) -> Iterator[Fault]:
 
 
 def _is_the_same_figure(anatomy: Anatomy, ebitda: Series, profit: Series) -> bool:
-    """False where the workbook takes depreciation from its "operating profit" too, and so means EBITDA by it."""
+    """Whether the EBITDA repeats a typed operating profit that is after depreciation.
+
+    If the workbook takes depreciation from its "operating profit" too, it means EBITDA by that name.
+    """
     amounts, others = ({round(anatomy.number(key) or 0, 6) for key in line.cells} - {0} for line in (ebitda, profit))
-    if len(amounts) < 3 or not others.issuperset(amounts) or profit.cells == ebitda.cells:
+    if len(amounts) < _FEWEST_EQUAL or not others.issuperset(amounts) or profit.cells == ebitda.cells:
         return False
     is_reported = any(map(anatomy.is_typed_number, profit.cells))
     return is_reported and not _depreciation_taken_from(anatomy, profit.cells[-1])

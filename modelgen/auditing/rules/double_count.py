@@ -11,6 +11,9 @@ from modelgen.reader import Key, Node, quote_sheet
 from modelgen.reader.recalc import Formula
 
 _MOST_TERMS = 400
+"""A longer sum adds up a table of data, which has no subtotals and is slow to go through."""
+_SUMMING_CODES = (9, 109)
+"""The first arguments with which SUBTOTAL adds."""
 
 
 @rule(
@@ -44,7 +47,7 @@ def _may_be_sum(outline: tuple[str, ...]) -> bool:
 
 
 def _as_sum(tree: Node) -> Node:
-    is_sum = tree.value == "SUBTOTAL" and len(tree.args) > 1 and tree.args[0].value in (9, 109)
+    is_sum = tree.value == "SUBTOTAL" and len(tree.args) > 1 and tree.args[0].value in _SUMMING_CODES
     return tree._replace(value="SUM", args=tree.args[1:]) if is_sum else tree
 
 
@@ -82,11 +85,16 @@ def _repeats(anatomy: Anatomy, key: Key) -> tuple[list[Key], Key | None]:
 
 
 def _is_subtotal(anatomy: Anatomy, cell: Key, parts: Counter[Key], shared: list[Key]) -> bool:
-    """A balance that builds on the one before is no subtotal, though the two may well be added up."""
-    if any(anatomy.shape_of.get(part) is anatomy.shape_of[cell] for part in parts):
+    """Whether a cell totals others of the same sum: all its parts are there, or it is a SUM or is called a total."""
+    if is_a_running_balance(anatomy, cell, parts):
         return False
     called_total = TOTAL.search(anatomy.labels.caption(cell)) or "SUM" in anatomy.shape_of[cell].functions
     return len(shared) == len(parts) or bool(called_total and min(parts.values()) > 0)
+
+
+def is_a_running_balance(anatomy: Anatomy, cell: Key, parts: Counter[Key]) -> bool:
+    """=A2+B1, copied along a row, builds on the balance before it. Such balances may well be added up."""
+    return any(anatomy.shape_of.get(part) is anatomy.shape_of[cell] for part in parts)
 
 
 def _mended(anatomy: Anatomy, key: Key, twice: list[Key]) -> Formula:

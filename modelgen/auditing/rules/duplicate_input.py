@@ -19,6 +19,11 @@ _FOR_REFERENCE = re.compile(
     re.IGNORECASE,
 )
 _MOST_NAMED = 3
+"""More pairs than this would crowd the message."""
+_FEWEST_PAIRS = 2
+"""One label in common may be chance."""
+_OTHER_UNITS = 10
+"""Figures that are so many times apart are in different units."""
 
 
 @rule(
@@ -37,18 +42,19 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         # A label that several live cells bear is a word such as "Capacity", used of different things.
         pairs = [(one, twins[0]) for one in idle if len(twins := live.get(name_of(one.label), [])) == 1]
         pairs = [(one, twin) for one, twin in pairs if twin not in listed and _are_alike(one, twin)]
-        if len(pairs) < 2 or 2 * len(pairs) < len(idle) or _is_kept_for_reference(anatomy, pairs):
+        if len(pairs) < _FEWEST_PAIRS or 2 * len(pairs) < len(idle) or is_kept_for_reference(anatomy, pairs):
             continue
         if any(drives_a_calculation(anatomy, twin) for _, twin in pairs):
             yield _fault(anatomy, pairs)
 
 
 def _are_alike(one: Assumption, twin: Assumption) -> bool:
-    """Figures ten times apart are in other units, and two figures of one row are columns of a table."""
-    return bool(twin.number) and 0.1 < one.number / twin.number < 10 and one.key[:2] != twin.key[:2]
+    """Whether two figures could be one input: of like size, and not two columns of one row."""
+    is_of_like_size = bool(twin.number) and 1 / _OTHER_UNITS < one.number / twin.number < _OTHER_UNITS
+    return is_of_like_size and one.key[:2] != twin.key[:2]
 
 
-def _is_kept_for_reference(anatomy: Anatomy, pairs: list[tuple[Assumption, Assumption]]) -> bool:
+def is_kept_for_reference(anatomy: Anatomy, pairs: list[tuple[Assumption, Assumption]]) -> bool:
     """True under a title such as "Default values", and for an exact copy that comes after the live figures."""
     first, twin = pairs[0][0].key, pairs[0][1].key
     title = f"{first[0]} {section_of(anatomy, first)} {anatomy.labels.heading(first)}"

@@ -13,6 +13,7 @@ from modelgen.reader import CellError, Key
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'|\[[^\]]*\]""")
 _FEEDS = frozenset({"WEBSERVICE", "FILTERXML", "RTD", "STOCKHISTORY", "BDP", "BDH", "BDS", "FDS", "GOOGLEFINANCE"})
 _FEW = 5
+"""So few errors may be the unfilled rows of a table in use. More are excused only if nothing is filled in."""
 _CAUSES = {
     "#DIV/0!": "It divides by zero or by an empty cell.",
     "#VALUE!": "It calculates with text, or with ranges of unlike sizes.",

@@ -11,6 +11,8 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import CellError, Key
 
 _A_CAUTION = re.compile(r"unusual|alert|warning|review|caution", re.IGNORECASE)
+_LEFT_BY_ARITHMETIC = 1e-9
+"""Floating point can leave this share of the largest figure that went into a check."""
 
 
 @rule(
@@ -67,4 +69,4 @@ def _is_a_real_gap(anatomy: Anatomy, key: Key, one: float, other: float) -> bool
     sources = anatomy.graph.precedents(key)
     earlier = [cell for source in sources for cell in anatomy.graph.precedents(source)]
     size = max((abs(anatomy.number(cell) or 0) for cell in (*sources, *earlier)), default=0)
-    return differ(one, other) and abs(one - other) > size * 1e-9
+    return differ(one, other) and abs(one - other) > size * _LEFT_BY_ARITHMETIC

@@ -11,6 +11,10 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
 _OTHER_THAN_YEARLY = re.compile(r"month|quarter|week|daily|half|semi", re.IGNORECASE)
+_PERIODS_A_YEAR = (4, 12)
+"""A root of so many times the years gives a quarterly or a monthly rate."""
+_PART_OF_A_YEAR = 0.5
+"""A count that is out by less than this allows for a short first or last year."""
 
 
 @rule(
@@ -31,9 +35,9 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
         end, start = cell_of(anatomy, end_node, first), cell_of(anatomy, start_node, first)
         taken = number_of(anatomy, count, first)
         due = _years_between(anatomy, start, end) if start and end else None
-        if not (tree and start and end and due and taken) or abs(taken - due) < 0.5:
+        if not (tree and start and end and due and taken) or abs(taken - due) < _PART_OF_A_YEAR:
             continue
-        if _OTHER_THAN_YEARLY.search(anatomy.labels.caption(first)) or taken / due in (4, 12):
+        if is_no_yearly_rate(anatomy, first, taken, due):
             continue
         ratio = (anatomy.number(end) or 0) / (anatomy.number(start) or 1)
         gives = (
@@ -51,6 +55,11 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
     return None
 
 
+def is_no_yearly_rate(anatomy: Anatomy, key: Key, taken: float, years: int) -> bool:
+    """=(G3/B3)^(1/60)-1 over five years is a monthly rate, and so is one whose label says so."""
+    return bool(_OTHER_THAN_YEARLY.search(anatomy.labels.caption(key))) or taken / years in _PERIODS_A_YEAR
+
+
 def _growth_rates(tree: Node) -> Iterator[tuple[Node, Node, Node]]:
     """The last figure, the first and the count of periods in each (last/first)^(1/n)-1 and RRI(n,first,last)."""
     for node in tree.walk():
@@ -64,7 +73,7 @@ def _growth_rates(tree: Node) -> Iterator[tuple[Node, Node, Node]]:
 
 
 def _years_between(anatomy: Anatomy, start: Key, end: Key) -> int | None:
-    """By the yearly timeline over two cells of one row, or column."""
+    """The years from one cell to a later one of its row or column. None unless a yearly timeline heads them."""
     across = start[1] == end[1]
     timeline = anatomy.timelines.over(start, across)
     if timeline is None or start[0] != end[0] or line_of(start, across) != line_of(end, across):

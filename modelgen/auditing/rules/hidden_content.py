@@ -8,9 +8,13 @@ from modelgen.findings import Severity
 from modelgen.reader import Key, Sheet
 
 _MOST_LISTED = 500
+"""Tracing more of a hidden range is slow, and tells no more."""
 _SHEETS_NAMED = 20
+"""More names than this would crowd the message."""
 _READERS_TRIED = 4
+"""The readers of a cell are mostly copies of one formula, so a few show how it is used."""
 _FEWEST_IN_A_SET = 3
+"""One or two hidden sheets are exceptions. So many are how the workbook is built."""
 _LOOKUPS = frozenset({"VLOOKUP", "HLOOKUP", "XLOOKUP", "LOOKUP", "INDEX", "MATCH", "OFFSET", "INDIRECT"})
 _BLANK = (";;;", ";;", ";;;@")
 

@@ -13,6 +13,12 @@ from modelgen.reader import Key
 
 _SWEEP = re.compile(r"^(?!.*(available|%|flag|share|rate|after|before|cumul|for sweep)).*(sweep|debt prepayment)", re.I)
 _ROUNDING = 0.01
+"""A payment no larger than this is what rounding leaves of zero."""
+_SAME_AMOUNT = 1e-4
+"""A payment that is retyped or rounded is out by about this share."""
+_MOST_TERMS = 3
+"""Payments for more than so many times the divisor are a year's amount, split into months or quarters."""
+_PERIODS_A_YEAR = (2, 4, 12)
 
 
 @rule(
@@ -40,7 +46,7 @@ def _nearest(accounts: list[Account], line: Series) -> Account | None:
 
 
 def _past_the_term(anatomy: Anatomy, line: Series) -> Fault | None:
-    """=amount/term, copied over more periods than the term."""
+    """The fault of =amount/term, copied over more periods than the term."""
     paid = [key for key in line.cells if anatomy.number(key) and key in anatomy.shape_of]
     if not paid:
         return None
@@ -51,10 +57,7 @@ def _past_the_term(anatomy: Anatomy, line: Series) -> Fault | None:
     copies = [cell for cell in paid if anatomy.shape_of[cell] is anatomy.shape_of[key]]
     term, each = number_of(anatomy, tree.args[1], key) or 0.0, abs(anatomy.number(key) or 0)
     is_level = all(anatomy.number(cell) == anatomy.number(key) for cell in copies)
-    # Far more payments than the term are those of a year's amount, split into months or quarters.
-    if not (is_level and term.is_integer() and 1 < term < len(copies) <= 3 * term) or (
-        term in (2, 4, 12) and _is_split(line)
-    ):
+    if not (is_level and term.is_integer() and 1 < term < len(copies)) or splits_a_year(line, term, len(copies)):
         return None
     why = (
         f", which makes {len(copies)} repayments of a loan that has {term:g}: {anatomy.show(each * len(copies))} "
@@ -63,8 +66,10 @@ def _past_the_term(anatomy: Anatomy, line: Series) -> Fault | None:
     return fault_of_copies(anatomy, "error", copies[int(term) :], why)
 
 
-def _is_split(line: Series) -> bool:
-    return line.timeline is None or line.timeline.per_year != 1
+def splits_a_year(line: Series, divisor: float, payments: int) -> bool:
+    """In =$B$1/$B$2 along months, a 12 in B2 is the months of a year, and no term."""
+    may_be_monthly = line.timeline is None or line.timeline.per_year != 1
+    return payments > _MOST_TERMS * divisor or (divisor in _PERIODS_A_YEAR and may_be_monthly)
 
 
 def _is_left_out(anatomy: Anatomy, account: Account, line: Series, key: Key) -> bool:
@@ -80,10 +85,10 @@ def _is_left_out(anatomy: Anatomy, account: Account, line: Series, key: Key) -> 
     if (summed and feeding.issuperset(summed)) or closing in anatomy.graph.upstream([key]):
         return False
     fall = abs(anatomy.number(opening) or 0) - abs(anatomy.number(closing) or 0)
-    return not isclose(fall, abs(anatomy.number(key) or 0), rel_tol=1e-4) and not _lowers_another(anatomy, chain)
+    return not isclose(fall, abs(anatomy.number(key) or 0), rel_tol=_SAME_AMOUNT) and not lowers_another(anatomy, chain)
 
 
-def _lowers_another(anatomy: Anatomy, chain: list[Key]) -> bool:
+def lowers_another(anatomy: Anatomy, chain: list[Key]) -> bool:
     """Whether the payment goes, in a step or two, into the balance of some other loan."""
     readers = anatomy.graph.readers(chain)
     captions = (anatomy.labels.caption(key) for key in readers | anatomy.graph.readers(readers))

@@ -23,8 +23,8 @@ _WITH_CRITERIA = ("SUMIFS", "AVERAGEIFS", "MAXIFS", "MINIFS")
 _SAME_PERIOD = re.compile(r"flag|discount factor|\bdf\b", re.IGNORECASE)
 _STRETCHED = ("SUMIF", "AVERAGEIF")
 """These take from their second range as many cells as the first has, whatever its own size."""
-# A range that starts further off than this, and than a quarter of its length, lies in a table of its own.
-_LARGEST_SLIP = 2
+_LARGEST_SLIP, _CELLS_TO_A_SLIP = 2, 4
+"""A range that starts more than two cells off, and more than a quarter of its length, lies in a table of its own."""
 
 
 @rule(
@@ -51,7 +51,7 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
         slip, is_resized = other_start - start, other_end - other_start != end - start
         if not slip and not _runs_out(anatomy, function, lead, led):
             continue
-        if abs(slip) > max(_LARGEST_SLIP, (end - start) // 4) or not (
+        if abs(slip) > max(_LARGEST_SLIP, (end - start) // _CELLS_TO_A_SLIP) or not (
             is_resized or _is_no_lag(anatomy, function, lead, led, first)
         ):
             continue
@@ -109,9 +109,10 @@ def _runs_out(anatomy: Anatomy, function: str, lead: Area, led: Area) -> bool:
 
 
 def _is_no_lag(anatomy: Anatomy, function: str, lead: Area, led: Area, key: Key) -> bool:
-    """Equal ranges may be offset on purpose: to read the next band of a table, or last period's balance.
+    """Whether the offset between two ranges of equal size is a slip.
 
-    So the offset counts only where the formula does nothing else, and one range is a flag or a discount factor,
+    It may be meant: to read the next band of a table, or last period's balance.
+    So it counts only where the formula does nothing else, and one range is a flag or a discount factor,
     or an end of a range hangs over its table.
     """
     shape, across = anatomy.shape_of[key], lead.height == 1

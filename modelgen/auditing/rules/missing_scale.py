@@ -12,14 +12,19 @@ from modelgen.auditing.finance.periods import cells_read
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
-# Thousands, lakhs, millions, crores and billions.
 _SCALES = (1e3, 1e5, 1e6, 1e7, 1e9)
+"""Thousands, lakhs, millions, crores and billions."""
 _LONGEST_LIST = 15
+"""Inputs of one kind, such as prices, stand within so many rows of each other."""
+_LIKE_SIZE = 30
+"""About the square root of 1,000: halfway, as a ratio, between equal and a scale apart."""
+_TOTALS_TRIED = 5
+"""A row's total is among its first few readers."""
 _IN_MILLIONS = re.compile(
     r"\((in )?(m[$€£]|[$€£] ?(m|mm|mn)|(us[d$]? ?|[$€£] ?)?millions?|m(usd|eur))\)", re.IGNORECASE
 )
-# A hundred million millions is more than any project or firm is worth.
 _MOST_MILLIONS = 1e8
+"""A hundred million millions is more than any project or firm is worth."""
 
 
 @rule(
@@ -92,15 +97,15 @@ def _is_in_the_same_units(anatomy: Anatomy, bare: Key, scaled: Key) -> bool:
 
 
 def _are_alike(one: float, other: float) -> bool:
-    """Nearer to each other than to a thousand times each other."""
-    return 1 / 30 < one / other < 30
+    """Whether two figures are near enough in size to be on the same scale."""
+    return 1 / _LIKE_SIZE < one / other < _LIKE_SIZE
 
 
 def _bare_among_siblings(anatomy: Anatomy, block: Block) -> Iterator[tuple[list[Key], Key]]:
     """A row that is added into the same total, and is built alike but for the scale."""
     like = block.area.sheet, block.area.top, (block.area.left + block.area.right + 1) // 2
     skeleton = _skeleton(_unscaled(anatomy, like)[0])
-    for total in anatomy.graph.some_dependents(like, 5):
+    for total in anatomy.graph.some_dependents(like, _TOTALS_TRIED):
         siblings = [key for _, key in addends(anatomy, total) if key[::2] == like[::2] and key in anatomy.shape_of]
         bare = [key for key in siblings if _skeleton(anatomy.tree(key)) == skeleton] if like in siblings else []
         scaled = sum(_skeleton(anatomy.tree(key)) == _skeleton(anatomy.tree(like)) for key in siblings) if bare else 0
@@ -115,7 +120,7 @@ def _skeleton(node: Node | None) -> list[object]:
 
 
 def _read_like_things(anatomy: Anatomy, bare: Key, scaled: Key) -> bool:
-    """Whether each cell that the one reads is the other's, or stands near it in a list and has the same unit."""
+    """Whether two formulas read the same cells, or neighbours in a list with one unit, such as two prices."""
     for (_, one), (_, other) in zip(cells_read(anatomy, bare), cells_read(anatomy, scaled), strict=False):
         is_near = one[::2] == other[::2] and abs(one[1] - other[1]) <= _LONGEST_LIST
         if one != other and not (is_near and anatomy.labels.unit(one) == anatomy.labels.unit(other)):

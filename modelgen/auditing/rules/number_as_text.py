@@ -11,6 +11,7 @@ from modelgen.reader import Key
 
 _LIKE_A_NUMBER = re.compile(r"[\s'(+\-−$€£₹]*(?!0\d)\d[\d,.\s]*(?<!\.)[\s%)$€]*")
 _READERS_TRIED = 12
+"""The readers of a cell are mostly copies of a few formulas, so a dozen show how it is used."""
 _OPERATORS = frozenset("+-*/^")
 _YEAR = re.compile(r"\s*(19|20)\d\d\s*")
 _SKIP_TEXT = frozenset({*AGGREGATES, "NPV", "IRR", "SUMPRODUCT"}) - {"COUNTA"}

@@ -13,11 +13,16 @@ _WORKED_OUT = re.compile(
     re.IGNORECASE,
 )
 _A_GUESS = re.compile(r"guess|seed|start(ing)? (value|point)", re.IGNORECASE)
-# An amount in a ledger has two decimals at most, however many digits it has.
 _DECIMALS_OF_A_LEDGER = 4
+"""An amount in a ledger has few decimals, however many digits it has."""
+_LEFT_BY_ARITHMETIC = 1e-9
+"""What floating point adds to a typed decimal."""
 _COMMON_DENOMINATOR = 2520
-# Past this share of a sheet's typed figures, long ones are data from another program.
+"""Every number up to 10 divides this, and so does 12: it makes a third or a twelfth whole."""
+_LARGEST_FRACTION = 100
+"""Nobody types a larger figure as a fraction."""
 _MOST_PASTED = 0.25
+"""Past this share of a sheet's typed figures, long ones are data from another program."""
 
 
 @rule(
@@ -31,7 +36,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
     rows = _pasted_rows(anatomy)
     results = [key for key in anatomy.results if is_headline(anatomy, key)] if rows else []
     feeding = anatomy.graph.upstream(results)
-    rows = [cells for cells in rows if cells[0] in feeding and not _A_GUESS.search(anatomy.labels.row_label(cells[0]))]
+    rows = [cells for cells in rows if cells[0] in feeding and not is_a_guess(anatomy, cells[0])]
     calculated: dict[str, list[Key]] = {}
     for key in anatomy.shape_of if rows else ():
         calculated.setdefault(_digits(anatomy, key), []).append(key)
@@ -56,6 +61,11 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
             )
 
 
+def is_a_guess(anatomy: Anatomy, key: Key) -> bool:
+    """An "IRR guess" only starts a search, so it does no harm when it is stale."""
+    return bool(_A_GUESS.search(anatomy.labels.row_label(key)))
+
+
 def _pasted_rows(anatomy: Anatomy) -> list[list[Key]]:
     """The typed figures with too many digits that formulas read, row by row."""
     found: list[list[Key]] = []
@@ -75,9 +85,9 @@ def _pasted_rows(anatomy: Anatomy) -> list[list[Key]]:
 
 def _is_a_result(number: float) -> bool:
     """False for an amount to the cent, and for a small fraction such as a third or a twelfth."""
-    if abs(number - round(number, _DECIMALS_OF_A_LEDGER)) < 1e-9 or not is_unrounded(number):
+    if abs(number - round(number, _DECIMALS_OF_A_LEDGER)) < _LEFT_BY_ARITHMETIC or not is_unrounded(number):
         return False
-    return abs(number) > 100 or is_unrounded(number * _COMMON_DENOMINATOR)
+    return abs(number) > _LARGEST_FRACTION or is_unrounded(number * _COMMON_DENOMINATOR)
 
 
 def _digits(anatomy: Anatomy, key: Key) -> str:

@@ -9,8 +9,9 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
 _MOST_PERIODS = 60
-# A check allows for this much anyway, and a 1 or a 2 that is added is more often a count.
+"""Tracing each period is slow. This covers any yearly model, and five years of a monthly one."""
 _SMALLEST_PLUG = 2
+"""A check allows for this much anyway, and a 1 or a 2 that is added is more often a count."""
 
 
 @rule(

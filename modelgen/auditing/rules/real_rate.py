@@ -15,6 +15,7 @@ _REAL = re.compile(r"\breal\b(?! (estate|property|option))|constant (dollars?|pr
 _INFLATION = re.compile(r"inflation|\b[cr]pi\b", re.IGNORECASE)
 _DEFLATED = re.compile(r"\breal\b|constant|deflat|today's", re.IGNORECASE)
 _PERIODS_TRIED = 3
+"""The last flows have had the most inflation. More than one is traced, since the very last may be only a salvage."""
 
 
 @rule(
@@ -34,7 +35,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         if not source or not flows or not any(_is_real(anatomy, one) for one in link_chain(anatomy, source)):
             return None
         cause = _inflation_in(anatomy, flows, inflation)
-        if cause is None or _DEFLATED.search(f"{anatomy.labels.caption(key)} {anatomy.labels.caption(flows[-1])}"):
+        if cause is None or is_said_to_be_real(anatomy, key, flows[-1]):
             return None
         why = (
             f", which discounts at the real rate {anatomy.describe(source)} a cash flow that grows with "
@@ -60,6 +61,11 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
         cells = [key for key in line.cells if anatomy.shape_of.get(key) is anatomy.shape_of.get(last)]
         if len(rates) == 1 and (fault := judge(last, cells, rates[0], flows)):
             yield fault
+
+
+def is_said_to_be_real(anatomy: Anatomy, result: Key, flow: Key) -> bool:
+    """A result or a cash flow that is labelled "real" or "at constant prices" takes the real rate on purpose."""
+    return bool(_DEFLATED.search(f"{anatomy.labels.caption(result)} {anatomy.labels.caption(flow)}"))
 
 
 def _is_real(anatomy: Anatomy, key: Key) -> bool:

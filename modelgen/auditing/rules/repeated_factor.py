@@ -45,7 +45,7 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
     cells = _cells_multiplied(anatomy, key)
     for amount in cells if len(cells) > 1 else ():
         repeated = cells.keys() & _cells_multiplied(anatomy, amount).keys()
-        for factor in () if not repeated or _is_compounding(anatomy, key, amount) else sorted(repeated):
+        for factor in () if not repeated or is_compounding(anatomy, key, amount) else sorted(repeated):
             if anatomy.number(factor) in (None, 0, 1) or not anatomy.number(key):
                 continue
             is_odd = _is_missing_next_door(anatomy, block, factor, amount)
@@ -60,7 +60,7 @@ def _judge(anatomy: Anatomy, block: Block) -> Fault | None:
     return None
 
 
-def _is_compounding(anatomy: Anatomy, key: Key, amount: Key) -> bool:
+def is_compounding(anatomy: Anatomy, key: Key, amount: Key) -> bool:
     """Whether the amount is the same row's, or column's, in an earlier period."""
     in_line = (across for across in (True, False) if line_of(amount, across) == line_of(key, across))
     return amount[0] == key[0] and any(
@@ -70,7 +70,10 @@ def _is_compounding(anatomy: Anatomy, key: Key, amount: Key) -> bool:
 
 
 def _is_applied_once(anatomy: Anatomy, factor: Key) -> bool:
-    """An exchange rate, or a period's own index. A lone yearly factor is rightly applied once for each year."""
+    """Whether no amount should take the factor twice: an exchange rate, or a period's own index.
+
+    A single cell such as 1.03 is different, since it is rightly applied once for each year.
+    """
     is_of_a_period = any(
         anatomy.timelines.over(factor, across) and anatomy.number(step(factor, across, -1)) for across in (True, False)
     )

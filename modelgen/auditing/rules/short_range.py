@@ -10,6 +10,7 @@ from modelgen.reader import Area, Key, Node
 
 _SEARCHING = {"SUMIF": 0, "SUMIFS": 1, "COUNTIF": 0, "COUNTIFS": 0, "AVERAGEIF": 0, "VLOOKUP": 1, "MATCH": 1}
 _MOST_SOUGHT = 200
+"""Each copy's criterion has to be worked out, which is slow, and so many show what the table looks for."""
 
 
 class Use(NamedTuple):
@@ -71,7 +72,7 @@ def _missed(anatomy: Anatomy, use: Use, twin: Use) -> list[Key]:
 
 
 def _are_called_the_same(anatomy: Anatomy, use: Use, twin: Use) -> bool:
-    """Two totals of one row are both right if one is "Years 1 to 10" and the other "All years"."""
+    """Whether totals on two sheets have one label. "Years 1 to 10" and "All years" may rightly differ."""
     one, other = use.block.area.first, twin.block.area.first
     labels = {anatomy.labels.row_label(key).casefold() for key in (one, other)}
     # On one sheet, a heading or a section's title tells them apart.

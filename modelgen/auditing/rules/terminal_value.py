@@ -16,8 +16,10 @@ _TERMINAL = re.compile(r"(terminal|continuing|horizon|exit|perpetuity) (enterpri
 _PRESENT = re.compile(r"\b(n?pv|pw|dcf)\b|present|discount|today|%|share of", re.IGNORECASE)
 _GROWTH = re.compile(r"growth|\bg\b|\btgr\b|perpetu")
 _NEXT_YEAR = re.compile(r"terminal|normali[sz]|steady|perpetu|next|\btv\b|[nt] ?\+ ?1|continuing|stable")
-# The cells of a label's row among which its figure is sought: it often stands under the last year.
 _MOST_FIGURES = 3
+"""A terminal value is one figure, or one for each of a few methods. A row with more is something else."""
+_SAME_AMOUNT = 1e-4
+"""A flow that is grown by hand and typed is out by about this share."""
 
 
 @rule(
@@ -53,7 +55,7 @@ def _undiscounted(anatomy: Anatomy, terminal: Key) -> Iterator[Fault]:
         present = next(
             (key for key in (total, *others) if key in anatomy.shape_of and is_discounted(anatomy, key)), None
         )
-        if tree is None or present is None or _is_discounted_later(anatomy, total):
+        if tree is None or present is None or is_discounted_later(anatomy, total):
             continue
         why = (
             f", which adds the terminal value {anatomy.describe(terminal)}, {anatomy.show(anatomy.number(terminal))} "
@@ -86,7 +88,7 @@ def _sums_that_add(anatomy: Anatomy, terminal: Key) -> Iterator[tuple[Key, Key]]
                 yield reader, link
 
 
-def _is_discounted_later(anatomy: Anatomy, total: Key) -> bool:
+def is_discounted_later(anatomy: Anatomy, total: Key) -> bool:
     """True where the sum is the last year's cash flow, or a value at that date, which is then discounted whole."""
     return any(is_discounted(anatomy, reader, directly=True) for reader in anatomy.graph.dependents(total))
 
@@ -114,9 +116,9 @@ def _without_growth(anatomy: Anatomy, key: Key) -> Iterator[Fault]:
     if not (flow and source and growth) or not _GROWTH.search(wording(anatomy, source)):
         return
     if (
-        not _is_of_the_year_after(anatomy, flow, source, growth)
+        not is_of_the_year_after(anatomy, flow, source, growth)
         and _ends_a_forecast(anatomy, flow)
-        and not _starts_the_perpetuity(anatomy, key, flow)
+        and not starts_the_perpetuity(anatomy, key, flow)
     ):
         why = (
             f", which capitalises {anatomy.describe(flow)}, the flow of the last forecast year. A growing perpetuity "
@@ -126,16 +128,16 @@ def _without_growth(anatomy: Anatomy, key: Key) -> Iterator[Fault]:
         yield fault_of_copies(anatomy, "warning", [key], why, mended)
 
 
-def _is_of_the_year_after(anatomy: Anatomy, flow: Key, source: Key, growth: float) -> bool:
+def is_of_the_year_after(anatomy: Anatomy, flow: Key, source: Key, growth: float) -> bool:
     """Whether the flow has been grown already: by its name, by its formulas or by its figure."""
     chain = link_chain(anatomy, flow)
     said = " ".join(f"{wording(anatomy, key)} {anatomy.labels.heading(key).lower()}" for key in chain)
     before = anatomy.number(step(chain[-1], True, -1)) or 0
-    has_grown = isclose(before * (1 + growth), anatomy.number(flow) or 0, rel_tol=1e-4)
+    has_grown = isclose(before * (1 + growth), anatomy.number(flow) or 0, rel_tol=_SAME_AMOUNT)
     return bool(_NEXT_YEAR.search(said)) or has_grown or origin(anatomy, source) in anatomy.graph.upstream([flow])
 
 
-def _starts_the_perpetuity(anatomy: Anatomy, key: Key, flow: Key) -> bool:
+def starts_the_perpetuity(anatomy: Anatomy, key: Key, flow: Key) -> bool:
     """Whether the value is dated a year before the last flow, which makes that flow rightly its first."""
     before = step(flow, True, -1)
     if key[::2] == before[::2]:

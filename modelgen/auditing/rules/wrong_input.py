@@ -12,10 +12,16 @@ from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key, Node
 
 _FILLER = frozenset({"the", "of", "on", "per", "for", "and", "in", "a", "an", "to", "p"})
-# Labels that differ by more words than this name different things, and no twins.
 _MOST_TELLING_WORDS = 2
-# Twin inputs stand in one list, or in two blocks of a sheet.
+"""Labels that differ by more words than this name different things, and no twins."""
 _FURTHEST_ROW, _FURTHEST_COLUMN = 25, 3
+"""Twin inputs stand in one list, or in two blocks of a sheet."""
+_LIKE_SIZE = 20
+"""Inputs that are so many times apart measure different things."""
+_READERS_IN_USE = 3
+"""An input with so many readers feeds a row. One or two may only show it again."""
+_LONGEST_ABBREVIATION = 3
+"""The last letter of "gas" or "EPS" is no plural."""
 
 
 @rule(
@@ -42,7 +48,10 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 
 
 def _misread(anatomy: Anatomy, source: Key, idle: Key, readers: list[tuple[Run, Node]]) -> Iterator[Fault]:
-    """The readers of `source` that are named after `idle`, if another is named after the source itself."""
+    """Faults for rows such as "Junior interest" that read the senior rate, `source`, and not the junior one, `idle`.
+
+    Some other row must be named after `source`, which shows that the labels tell the two apart.
+    """
     own, other = _telling_words(anatomy, idle, source, [run for run, _ in readers])
     rightful = [run for run, _ in readers if own and other and _is_about(anatomy, run, other, own)]
     for run, node in readers if rightful else ():
@@ -58,9 +67,13 @@ def _inputs_near(anatomy: Anatomy, source: Key) -> Iterator[Key]:
     near = [(sheet, other, column) for other in grid.columns[column] if 0 < abs(other - row) <= _FURTHEST_ROW]
     near += [(sheet, row, other) for other in grid.rows[row] if 0 < abs(other - column) <= _FURTHEST_COLUMN]
     for key in near:
-        is_alike = size and 0.05 < (anatomy.number(key) or 0) / size < 20
-        if is_alike and len(anatomy.graph.some_dependents(key, 3)) < 3 and _is_an_input(anatomy, key):
+        is_alike = size and 1 / _LIKE_SIZE < (anatomy.number(key) or 0) / size < _LIKE_SIZE
+        if is_alike and _is_hardly_read(anatomy, key) and _is_an_input(anatomy, key):
             yield key
+
+
+def _is_hardly_read(anatomy: Anatomy, key: Key) -> bool:
+    return len(anatomy.graph.some_dependents(key, _READERS_IN_USE)) < _READERS_IN_USE
 
 
 def _is_an_input(anatomy: Anatomy, key: Key) -> bool:
@@ -69,7 +82,8 @@ def _is_an_input(anatomy: Anatomy, key: Key) -> bool:
 
 
 def _words(text: str) -> set[str]:
-    return {word.removesuffix("s") if len(word) > 3 else word for word in re.findall(r"[\w&]+", text.lower())} - _FILLER
+    words = re.findall(r"[\w&]+", text.lower())
+    return {word.removesuffix("s") if len(word) > _LONGEST_ABBREVIATION else word for word in words} - _FILLER
 
 
 def _telling_words(anatomy: Anatomy, one: Key, other: Key, readers: list[Run]) -> tuple[set[str], set[str]]:
@@ -91,7 +105,7 @@ def _telling_words(anatomy: Anatomy, one: Key, other: Key, readers: list[Run]) -
 
 
 def _is_about(anatomy: Anatomy, run: Run, words: set[str], not_words: set[str]) -> bool:
-    """By the row's own label; or, if that names neither twin, by the title of its section."""
+    """Whether the row's label has `words` and none of `not_words`. If it has neither, its section's title decides."""
     for text in (run.label, section_of(anatomy, run.cells[0])):
         said = _words(text)
         if said & (words | not_words):

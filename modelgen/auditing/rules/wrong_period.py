@@ -19,6 +19,10 @@ _SHIFTED = re.compile(
 )
 _PLAIN_LINKS = (("@",), ("-", "@"), ("+", "@"))
 _FEWEST_IN_STEP = 2
+"""So many rows that read another table in step show that the two tables are meant to line up."""
+_LONGEST_LAG = 1000
+"""A longer lag is only two ways of writing a year, such as FY26 and 2026."""
+_DAYS_A_YEAR = 365.25
 
 
 class Link(NamedTuple):
@@ -68,16 +72,15 @@ def _links(anatomy: Anatomy, run: Run) -> Iterator[Link]:
 def _lag(anatomy: Anatomy, own: TimeAxis, key: Key, other: TimeAxis, source: Key) -> int | None:
     if own.kind == "date":
         days = [anatomy.number(one.key(place_of(at, one.across))) or 0 for one, at in ((own, key), (other, source))]
-        return round((days[1] - days[0]) / 365.25 * (own.per_year or 1))
+        return round((days[1] - days[0]) / _DAYS_A_YEAR * (own.per_year or 1))
     here, there = own.period(key), other.period(source)
-    # One sheet may write FY26 and another 2026.
-    return None if here is None or there is None or abs(there - here) > 1000 else there - here
+    return None if here is None or there is None or abs(there - here) > _LONGEST_LAG else there - here
 
 
 def _is_astray(anatomy: Anatomy, link: Link, own: list[Link], has_siblings: bool) -> bool:
-    """`has_siblings` if other rows of this table read the source's table in step."""
+    """Whether a link to another period is a slip. `has_siblings` if other rows read the source's table in step."""
     run, source_label = link.run, label_along(anatomy, link.source, link.run.across)
-    if not run.label or not source_label or _SHIFTED.search(run.label) or _compares_periods(link, own):
+    if not run.label or not source_label or is_shifted_by_name(run) or compares_periods(link, own):
         return False
     if link.source_timeline[:3] == run.timeline[:3]:
         return has_siblings and _divides_by_a_later_period(link, own)
@@ -86,17 +89,22 @@ def _is_astray(anatomy: Anatomy, link: Link, own: list[Link], has_siblings: bool
     if run.timeline.kind == "count":
         return has_siblings and is_a_copy and abs(link.lag) > 1
     if not has_siblings:
-        return is_a_copy and not _may_name_periods_differently(link)
+        return is_a_copy and not may_name_periods_differently(link)
     # Interest, tax and much else rightly follow the period before.
     return is_a_copy or link.lag != -1
 
 
-def _may_name_periods_differently(link: Link) -> bool:
+def is_shifted_by_name(run: Run) -> bool:
+    """A row called "Opening creditors" or "Next year's debt service" says that it reads another period."""
+    return bool(_SHIFTED.search(run.label))
+
+
+def may_name_periods_differently(link: Link) -> bool:
     """One sheet may head a year by its start and another by its end, and names of months don't say which year."""
     return abs(link.lag) == 1 or (link.run.timeline.per_year == 12 and link.lag % 12 == 0)
 
 
-def _compares_periods(link: Link, own: list[Link]) -> bool:
+def compares_periods(link: Link, own: list[Link]) -> bool:
     """True for a growth rate or a movement, which reads one row in two periods, and for a row that reads itself."""
     across = link.run.across
     line = link.source[0], line_of(link.source, across)
@@ -105,7 +113,7 @@ def _compares_periods(link: Link, own: list[Link]) -> bool:
 
 
 def _divides_by_a_later_period(link: Link, own: list[Link]) -> bool:
-    """Within one table, looking back is common, and so is looking one period on. A ratio across years is not."""
+    """True for =B12/E11, a ratio to a figure two or more periods on. Looking back, or one period on, is common."""
     return link.lag > 1 and any(not one.lag for one in own) and not {"*", "/"}.isdisjoint(link.run.shape.outline)
 
 

@@ -12,7 +12,9 @@ from modelgen.reader import Key, Node
 
 _COMPARISONS = ("=", "<", "<=", ">", ">=")
 _SHORTEST = 4
+"""Fewer zeros in a row are common in any model."""
 _CALENDAR_YEARS, _COUNTS, _DATES = range(1950, 2151), range(1, 601), range(20_000, 80_000)
+"""Ways of counting time, which don't overlap: years, up to 50 years of months, and the days from 1954 to 2119."""
 
 
 @rule(
@@ -32,7 +34,7 @@ def find(anatomy: Anatomy) -> Iterator[Fault]:
 
 
 def _is_zero_throughout(anatomy: Anatomy, run: Run) -> bool:
-    """Along the whole timeline, and in a row that something reads."""
+    """Whether a labelled row that something reads is 0 along the whole timeline, and not only in these copies."""
     if any(anatomy.value(key) != 0 for key in run.cells) or not run.label:
         return False
     line = (run.timeline.key(place, run.line) for place in run.timeline.periods)
@@ -92,13 +94,17 @@ def _multiplies_rows_that_never_meet(anatomy: Anatomy, run: Run, tree: Node) -> 
     if len(moving) != 2 or len(flags) != 1:
         return ""
     amounts = next(row for row in moving if row is not flags[0])
-    # If the amounts are used elsewhere, this row is one of several that share them out.
+    if are_used_elsewhere(anatomy, run, amounts):
+        return ""
+    return f"{anatomy.describe(flags[0])} is 0 whenever {anatomy.describe(amounts)} has an amount, which is so lost"
+
+
+def are_used_elsewhere(anatomy: Anatomy, run: Run, amounts: list[Key]) -> bool:
+    """=B12*B11 loses nothing if another row is =B12*(1-B11): the rows share the amounts out between them."""
     shapes = {
         anatomy.shape_of.get(reader)
         for key in amounts
         for reader in anatomy.graph.dependents(key)
         if line_of(reader, run.across) != line_of(key, run.across)
     }
-    if shapes != {run.shape}:
-        return ""
-    return f"{anatomy.describe(flags[0])} is 0 whenever {anatomy.describe(amounts)} has an amount, which is so lost"
+    return shapes != {run.shape}

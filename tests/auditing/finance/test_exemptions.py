@@ -4,19 +4,17 @@ from importlib import import_module
 
 import pytest
 
+from tests.auditing.finance.models import LOAN, VALUATION
+from tests.auditing.rules import (
+    test_anchored_period,
+    test_cost_left_out,
+    test_real_rate,
+    test_repeated_factor,
+    test_zero_row,
+)
+from tests.auditing.rules.test_balance_not_cleared import ACCOUNT
 from tests.auditing.workbooks import Styled, flagged
 
-ACCOUNT = {
-    "A1:A3": ["Loan", "Rate", "Tenor (years)"],
-    "B1:B3": [1000, 0.1, 5],
-    "A5:A9": ["Year", "Opening balance", "Interest", "Repayment", "Closing balance"],
-    "B5:F5": range(1, 6),
-    "B6": "=B1",
-    "C6:F6": "=B9",
-    "B7:F7": "=B6*$B$2",
-    "B8:F8": "=$B$1/$B$3",
-    "B9:F9": "=B6-B8",
-}
 UNPAID = ACCOUNT | {"B8:F8": 150}
 SPLIT = {"A1:A3": ["Total assets", "Total liabilities", "Total equity"], "B1:B3": [1000, 500, 400]}
 YEARS = {"A1": "Rate", "B1": 0.1, "A2": "Year", "B2:H2": range(7)}
@@ -29,6 +27,8 @@ ASSET = {
     "A6": "Depreciation",
 }
 OVER = ASSET | {"B6:H6": "=$B$1/$B$2"}
+SUMMARY = {"A1:L1": ["Year", *range(2021, 2032)], "A2:A4": ["Stock", "Debtors", "Creditors"], "B2:L4": "=B$1*ROW()"}
+SUMMARY |= {"A20:G20": ["Year", *range(2026, 2032)], "A21:A23": SUMMARY["A2:A4"], "B21:G23": "=G2"}
 SPACED = {"B2:H2": [-9, None, 4, None, 5, None, 4], "B4": "=IRR(B2:H2)"}
 WHOLE_NPV = FLOWS | {"B9": "=NPV(B1,B3:H3)"}
 INPUTS = {"A1:A4": ["Price", "Units", "Benchmark price", "Tax"], "B1:B4": [5, 100, 6, 0.3]}
@@ -117,6 +117,43 @@ QUIET = {
         "starts_with_a_heading": {"A1:A4": ["Source", "Gas", "Hydro", "Wind"], "C1": '=MATCH("Hydro",A:A)'},
         "seeks_the_last": {"A1:A3": [40, 30, 20], "C1": "=LOOKUP(1E+99,A1:A3)"},
     },
+    "anchored-period": {"reads_the_line_too": test_anchored_period.SHEET | {"A14": "Change", "B14:G14": "=B11-$B$11"}},
+    "cost-left-out": {
+        "is_no_cash_cost": test_cost_left_out.SHEET | {"A12": "Insurance cost per MWh"},
+        "is_counted_another_way": test_cost_left_out.SHEET | {"B14:G14": "=B11-B13-$B$1*$B$3"},
+    },
+    "double-count": {
+        "is_a_running_balance": {"B1:F1": 5, "A2:B2": ["Total so far", "=B1"], "C2:F2": "=B2+C1", "B4": "=SUM(C2:F2)"},
+    },
+    "duplicate-input": {
+        "is_kept_for_reference": VALUATION | {"A30": "Defaults", "A31:B32": ["WACC", 0.12, "Terminal growth", 0.03]},
+    },
+    "growth-exponent": {"is_no_yearly_rate": VALUATION | {"I11": "=(G11/B11)^(1/60)-1"}},
+    "loan-interest": {
+        "is_flat": LOAN | {"A15": "Flat interest", "B15:G15": "=$B$1*$B$2"},
+        "is_the_balance": LOAN | {"B17:G17": [0.1, 0.11, 0.12, 0.09, 0.08, 0.1], "B15:G15": "=B11*B17"},
+        "keeps_step": LOAN | {"B17:G17": "=B11/2", "B18:G18": [300, 257.5, 212.5, 165, 115, 60], "B15:G15": "=B18*0.2"},
+    },
+    "loan-repayment": {
+        "splits_a_year": LOAN | {"A10": "Quarter", "B10:G10": range(1, 7), "B3": 4, "B12:G12": "=100/$B$3"},
+        "lowers_another": LOAN | {"B14:G14": "=B11-B12", "A30": "Junior balance", "B30:G30": "=500-B13"},
+    },
+    "pasted-result": {"is_a_guess": VALUATION | {"A1:B1": ["IRR guess", 0.0958861538461538]}},
+    "real-rate": {"is_said_to_be_real": test_real_rate.SHEET | {"A14": "Real NPV"}},
+    "repeated-factor": {
+        "is_compounding": test_repeated_factor.SHEET | {"A3:B3": ["FX drift", 1.02], "C13:G13": "=B13*$B$3"},
+    },
+    "terminal-value": {
+        "is_discounted_later": VALUATION | {"A23:B23": ["Sum", "=B20+B21"], "B22": "=B23/(1+B1)^5"},
+        "is_of_the_year_after": VALUATION | {"G18": "=F18*(1+B2)", "B21": "=G18/(B1-B2)"},
+        "starts_the_perpetuity": VALUATION | {"B20:B22": ["=NPV(B1,C18:F18)", "=G18/(B1-B2)", "=B20+B21/(1+B1)^4"]},
+    },
+    "wrong-period": {
+        "is_shifted_by_name": SUMMARY | {"A23": "Next year's creditors", "B23:G23": None, "B23:F23": "=H4"},
+        "compares_periods": SUMMARY | {"B23:G23": "=G4-B4"},
+        "may_name_periods_differently": SUMMARY | {"B21:G23": "=F2"},
+    },
+    "zero-row": {"are_used_elsewhere": test_zero_row.SHEET | {"B13:G13": "=B12*B11", "B14:G14": "=B12*(1-B11)"}},
 }  # fmt: skip
 
 
