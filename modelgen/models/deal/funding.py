@@ -11,8 +11,10 @@ from modelgen.language import (
     Circle,
     Expr,
     at,
+    caution,
     check,
     differs_from_base,
+    exists,
     following,
     in_base,
     in_period,
@@ -231,6 +233,17 @@ class Funding(Block):
     @value("Total uses", MONEY, section=TOTALS)
     def total_uses(self) -> Expr:
         return self.plant.total_capex + self.total_construction_interest + self.total_fees + self.funded_reserve
+
+    @caution(
+        "The loan is within the cap on gearing",
+        "The signed loan of {debt} exceeds max_debt_fraction here. Lenders would cut it: set resize_loan to see by "
+        "how much.",
+    )
+    def is_within_cap(self) -> Expr:
+        loan = self.loan
+        geared_on = when(loan.gearing_base == "capex", self.plant.total_capex, self.total_uses)
+        within = self.signed.debt <= (loan.max_debt_fraction + loan.tolerance) * geared_on
+        return when(loan.sized_by_cover & exists(loan.max_debt_fraction), within, True)
 
     @check("Sources equal uses")
     def sources_equal_uses(self) -> Expr:

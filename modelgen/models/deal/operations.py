@@ -246,3 +246,10 @@ class OperatingCash(ByPeriod, InProportion):
     )
     def revenue_fits_the_plant(self) -> Expr:
         return self.in_proportion(self.average_revenue, self.plant.total_capex)
+
+    @caution(
+        "Revenue covers the operating costs",
+        "Operating costs take all revenue over the life. Check the prices, and that no cost per kW is one per MW.",
+    )
+    def revenue_covers_costs(self) -> Expr:
+        return total(self.ebitda) > 0

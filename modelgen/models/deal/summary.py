@@ -30,6 +30,7 @@ from modelgen.models.deal.loan import LISTED, Loan
 from modelgen.models.deal.operations import Costs, Generation, OperatingCash, Sales
 from modelgen.models.deal.returns import Returns
 from modelgen.models.deal.sizing import Sizing
+from modelgen.models.deal.taxes import Taxes
 from modelgen.models.deal.timing import Timing
 from modelgen.models.deal.waterfall import Waterfall
 
@@ -52,6 +53,7 @@ class Summary(Block):
     signed: SignedLoan
     funding: Funding
     senior: SeniorDebt
+    taxes: Taxes
     cover: Cover
     waterfall: Waterfall
     returns: Returns
@@ -104,7 +106,13 @@ class Summary(Block):
         covered = text(judged, fixed(cover.covenant_dscr, 2), ": the lowest DSCR is ", fixed(cover.min_dscr, 2), ".")
         none = when(self.loan.borrows, "No loan can be raised.", "There is no debt.")
         untested = when(self.signed.debt > 0, "The loan's cover is never tested.", none)
-        return text(worth, earns, ". ", when(exists(cover.min_dscr), covered, untested))
+        cured = text(" The owners must pay in ", in_words(self.waterfall.total_equity_cure), " more for shortfalls.")
+        ignored = " A sculpted loan ignores debt_fraction: max_debt_fraction caps it."
+        remarks = text(
+            when(exists(self._first_cure), cured, ""),
+            when(self.loan.sized_by_cover & exists(self.loan.debt_fraction), ignored, ""),
+        )
+        return text(worth, earns, ". ", when(exists(cover.min_dscr), covered, untested), remarks)
 
     @sentence("What binds the loan")
     def loan_note(self) -> Expr:
@@ -120,6 +128,19 @@ class Summary(Block):
         afresh = text(" is the base case's, as signed. Sized afresh, it would be ", in_words(sizing.sized_debt))
         said = text("The loan of ", in_words(self.signed.debt), when(kept, afresh, text(" is set by ", limit)), ".")
         return when(loan.borrows, said, NOTHING_TO_SAY)
+
+    @sentence("Cover")
+    def cover_note(self) -> Expr:
+        loan = self.loan
+        more_energy = (loan.sizing_case == "P90") & (self.generation.energy_case == "P50") & loan.cover_after_tax
+        below = self.cover.min_dscr + loan.tolerance < loan.target_dscr
+        why = (
+            "The lowest DSCR is below the target, although the loan is sized on P90. More energy can lower cover for "
+            "a while: it uses up the tax losses sooner, so tax falls due before the repayments allow for it."
+        )
+        own_loan = loan.sized_by_cover & (abs(self.signed.debt - self.sizing.sized_debt) <= self._trifle)
+        applies = more_energy & self.taxes.carry_losses_forward & own_loan & below
+        return when(applies, why, NOTHING_TO_SAY)
 
     @sentence("Repayment")
     def repayment_note(self) -> Expr:
@@ -155,8 +176,6 @@ class Summary(Block):
         uncapped = (loan.sized_by_cover == 0) & (self.funding.gearing > loan.max_debt_fraction)
         overdue = highest(self.operations.unpaid_share) > 1
         remarks = {
-            "A sculpted loan ignores the gearing asked for; only the cap limits it. ": loan.sized_by_cover
-            & exists(loan.debt_fraction),
             "The cap on gearing limits only a loan that the target DSCR sizes. ": uncapped,
             'The list of repayments is used only with the repayment "schedule". ': (loan.repayment != LISTED)
             & (total(loan.repayment_schedule) != 0),

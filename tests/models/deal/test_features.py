@@ -9,7 +9,7 @@ from modelgen.engine.evaluation import Evaluation
 from modelgen.engine.inputs import input_arrays, periods_needed
 from modelgen.models.deal import Deal
 from modelgen.models.project_finance import ProjectFinance
-from tests.models.deal.deals import assert_matches, assert_rows
+from tests.models.deal.deals import REFERENCE, assert_matches, assert_rows
 from tests.models.deal.period_by_period import work_out
 
 # One month of construction, and then 4 years with an EBITDA of 400 on a cost of 1,000. Tax on 150 a year is 30.
@@ -28,6 +28,7 @@ SMALL = {
     "discount_rate": 0.1,
 }
 LOAN = {"fixed_debt": 600, "loan_rate": 0.1, "loan_years": 3, "repayment": "equal-principal"}
+CAPPED = {"target_dscr": 1.1, "max_debt_fraction": 0.5, "loan_rate": 0.1, "loan_years": 3}
 
 
 def run(**inputs):
@@ -113,6 +114,7 @@ def test_a_schedule_repays_its_shares():
     assert_years(found, principal=[0, 150, 450, 0])
     # The last payment of 495 and tax of 21 are more than the year's 400.
     assert_years(found, equity_cure=[0, 0, 116, 0])
+    assert "must pay in 116 more" in found.verdict
 
 
 def test_a_shareholder_loan_saves_tax_and_its_repayment_frees_held_cash():
@@ -212,6 +214,8 @@ def test_with_no_equity_there_is_no_equity_irr():
     [
         ({"capacity_kw": 0.2}, "capacity factor of 228"),
         ({**LOAN, "fixed_debt": 1e9, "capex": 6.8, "construction_months": 120}, "out of proportion"),
+        ({"capacity_kw": 1, "fixed_om_per_kw": 500}, "take all revenue"),
+        ({**CAPPED, "scenarios": {"cheap": {"capex": 900}}}, "exceeds max_debt_fraction"),
         ({"degradation": 0.5}, "degradation"),
         ({**LOAN, "loan_rate": 0.9}, "loan_rate"),
     ],
@@ -250,3 +254,9 @@ def test_an_input_that_cannot_be_meant_is_warned_of(inputs, words):
 def test_inputs_that_contradict_each_other_are_refused_by_name(inputs, words):
     with pytest.raises(modelgen.ModelgenError, match=words):
         modelgen.load_case(Deal, SMALL | inputs)
+
+
+def test_summary_explains_cover_that_dips_below_the_target_on_more_energy():
+    solar = REFERENCE[1]["inputs"]  # its lowest DSCR is 1.09, against a target of 1.25 on P90
+    assert "uses up the tax losses sooner" in sentence("cover_note", **solar)
+    assert "losses" not in sentence("cover_note", **solar, energy_case="P90")
