@@ -133,7 +133,8 @@ class Summary(Block):
     def cover_note(self) -> Expr:
         loan = self.loan
         more_energy = (loan.sizing_case == "P90") & (self.generation.energy_case == "P50") & loan.cover_after_tax
-        below = self.cover.min_dscr + loan.tolerance < loan.target_dscr
+        comparable = exists(self.cover.min_dscr) & exists(loan.target_dscr)
+        below = when(comparable, self.cover.min_dscr + loan.tolerance < loan.target_dscr, False)
         why = (
             "The lowest DSCR is below the target, although the loan is sized on P90. More energy can lower cover for "
             "a while: it uses up the tax losses sooner, so tax falls due before the repayments allow for it."
