@@ -23,8 +23,8 @@ def test_money_is_in_crores_and_names_stay_whole(built):
         ({"money_unit": "Lakhs"}, "₹ lakh", 1e5),
         ({"money_unit": "thousand"}, "₹ thousand", 1e3),
         ({"money_unit": "whole"}, "₹", 1),
-        ({"grouping": "western", "currency": "Rs"}, "Rs million", 1e6),
-        ({"grouping": "western", "currency": ""}, "million", 1e6),
+        ({"grouping": "western", "currency": "Rs"}, "Rs billion", 1e9),  # a year's flow passes 5 billion
+        ({"grouping": "western", "currency": "", "money_unit": "million"}, "million", 1e6),
     ],
 )
 def test_the_case_picks_the_unit(settings, unit, divisor, tmp_path):

@@ -209,7 +209,9 @@ def is_a_step_in_an_assumption(typed: TypedOver) -> bool:
     carries_forward = [area.first for area in expected.moving] == [before] and expected.moving[0].is_cell
     only_adds = not expected.shape.functions and {"*", "/", "^"}.isdisjoint(expected.shape.outline)
     is_chosen = expected.is_link or digits(typed.number) <= ROUND_DIGITS + 1
-    is_new = not typed.matches and is_chosen and expected.role is not Role.HEADER
+    # A figure that breaks a timeline is no period itself, so its neighbour's role tells.
+    is_in_a_timeline = Role.HEADER in (expected.role, expected.source_role)
+    is_new = not typed.matches and is_chosen and not is_in_a_timeline
     return carries_forward and only_adds and is_new
 
 
