@@ -18,13 +18,16 @@ class QuickWorksheet(Worksheet):  # type: ignore[misc]
         self._format_numbers: dict[Any, int] = {}
 
     def reserve(self, rows: int, columns: int) -> None:
-        """Call it before `put_formula`, with the size of the sheet."""
+        """Call it before `put_formula` and `put_blank`, with the size of the sheet."""
         self._check_dimensions(0, 0)
         self._check_dimensions(rows - 1, columns - 1)
 
     def put_formula(self, row: int, column: int, formula: str, cell_format: Any, value: object) -> None:
         """Unlike write_formula, it doesn't search the text for functions that we never use."""
         self.table[row][column] = CellFormulaTuple(formula, cell_format, value)
+
+    def put_blank(self, row: int, column: int, cell_format: Any) -> None:
+        self.table[row][column] = CellBlankTuple(cell_format)
 
     def _calculate_spans(self) -> None:
         self.row_spans: dict[int, str] = {}

@@ -82,7 +82,7 @@ class Writer:
             if cell.formula is not None:
                 worksheet.put_formula(row - 1, column - 1, cell.formula, look, value)
             elif value is None or value == "":
-                worksheet.write_blank(row - 1, column - 1, None, look)
+                worksheet.put_blank(row - 1, column - 1, look)
             elif isinstance(value, bool):
                 worksheet.write_boolean(row - 1, column - 1, value, look)
             elif not isinstance(value, str):

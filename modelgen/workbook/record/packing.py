@@ -6,6 +6,7 @@ document properties. A number format keeps the text from showing.
 
 import binascii
 import json
+import os
 import zlib
 from collections.abc import Iterable
 from copy import copy
@@ -24,6 +25,7 @@ FORMAT_VERSION = 2
 NAME_PREFIX = "modelgen_"
 RECORD = "record"
 _CHARACTERS_A_CELL = 16_000  # half of what Excel allows
+_QUICK_COMPRESSION = 3
 _CARRIAGE_RETURN = b"\r"  # a checkout on Windows may add them
 _CAPTION = "The cells here look empty, but hold the model and its layout for modelgen verify. Leave them as they are."
 
@@ -55,7 +57,7 @@ def record_of(plan: Plan) -> Data:
 
 
 def pack(record: Data) -> list[str]:
-    text = binascii.b2a_base64(zlib.compress(to_json(record)), newline=False).decode()
+    text = binascii.b2a_base64(zlib.compress(to_json(record), _QUICK_COMPRESSION), newline=False).decode()
     return [text[start : start + _CHARACTERS_A_CELL] for start in range(0, len(text), _CHARACTERS_A_CELL)]
 
 
@@ -72,6 +74,10 @@ def unpack(pieces: Iterable[str]) -> Data:
 @cache
 def builder_checksum() -> str:
     """It changes with any of the code that decides a plan, so equal checksums mean equal plans for the same shape."""
-    root = Path(__file__).parents[2]
-    files = (file for package in ("language", "models", "workbook") for file in (root / package).rglob("*.py"))
-    return f"{__version__} {sum(zlib.crc32(file.read_bytes().replace(_CARRIAGE_RETURN, b'')) for file in files):x}"
+    root, checksum = Path(__file__).parents[2], 0
+    for package in ("language", "models", "workbook"):
+        for folder, inner, names in os.walk(root / package):
+            inner[:] = [name for name in inner if name != "__pycache__"]
+            files = (Path(folder, name) for name in names if name.endswith(".py"))
+            checksum += sum(zlib.crc32(file.read_bytes().replace(_CARRIAGE_RETURN, b"")) for file in files)
+    return f"{__version__} {checksum:x}"

@@ -83,7 +83,7 @@ def make_spec(
 
 
 def to_json(data: object) -> bytes:
-    return json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
+    return json.dumps(data, separators=(",", ":"), allow_nan=False, check_circular=False).encode()
 
 
 def digest_of(data: object) -> str:
