@@ -6,7 +6,7 @@ Our side is the real command in a fresh process, from start to exit, after one r
 are by the clock, so use a quiet machine; processor time is printed too. Memory is sampled 20 times a second.
 
 build  `modelgen build india-solar-deal`, verified. The peer is LibreOffice opening that file, recalculating it and
-       saving it, with a profile that has been used before. Each is the quickest of three runs.
+       saving it, from a cold start with a new profile. Each is the quickest of three runs.
 draws  `modelgen simulate india-solar-deal --loan resized`: 10,000 draws, each sizing its own loan in 12 passes over
        112 periods. The peer is `execute` alone of PySAM's Singleowner on 100 annual cases with a sculpted loan.
 """

@@ -14,6 +14,9 @@ from modelgen.workbook.rendering import draft
 class PlainWorksheet(Worksheet):
     put_formula = Worksheet.write_formula
 
+    def put_blank(self, row, column, cell_format):
+        self.write_blank(row, column, None, cell_format)
+
     def reserve(self, rows, columns):
         pass
 
