@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Literal
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.what_if.feeders import Feeders
+from modelgen.anatomy.feeders import Feeders
 from modelgen.reader import Area, Key, Node
 from modelgen.reader.number_formats import is_date_format
 

@@ -11,9 +11,9 @@ import numpy as np
 from modelgen.anatomy.anatomy import Anatomy
 from modelgen.anatomy.inputs import find_inputs, find_series, is_typed, kind_of
 from modelgen.anatomy.lookup import area_address, find_area, find_cell
+from modelgen.anatomy.pasted_values import pasted_value_warnings
 from modelgen.anatomy.results import is_headline, measure_of
 from modelgen.anatomy.what_if import Point, WhatIf
-from modelgen.anatomy.what_if.pasted_values import pasted_value_warnings
 from modelgen.anatomy.what_if.reach import cells_reached
 from modelgen.errors import ModelgenError, counted, listed
 from modelgen.files import write_atomically

@@ -1,8 +1,8 @@
 import pytest
 
 from modelgen import ModelgenError
+from modelgen.anatomy.pasted_values import pasted_value_warnings
 from modelgen.anatomy.what_if import WhatIf
-from modelgen.anatomy.what_if.pasted_values import pasted_value_warnings
 from modelgen.anatomy.what_if.trials import Trial
 from modelgen.reader import parse_address
 from tests.auditing.workbooks import ENGINES, Saved, anatomy_of

@@ -3,9 +3,9 @@
 import pytest
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.feeders import Feeders
 from modelgen.anatomy.lookup import find_cell
 from modelgen.anatomy.what_if.extract import without_xlookup
-from modelgen.anatomy.what_if.feeders import Feeders
 from modelgen.reader import open_workbook
 from modelgen.reader.recalc import load_engine
 from modelgen.studies.workbook_runs import run_workbook

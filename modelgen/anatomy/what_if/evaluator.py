@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.feeders import Feeders
 from modelgen.anatomy.what_if.extract import extract
-from modelgen.anatomy.what_if.feeders import Feeders
 from modelgen.anatomy.what_if.loops import unsettled_cell
 from modelgen.anatomy.what_if.refusals import refusal
 from modelgen.anatomy.what_if.trials import LIBREOFFICE, Trial, Values

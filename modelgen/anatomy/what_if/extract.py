@@ -9,9 +9,9 @@ import re
 from collections.abc import Mapping
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.feeders import Feeders
 from modelgen.anatomy.intersection import intersected
 from modelgen.anatomy.shapes import Shape
-from modelgen.anatomy.what_if.feeders import Feeders
 from modelgen.reader import Area, Book, Key, Node, open_workbook, parse_formula, tokenize
 from modelgen.reader.editing import from_xml, to_xml, with_edits
 from modelgen.reader.package import Package

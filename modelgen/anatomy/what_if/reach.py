@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.what_if.feeders import reads_unnamed_cells
+from modelgen.anatomy.feeders import reads_unnamed_cells
 from modelgen.reader import Key
 
 

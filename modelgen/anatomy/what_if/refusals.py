@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from modelgen.anatomy.anatomy import Anatomy
-from modelgen.anatomy.what_if.feeders import Feeders
+from modelgen.anatomy.feeders import Feeders
 from modelgen.anatomy.what_if.trials import Trial, Values
 from modelgen.reader import CellError, Key, full_address
 

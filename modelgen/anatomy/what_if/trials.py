@@ -7,9 +7,9 @@ from itertools import count
 from math import isclose
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.feeders import Feeders
 from modelgen.anatomy.what_if.data_tables import with_tables_filled
 from modelgen.anatomy.what_if.extract import without_xlookup
-from modelgen.anatomy.what_if.feeders import Feeders
 from modelgen.errors import ModelgenError
 from modelgen.reader import Book, CellError, Key, Value
 from modelgen.reader.recalc import Edits, load_engine

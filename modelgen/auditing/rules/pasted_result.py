@@ -2,8 +2,8 @@ import re
 from collections.abc import Iterator
 
 from modelgen.anatomy.anatomy import Anatomy
+from modelgen.anatomy.pasted_values import is_unrounded
 from modelgen.anatomy.results import is_headline
-from modelgen.anatomy.what_if.pasted_values import is_unrounded
 from modelgen.auditing.rule import Fault, rule
 from modelgen.reader import Key
 
